@@ -141,8 +141,10 @@ class _Drawing:
             cells = self.file.cells[2][self._group(member.group).cells[2]]
             chain = order_chain(cells)
             route = Route(self.given[cells if chain is None else chain], chain is not None)
-        where = spot(route.ends[route.lengths.argmin(), 0])
-        self._check_length(f"members.{name}", f"its stretch at {where}", route.lengths.min(), member.divisions or 1)
+        shortest, divisions = route.lengths.argmin(), member.divisions or 1
+        if route.lengths[shortest] <= 2 * self.near * divisions:
+            what = f"its stretch at {spot(route.ends[shortest, 0])}"
+            self._check_length(f"members.{name}", what, route.lengths[shortest], divisions)
         return route
 
     def _check_length(self, place: str, what: str, length: float, divisions: int) -> None:

@@ -43,6 +43,7 @@ class Setting:
     chains: dict[str, Chain]
     shapes: dict[int, ShellKinematics] = field(default_factory=dict)  # kept for the next structure of this model
     courses: dict[str, "Course"] = field(default_factory=dict)  # of the tendons in shells, likewise
+    _moduli: dict[str, float] = field(default_factory=dict)
     _beams: dict[str, BeamProperties] = field(default_factory=dict)
     _shells: dict[str, ShellProperties] = field(default_factory=dict)
 
@@ -51,7 +52,9 @@ class Setting:
         return staged_parts(self.model)
 
     def modulus(self, material: str) -> float:
-        return self.model.materials[material]._modulus(self.model.units)
+        if material not in self._moduli:
+            self._moduli[material] = self.model.materials[material]._modulus(self.model.units)
+        return self._moduli[material]
 
     def beam_section(self, member: str) -> BeamProperties:
         name = self.model.members[member].section
