@@ -12,6 +12,7 @@ import fecreep
 from benchmarks.verification._models import ALL, solve
 from fecreep.solve.factors import FACTORS
 from fecreep.solve.linear import Solver
+from fecreep.structure.stiffness import Pattern, Stiffness, Term
 
 FIELDS = ("displacement", "reaction", "member_force", "shell_force")
 
@@ -108,3 +109,15 @@ def test_finely_divided_beam_keeps_its_accuracy():
                    analysis={"end": 100})  # fmt: skip
     close(moved(results, "B")[2], 0.1 * L**3 / (3 * E * IY) * growth(100), 1e-4)
     close(reaction(results, "A")[2], -0.1, 1e-4)
+
+
+@pytest.mark.parametrize("stretching", [[0, 1, 5], [0, 2, 4], [1, 2, 3], [0, 1, 2], range(6)])
+def test_packed_term_against_its_dense_matrix(stretching):
+    random, nodes = np.random.default_rng(0), np.array([[0, 1, 2], [2, 1, 4]])
+    family = np.tile(np.isin(range(6), stretching), 3)
+    matrices, dense = random.normal(size=(2, 18, 18)) * (family[:, None] == family), np.zeros((30, 30))
+    for own, matrix in zip((6 * nodes[:, :, None] + range(6)).reshape(2, -1), matrices, strict=True):
+        dense[np.ix_(own, own)] += matrix
+    term, vector = Term(Pattern(nodes), matrices), random.normal(size=(5, 6))
+    term.pack()
+    close(Stiffness([(2.0, term)]).times(vector).ravel(), 2 * dense @ vector.ravel())

@@ -11,15 +11,16 @@ from benchmarks.speed.workloads import any_slab
 
 def with_history(model: dict, warm_up: dict) -> dict:
     """The profile, and the mean bytes of history that a step of its one material keeps up."""
-    from fecreep.materials.creep import Creep
+    from fecreep.structure.nodal_creep import NodalCreep
 
-    commit, committed = Creep.commit, []
+    commit, committed = NodalCreep.commit, []
 
-    def noting(creep: Creep) -> None:
-        committed.append(creep.outstanding[creep._spent.shape[2] :].nbytes + creep.stress.nbytes)
+    def noting(creep: NodalCreep) -> None:
+        pasts = creep, creep.nodes, creep.cells
+        committed.append(sum(past.outstanding[past._spent.shape[2] :].nbytes + past.stress.nbytes for past in pasts))
         commit(creep)
 
-    with patch.object(Creep, "commit", noting):
+    with patch.object(NodalCreep, "commit", noting):
         return profile(model, warm_up) | {"history_bytes": sum(committed) / len(committed)}
 
 

@@ -24,7 +24,10 @@ PHASES = {
     "substitution": ["solve.factors:{factor}.solve"],
     "projection and residuals": ["solve.linear:Solver.solve"],
     "element forces": ["structure.structure:Structure.unbalanced"],
-    "history update": [f"materials.creep:Creep.{name}" for name in ("begin", "strain", "error", "commit")],
+    "history update": [
+        *(f"structure.batch:Batch.{name}" for name in ("begin", "strain", "errors", "commit")),
+        "structure.nodal_creep:NodalCreep.follow",
+    ],
     "output": [
         *(f"results.fields:Fields.{name}" for name in ("__init__", "layout", "values")),
         *(f"results.writer:Writer.{name}" for name in ("__enter__", "describe", "row", "fields", "__exit__")),

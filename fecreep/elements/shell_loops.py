@@ -10,6 +10,7 @@ from fecreep.schema.arrays import Floats, Indices
 from fecreep.schema.kernel import Count, kernel, prange, serial
 
 STRAINS = 9
+FREE = [0, 3]  # εxx = εyy and κxx = κyy are all that shrinkage and temperature cause
 _MEMBRANE = np.array([0, 1, 2, 8])  # where the rows of the membrane matrix go among the section strains
 
 
@@ -35,14 +36,21 @@ def localise(live: Indices, nodes: Indices, axes: Floats, links: Floats, displac
 def globalise(live: Indices, nodes: Indices, axes: Floats, links: Floats, own: Floats, nodal: Floats) -> None:
     """Add the cells' own forces to the nodes: the transpose of `localise`."""
     corners = nodes.shape[1]
-    for n in live:
+    for cell in live:
+        n = np.uint64(cell)
+        x0, x1, x2 = axes[n, 0, 0], axes[n, 0, 1], axes[n, 0, 2]
+        y0, y1, y2 = axes[n, 1, 0], axes[n, 1, 1], axes[n, 1, 2]
+        z0, z1, z2 = axes[n, 2, 0], axes[n, 2, 1], axes[n, 2, 2]
         for k in range(corners):
-            node, m, p = nodes[n, k], 3 * k, 3 * (corners + k)
-            mx, my = own[n, p + 1] - links[n, k] * own[n, m + 1], own[n, p + 2] + links[n, k] * own[n, m]
-            for i in range(3):
-                x, y, z = axes[n, 0, i], axes[n, 1, i], axes[n, 2, i]
-                nodal[node, i] += x * own[n, m] + y * own[n, m + 1] + z * own[n, p]
-                nodal[node, 3 + i] += x * mx + y * my + z * own[n, m + 2]
+            node, m, p = np.uint64(nodes[n, k]), 3 * k, 3 * (corners + k)
+            fx, fy, fz, mz = own[n, m], own[n, m + 1], own[n, p], own[n, m + 2]
+            mx, my = own[n, p + 1] - links[n, k] * fy, own[n, p + 2] + links[n, k] * fx
+            nodal[node, 0] += x0 * fx + y0 * fy + z0 * fz
+            nodal[node, 1] += x1 * fx + y1 * fy + z1 * fz
+            nodal[node, 2] += x2 * fx + y2 * fy + z2 * fz
+            nodal[node, 3] += x0 * mx + y0 * my + z0 * mz
+            nodal[node, 4] += x1 * mx + y1 * my + z1 * mz
+            nodal[node, 5] += x2 * mx + y2 * my + z2 * mz
 
 
 def localising(axes: Floats, links: Floats) -> Floats:
@@ -58,14 +66,21 @@ def localising(axes: Floats, links: Floats) -> Floats:
 
 
 @kernel
-def strain(live: Indices, like: Indices, m: Floats, b: Floats, own: Floats, strains: Floats, corners: Count) -> None:
-    """`m` and `b` are the matrices of the membrane and of the plate. The cell n takes those of the kind like[n]."""
+def strain(
+    live: Indices, like: Indices, m: Floats, b: Floats, own: Floats, free: Floats, strains: Floats, corners: Count
+) -> None:
+    """B · own, plus the two `free` strains of each cell.
+
+    `m` and `b` are the matrices of the membrane and of the plate. The cell n takes those of the kind like[n].
+    """
     width = 3 * len(corners)
     for index in prange(len(live)):
         n = np.uint64(live[index])
         k = np.uint64(like[n])
         for p in range(len(corners)):
-            xx = yy = xy = drill = kxx = kyy = kxy = xz = yz = 0.0
+            xx = yy = free[n, 0]
+            kxx = kyy = free[n, 1]
+            xy = drill = kxy = xz = yz = 0.0
             for j in range(width):
                 u, w = own[n, j], own[n, width + j]
                 xx, yy, xy = xx + m[k, p, 0, j] * u, yy + m[k, p, 1, j] * u, xy + m[k, p, 2, j] * u

@@ -23,7 +23,7 @@ class Checkpoints:
         self._march, self._writer, self._given = march, writer, interval
         creeps = [batch.creep for block in march.structure.blocks for batch in block.parts.batches]
         self._asked = False
-        self._cost = sum(creep.outstanding.nbytes + 6 * creep.stress.nbytes for creep in creeps) / _DISK
+        self._cost = sum(creep.size + 3 * creep.stress.nbytes for creep in creeps) / _DISK
         self._last: float | None = None
 
     def pause(self) -> None:

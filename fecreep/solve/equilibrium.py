@@ -22,6 +22,7 @@ class Equilibrium:
         accuracy = max(3e-3 * self._tolerance, 1e-11)
         self.solver = Solver(factor, accuracy)
         self.newton = Newton(structure, self.solver, accuracy)
+        self._weights = np.repeat([1, 1 / structure.mesh.size], 3)  # of forces and moments
         self.restraint = 0.0  # the sum of the forces that the step has had to balance
 
     def restage(self, change: Change, until: float) -> bool:
@@ -63,7 +64,7 @@ class Equilibrium:
             pose, movement = pose.moved(guess + movement), np.zeros_like(movement)
         residual = structure.unbalanced(pose)
         loose = self._check_idle(residual) or bool(beams and beams.cables.fresh and structure.geometry != "linear")
-        self.restraint = float((np.abs(structure.internal) @ np.repeat([1, 1 / structure.mesh.size], 3)).sum())
+        self.restraint = float(np.ones(len(residual)) @ np.abs(structure.internal) @ self._weights)
         if structure.linear:
             self._balance(residual)
         else:

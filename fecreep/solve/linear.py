@@ -120,10 +120,10 @@ class Solver:
             solution, work = subspace.combine(coefficients), max(self.work, float(np.vdot(right, coefficients)))
             if last:
                 break
-            residual = (loads - stiffness.times(solution)) * self._free if subspace.size else loads
+            residual = loads - stiffness.times(solution) if subspace.size else loads  # fixed freedoms are ignored
             # The error's energy is at most rᵀ D⁻¹ r over the least eigenvalue, and this test needs no substitution.
             bound = _LEEWAY * self.softest * self._accuracy**2 * work if self._steady else 0
-            if np.vdot(residual, residual * self._flexible) <= bound:
+            if np.einsum("ni,ni,ni->", residual, residual, self._flexible) <= bound:
                 break
             if not fresh and (used >= self._cost or self._wasted >= 1.5 * self._cost):
                 self.factorise(stiffness)

@@ -3,6 +3,9 @@
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
+from fecreep.materials.rules import recipe
 from fecreep.model.sequence import pieces_of
 from fecreep.schema.errors import ModelError
 from fecreep.structure.setting import Setting
@@ -34,20 +37,24 @@ def require(size: float, purpose: str) -> None:
 def elements_size(setting: Setting) -> float:
     """A low estimate of the bytes of all elements with their histories."""
     model, mesh = setting.model, setting.mesh
-    per_section = {
-        name: sum(
-            8 * (_ARRAYS + len(setting.chains[m].taus))
-            for m in {p.material for p in pieces_of(section)} & setting.chains.keys()
-        )
+    linear = {name for name in setting.chains if not recipe(model.materials[name], model.units)}
+    nodal = linear if model.analysis.geometry == "linear" else set()
+    materials = {
+        name: {piece.material for piece in pieces_of(section)} & setting.chains.keys()
         for name, section in model.sections.items()
     }
     members, shells = [m.section for m in model.members.values()], [s.section for s in model.shells.values()]
     total = 0.0
-    for elements, sections, matrices, values in (
-        (mesh.lines, members, _LINE, 18),
-        (mesh.cells[3], shells, 0.6 * _CELL, 27),
-        (mesh.cells[4], shells, _CELL, 36),
+    # The stresses of an element, and the numbers in each of its Kelvin units if its nodes may keep them.
+    for elements, sections, matrices, stresses, fewer in (
+        (mesh.lines, members, _LINE, 18, 18),
+        (mesh.cells[3], shells, 0.6 * _CELL, 27, 5),
+        (mesh.cells[4], shells, _CELL, 36, 8),
     ):
-        counts = (elements.starts[1:] - elements.starts[:-1]).tolist()
-        total += sum(n * (matrices + values * per_section[name]) for n, name in zip(counts, sections, strict=True))
+        sizes = {
+            name: 8 * (_ARRAYS * stresses + len(chain.taus) * (fewer if name in nodal else stresses))
+            for name, chain in setting.chains.items()
+        }
+        for count, section in zip(np.diff(elements.starts).tolist(), sections, strict=True):
+            total += count * (matrices + sum(sizes[name] for name in materials[section]))
     return total

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fecreep.materials.creep import accumulate
+from fecreep.materials.past import accumulate
 from fecreep.model.reading import Source, read
 from fecreep.results.reader import Results
 from fecreep.results.writer import Writer, check_output

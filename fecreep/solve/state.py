@@ -10,9 +10,9 @@ import numpy as np
 
 from fecreep.elements.rotations import Pose
 from fecreep.materials.cracking import Cracking, Displaced
-from fecreep.materials.creep import Creep
 from fecreep.materials.high_stress import HighStress, NonlinearCreep
 from fecreep.materials.norton import NortonRule
+from fecreep.materials.past import Past
 from fecreep.materials.rule import Rule
 from fecreep.materials.yielding import Crushing, Yielding
 from fecreep.results.overstress import Overstress
@@ -27,6 +27,7 @@ from fecreep.structure.bedding import Bedding
 from fecreep.structure.cables import Cables
 from fecreep.structure.fibres import FibreBatch, Fibres
 from fecreep.structure.flow import Flow
+from fecreep.structure.nodal_creep import NodalCreep
 from fecreep.structure.parts import Parts
 from fecreep.structure.plastic import PlasticHinges
 from fecreep.structure.shells import Shells
@@ -66,7 +67,8 @@ _KEPT: dict[type, str] = {
     Displaced: "looseness opening",
     HighStress: "duration cracks nonlinear",
     NonlinearCreep: "reference creep",
-    Creep: "stress last earlier outstanding",
+    Past: "stress last earlier outstanding",
+    NodalCreep: "nodes cells",
 }
 
 
@@ -81,7 +83,7 @@ def _members(value: Any) -> list[tuple[str, Any]] | None:
 
 def collect(value: Any, path: str = "state") -> Iterator[tuple[str, Any]]:
     """The committed state as named arrays, numbers and lists of names."""
-    if isinstance(value, Creep):
+    if isinstance(value, Past):
         value.catch_up()
     if (members := _members(value)) is not None:
         for name, member in members:

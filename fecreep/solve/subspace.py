@@ -10,6 +10,8 @@ from fecreep.schema.arrays import Floats, Indices
 from fecreep.schema.kernel import kernel, prange
 from fecreep.structure.stiffness import Stiffness, Term
 
+_PIECE = 128  # nodes that are combined at once
+
 
 class Subspace:
     """A term that lasts from step to step is projected once. A new one costs a product with every direction."""
@@ -28,7 +30,7 @@ class Subspace:
         for _, term in stiffness.terms:
             if term not in self._projected:
                 if len(self.families) > 1:
-                    meeting = term.blocks.any(0) + self.families.T @ self.families
+                    meeting = term.meeting + self.families.T @ self.families
                     self.families = np.unique(np.linalg.matrix_power(meeting + meeting.T, 5) > 0, axis=0).astype(float)
                 self._projected[term] = np.zeros((6, self.room, self.room))
                 for k in range(self.size):
@@ -57,7 +59,8 @@ class Subspace:
     def combine(self, coefficients: Floats) -> Floats:
         """`coefficients` is (6, directions)."""
         total = np.empty(self._vectors.shape[1:])
-        _combine(self._vectors, np.ascontiguousarray(coefficients), total)
+        weights = np.ascontiguousarray(np.tile(coefficients.T, _PIECE))
+        _combine(self._vectors.reshape(self.room, -1), weights, total.reshape(-1))
         return total
 
     def clear(self) -> None:
@@ -98,16 +101,18 @@ def _dots(vectors: Floats, rows: Indices, values: Floats, products: Floats) -> N
 
 
 @kernel
-def _combine(vectors: Floats, coefficients: Floats, total: Floats) -> None:
-    for piece in prange((len(total) + 255) // 256):
-        first, end = np.uint64(256 * piece), np.uint64(min(256 * (piece + 1), len(total)))
-        total[first:end] = 0.0
-        for k in range(coefficients.shape[1]):
-            c0, c1, c2, c3, c4, c5 = coefficients[:, k]
-            for n in range(first, end):
-                total[n, 0] += c0 * vectors[k, n, 0]
-                total[n, 1] += c1 * vectors[k, n, 1]
-                total[n, 2] += c2 * vectors[k, n, 2]
-                total[n, 3] += c3 * vectors[k, n, 3]
-                total[n, 4] += c4 * vectors[k, n, 4]
-                total[n, 5] += c5 * vectors[k, n, 5]
+def _combine(vectors: Floats, weights: Floats, total: Floats) -> None:
+    """weights[k] repeats the six coefficients of a direction. Memory delivers four directions at once the fastest."""
+    count, width = weights.shape
+    for piece in prange((len(total) + width - 1) // width):
+        first, length = np.uint64(width * piece), np.uint64(min(width, len(total) - width * piece))
+        for i in range(length):
+            total[first + i] = 0.0
+        for k in range(count % 4):
+            for i in range(length):
+                total[first + i] += weights[k, i] * vectors[k, first + i]
+        for k in range(count % 4, count, 4):
+            for i in range(length):
+                n = first + i
+                pair = weights[k, i] * vectors[k, n] + weights[k + 1, i] * vectors[k + 1, n]
+                total[n] += pair + weights[k + 2, i] * vectors[k + 2, n] + weights[k + 3, i] * vectors[k + 3, n]

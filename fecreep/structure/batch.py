@@ -1,6 +1,6 @@
 """Lots, the parts that share a history, and batches of lots of one linear material."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +11,9 @@ from fecreep.materials.creep import Creep
 from fecreep.model.sections import Named
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.kernel import Count, fixed, kernel, prange
+
+# Makes a batch's history from its chain, and from the time of casting, the section and the lot of each point.
+Keeper = Callable[[Chain, Floats, Indices, Indices], Creep]
 
 
 @dataclass(eq=False)
@@ -43,7 +46,9 @@ def make_lots(owner: str, cast: float, pieces: Sequence[Named], staged: Containe
 class Batch:
     """Lots of one material, with at most one of them in any section, so that threads never share a section."""
 
-    def __init__(self, material: str, lots: list[Lot], chain: Chain, components: int, uniform: bool) -> None:
+    def __init__(
+        self, material: str, lots: list[Lot], chain: Chain, components: int, uniform: bool, keeper: Keeper | None = None
+    ) -> None:
         self.material, self.lots = material, lots
         counts = np.array([lot.points.stop - lot.points.start for lot in lots])
         self.lot_of = np.repeat(np.arange(len(lots)), counts)
@@ -51,7 +56,8 @@ class Batch:
         self.points = np.arange(counts.sum()) + (np.array([lot.points.start for lot in lots]) - firsts)[self.lot_of]
         for lot, first, count in zip(lots, firsts.tolist(), counts.tolist(), strict=True):
             lot.batch, lot.rows = self, slice(first, first + count)
-        self.creep = Creep(chain, np.array([lot.cast for lot in lots])[self.lot_of], components)
+        casts = np.array([lot.cast for lot in lots])[self.lot_of]
+        self.creep = keeper(chain, casts, self.points, self.lot_of) if keeper else Creep(chain, casts, components)
         # Forces = matrices[kinds] · stress. There is one matrix a lot if its sections are all alike, else one a point.
         self.kinds = self.lot_of if uniform else np.arange(len(self.points))
         self.matrices = np.zeros((self.kinds[-1] + 1, components, components))

@@ -12,7 +12,7 @@ from fecreep.materials.yielding import Yielding
 from fecreep.model.model import Model
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.kernel import kernel, prange
-from fecreep.structure.batch import Batch, Lot
+from fecreep.structure.batch import Batch, Keeper, Lot
 from fecreep.structure.cutting import Cutter
 from fecreep.structure.fibres import FibreBatch
 
@@ -28,8 +28,9 @@ class Parts:
         swelling: Floats,
         uniform: bool,
         cutter: Cutter | None = None,
+        keeper: Keeper | None = None,
     ) -> None:
-        """The `cutter` divides lots into fibres where their material is not linear."""
+        """The `cutter` divides lots into fibres where their material is not linear. The `keeper` serves the rest."""
         self.swelling = swelling  # the section strains of a unit shrinkage
         self.lots: dict[str, list[Lot]] = {}
         sorted_lots: dict[tuple[str, int], list[Lot]] = {}
@@ -43,7 +44,7 @@ class Parts:
             material, common = model.materials[name], (name, group, chains[name], len(swelling), uniform)
             rule = recipe(material, model.units)
             self.batches.append(
-                FibreBatch(*common, rule, material.poisson, cutter) if rule and cutter else Batch(*common)
+                FibreBatch(*common, rule, material.poisson, cutter) if rule and cutter else Batch(*common, keeper)
             )
         self.fibred = [batch for batch in self.batches if isinstance(batch, FibreBatch)]
         self.linear = not self.fibred

@@ -1,11 +1,13 @@
 """All shell cells of one shape."""
 
+from functools import partial
+
 import numpy as np
 
 from fecreep.elements import shell_loops, transform
 from fecreep.elements.rotations import Pose
 from fecreep.elements.shell import shell_kinematics
-from fecreep.elements.shell_loops import STRAINS
+from fecreep.elements.shell_loops import FREE, STRAINS
 from fecreep.materials.course import Step
 from fecreep.model.layers import Layer
 from fecreep.model.sections import label
@@ -18,6 +20,7 @@ from fecreep.structure.batch import Batch, Lot, make_lots
 from fecreep.structure.cutting import shell_cutter
 from fecreep.structure.fibres import FibreBatch
 from fecreep.structure.loading import Loading
+from fecreep.structure.nodal_creep import NodalCreep, keep_history
 from fecreep.structure.parts import Parts
 from fecreep.structure.pressures import Pressures
 from fecreep.structure.setting import Setting
@@ -61,9 +64,9 @@ class Shells:
             if own.stop > own.start:
                 points = slice(corners * own.start, corners * own.stop)
                 lots += make_lots(name, shell.cast, setting.shell_section(name).layers, setting.staged, points)
-        self.parts = Parts(
-            model, setting.chains, lots, np.eye(STRAINS)[:2].sum(0), uniform=True, cutter=shell_cutter(setting)
-        )
+        swelling, cutter = np.eye(STRAINS)[:2].sum(0), shell_cutter(setting)
+        keeper = partial(keep_history, cells.nodes, self.shape) if self.geometry == "linear" else None
+        self.parts = Parts(model, setting.chains, lots, swelling, uniform=True, cutter=cutter, keeper=keeper)
         for batch in self.parts.batches:
             for kind, lot in enumerate(batch.lots):
                 section, parts = setting.shell_section(lot.owner), list(lot.parts)
@@ -74,7 +77,7 @@ class Shells:
         # Per area, and their moments about the surface: Σ w (1, z)
         self.weights, self.tendon_weights = np.zeros((2, len(cells), 2))
         self.forces = np.zeros((len(cells), corners, STRAINS))  # of the sections, on trial
-        self._own = np.zeros((len(cells), 6 * corners))
+        self._own, self._unstrained = np.zeros((len(cells), 6 * corners)), np.zeros((len(cells), len(FREE)))
         self._strained = False  # whether the parts hold increments
         self._terms: dict[tuple[Batch, int, tuple[Lot, ...]], Term] = {}
 
@@ -189,10 +192,10 @@ class Shells:
         shape, parts, own = self.shape, self.parts, self.motion.deform(self.live, pose)
         matrices, corners = (self.live, shape.like, shape.membranes, shape.plates), fixed(self.corners)
         if own is not None:
-            shell_loops.strain(*matrices, own, parts.increments.reshape(self.forces.shape), corners)
+            shell_loops.strain(*matrices, own, self._unstrained, parts.increments.reshape(self.forces.shape), corners)
         elif self._strained:
             parts.increments[:] = 0
-        self._strained = own is not None
+        self._strained, self._increment = own is not None, pose.increment
         parts.strain()
         parts.forces(self.forces.reshape(-1, STRAINS))
         shell_loops.balance(*matrices, shape.weights, self.forces, self._own, corners)
@@ -204,7 +207,9 @@ class Shells:
         if self.geometry != "linear":
             return [(1.0, self._tangent(stressed=True))]
         for key in self._keys:
-            if key not in self._terms:  # the stiffness of one material and age, for a unit modulus
+            if key in self._terms:
+                self._terms[key].pack()
+            else:  # the stiffness of one material and age, for a unit modulus
                 batch, _, lots = key
                 rows = np.concatenate([np.arange(lot.rows.start, lot.rows.stop) for lot in lots])
                 pattern, cells, rows = self._among(batch, rows)
@@ -269,6 +274,9 @@ class Shells:
         return self.parts.errors(slice(3, 6) if self.geometry != "linear" else None)
 
     def commit(self) -> None:
+        for batch in self.parts.batches:
+            if isinstance(batch.creep, NodalCreep):
+                batch.creep.follow(self._increment)
         self.parts.commit()
         self._strained = False
         self.motion.rebase(self.live, None)

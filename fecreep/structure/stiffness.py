@@ -4,13 +4,16 @@ A shell of one material and age keeps its term from step to step, and only the t
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats, Indices
+from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.kernel import kernel, prange, serial
 
 _SHIFT = 32  # a pair of nodes is the number (row << 32) + column
+# The freedoms of stretching and of bending in a shell that is square to z, y or x.
+_HALVES = np.array([[[0, 1, 5], [2, 3, 4]], [[0, 2, 4], [1, 3, 5]], [[1, 2, 3], [0, 4, 5]]])
 
 
 class Pattern:
@@ -37,6 +40,7 @@ class Term:
     def __init__(self, pattern: Pattern, matrices: Floats | None = None) -> None:
         self.pattern = pattern
         self.blocks = np.zeros((len(pattern.pairs), 6, 6))
+        self._halves: tuple[Indices, Floats] | None = None
         if matrices is not None:
             self.add(0, matrices)
 
@@ -44,10 +48,26 @@ class Term:
         """Assemble the matrices of the pattern's elements from number `first` on."""
         _assemble(self.pattern.slots[first : first + len(matrices)], matrices, self.blocks)
 
+    @cached_property
+    def meeting(self) -> Mask:
+        """(6, 6): which kinds of freedom it ties together."""
+        return np.asarray(self.blocks.any(0))
+
+    def pack(self) -> None:
+        """Prepare for many products. They wait for memory, and in a flat slab or wall half of each block is zero."""
+        for kinds in _HALVES if self._halves is None else ():
+            if not self.meeting[np.ix_(*kinds)].any():
+                places = (6 * kinds[:, :, None] + kinds[:, None]).ravel()
+                self._halves = kinds, self.blocks.reshape(-1, 36).take(places, 1)
+                return
+
     def times(self, vector: Floats) -> Floats:
         """The product with a vector (nodes, 6), at the pattern's rows only."""
-        product = np.empty((len(self.pattern.rows), 6))
-        _multiply(self.pattern.starts, self.pattern.columns, self.blocks, vector, product)
+        pattern, product = self.pattern, np.empty((len(self.pattern.rows), 6))
+        if self._halves:
+            _multiply_halves(pattern.starts, pattern.columns, *self._halves, vector, product)
+        else:
+            _multiply(pattern.starts, pattern.columns, self.blocks, vector, product)
         return product
 
 
@@ -93,6 +113,27 @@ def _multiply(starts: Indices, columns: Indices, blocks: Floats, vector: Floats,
                 s5 += flat[at + np.uint64(30)] * value
         product[row, 0], product[row, 1], product[row, 2] = s0, s1, s2
         product[row, 3], product[row, 4], product[row, 5] = s3, s4, s5
+
+
+@kernel
+def _multiply_halves(
+    starts: Indices, columns: Indices, kinds: Indices, blocks: Floats, vector: Floats, product: Floats
+) -> None:
+    flat, x = blocks.reshape(-1), vector.reshape(-1)
+    for row in prange(len(product)):
+        s0 = s1 = s2 = s3 = s4 = s5 = 0.0
+        for slot in range(starts[row], starts[row + 1]):
+            for j in range(3):
+                a, b = x[np.uint64(6 * columns[slot] + kinds[0, j])], x[np.uint64(6 * columns[slot] + kinds[1, j])]
+                at = np.uint64(18 * slot + j)
+                s0 += flat[at] * a
+                s1 += flat[at + np.uint64(3)] * a
+                s2 += flat[at + np.uint64(6)] * a
+                s3 += flat[at + np.uint64(9)] * b
+                s4 += flat[at + np.uint64(12)] * b
+                s5 += flat[at + np.uint64(15)] * b
+        product[row, kinds[0, 0]], product[row, kinds[0, 1]], product[row, kinds[0, 2]] = s0, s1, s2
+        product[row, kinds[1, 0]], product[row, kinds[1, 1]], product[row, kinds[1, 2]] = s3, s4, s5
 
 
 @serial

@@ -6,7 +6,7 @@ from fecreep.elements.rotations import Pose, axial, exponential
 from fecreep.materials.course import Step
 from fecreep.model.geometry import FREEDOMS
 from fecreep.model.sequence import Change
-from fecreep.schema.arrays import Floats
+from fecreep.schema.arrays import Floats, Indices
 from fecreep.schema.errors import ModelError, refuse
 from fecreep.structure.beams import Beams
 from fecreep.structure.bedding import Bedding
@@ -65,6 +65,7 @@ class Structure:
         self._loading = Loading()  # committed
         self._followed = Followers(self.shells, np.zeros((shape[0], 3, 3)), None, [None] * len(self.shells))
         self._applied: Loading | None = None  # the one that `external` holds
+        self._summed: Floats | None = None  # the `external` whose resultant is known
 
     @property
     def displacements(self) -> Floats:
@@ -233,7 +234,9 @@ class Structure:
             self.external = self._dead + self._turning.forces(pose) if self._turning else self._dead
             if self._gap is not None:
                 self.external = self.external + (1 - self._warmed) * self._gap
-        self.residual = (self.external - self.internal - self.supports.spring_forces(self.pose)) * self.free
+        self.residual = self.external - self.internal
+        self.residual[self.supports.held] -= self.supports.spring_forces(pose)
+        self.residual *= self.free
         return self.residual
 
     def stiffness(self, pull: float = 0.0) -> Stiffness:
@@ -269,7 +272,7 @@ class Structure:
         """
         flat = [term for shells in self.shells for term in shells.stress_terms()]
         flat += self.shell_tendons.buckling_terms()[1] if self.shell_tendons else []
-        meeting = np.any([np.eye(6)] + [term.blocks.any(0) for _, term in material.terms if flat], axis=0)
+        meeting = np.any([np.eye(6)] + [term.meeting for _, term in material.terms if flat], axis=0)
         for _, term in flat:
             term.blocks *= np.linalg.matrix_power(meeting, 5)
         return Stiffness(flat + (self.beams.buckling_terms()[1] if self.beams else []) + self._load_stiffness().terms)
@@ -307,26 +310,30 @@ class Structure:
 
     def reactions(self) -> Floats:
         """The forces of the supports on the structure, springs included."""
-        springs = self.supports.spring_forces(self.pose)
-        return np.where(self.supports.fixed, self.internal - self.external, -np.asarray(springs))
+        reactions = np.zeros_like(self.internal)
+        reactions[self.supports.held] = self._held_reactions()
+        return reactions
+
+    def _held_reactions(self) -> Floats:
+        held, springs = self.supports.held, self.supports.spring_forces(self.pose)
+        return np.where(self.supports.fixed[held], self.internal[held] - self.external[held], -springs)
 
     def imbalance(self) -> tuple[float, float]:
         """The resultant of all loads and reactions, and the sum of their sizes. Moments count over the model's size."""
-        supports = self.reactions()
+        nodes: Indices | slice = self.supports.held
+        supports = self._held_reactions()
         if self.bedding:
-            ground = np.zeros_like(supports)
+            ground = np.zeros_like(self.internal)
             self.bedding.push(ground)
-            supports -= ground
+            nodes, supports = slice(None), self.reactions() - ground
         arms = self._arms + self.displacements[:, :3] if self.geometry == "large" else self._arms
-        total = supports + self.external
-        sums = np.ones(len(total)) @ total
-        # Second-order theory balances moments only up to the terms that it leaves out.
-        moment = (sums[3:] + axial((arms.T @ total)[:, :3])) * (self.geometry != "second-order")
-        weights = np.repeat([1, 1 / self.mesh.size], 3)
-        resultant = np.concatenate([sums[:3], moment]) * weights
+        if self._summed is not self.external or self.geometry == "large":
+            self._summed, self._sums = self.external, _sums(arms, self.external)
+        resultant, sizes = (self._sums + _sums(arms[nodes], supports)) * np.repeat([1, 1 / self.mesh.size], 3)
+        if self.geometry == "second-order":  # it balances moments only up to the terms that it leaves out
+            resultant[3:] = 0
         if self.setting.model.analysis.plane:
             resultant[OUT_OF_PLANE] = 0
-        sizes = (np.abs(supports) + np.abs(self.external)) @ weights
         return float(np.abs(resultant).max()), float(sizes.sum())
 
     def where(self, movement: Floats) -> str:
@@ -339,3 +346,11 @@ class Structure:
         if not self.setting.model.analysis.plane and freedom in OUT_OF_PLANE and not np.ptp(self.mesh.points[:, 1]):
             remedy += ' For a plane frame, give plane = "xz" in [analysis].'
         return ModelError(f"stage '{self.stage}': the structure is a mechanism: {where}. {remedy}")
+
+
+def _sums(arms: Floats, forces: Floats) -> Floats:
+    """(2, 6): the resultant of forces and moments at some nodes, and the sums of their sizes."""
+    ones = np.ones(len(forces))
+    sums = np.array([ones @ forces, ones @ np.abs(forces)])
+    sums[0, 3:] += axial((arms.T @ forces)[:, :3])
+    return sums

@@ -4,7 +4,7 @@ import numpy as np
 
 from fecreep.elements.rotations import Pose
 from fecreep.model.geometry import FREEDOMS
-from fecreep.schema.arrays import Floats, Mask
+from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.structure.setting import Setting
 from fecreep.structure.stiffness import Pattern, Term
 
@@ -19,6 +19,7 @@ class Supports:
         self.nodes = {name: mesh.select(table.at, f"supports.{name}.at") for name, table in self._tables.items()}
         self.fixed = np.zeros((len(mesh.points), 6), bool)
         self.stiffness = np.zeros((len(mesh.points), 6))
+        self.held: Indices = np.zeros(0, np.int64)  # the nodes with a fixed freedom or a spring
         self._springs = {
             name: np.array([getattr(table.stiffness, freedom) for freedom in FREEDOMS], float)
             for name, table in self._tables.items()
@@ -42,13 +43,17 @@ class Supports:
             self.stiffness[nodes] += springs
             self._preload[nodes] += springs * rest
         sprung = np.flatnonzero(self.stiffness.any(1))
+        self.held = np.union1d(sprung, np.flatnonzero(self.fixed.any(1)))
         self._term = (
             Term(Pattern(sprung[:, None]), self.stiffness[sprung, :, None] * np.eye(6)) if len(sprung) else None
         )
 
-    def spring_forces(self, pose: Pose) -> Floats | float:
-        """The forces with which the springs resist."""
-        return self.stiffness * pose.displacements - self._preload if self._term else 0.0
+    def spring_forces(self, pose: Pose) -> Floats:
+        """The forces with which the springs resist, at the `held` nodes."""
+        held = self.held
+        if not self._term:
+            return np.zeros((len(held), 6))
+        return self.stiffness[held] * (pose.start[held] + pose.increment[held]) - self._preload[held]
 
     def terms(self) -> list[tuple[float, Term]]:
         return [(1.0, self._term)] if self._term else []

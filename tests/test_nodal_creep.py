@@ -1,0 +1,51 @@
+"""Linear shells keep their Kelvin units at their nodes. Units at every point are the plain reference."""
+
+import numpy as np
+import pytest
+from building import ALPHA, GAMMA, close, stage
+from staged import random_turn, staged
+
+from benchmarks.verification._models import ALL, solve
+from fecreep.structure import nodal_creep
+
+LAWS = {
+    "ageing": {"law": "mc2010", "fcm": 38, "humidity": 60, "notional_size": 0.2, "cement": "42.5 N", "drying_from": 1},
+    "one unit": {"law": "standard-solid", "E": 30_000, "phi": 2, "tau": 50, "shrinkage": {"final": -3e-4, "tau": 80}},
+    "flow": {"law": "extended-maxwell", "E": 30_000, "flow": [[0, 0], [4000, 400]], "delayed": [[0, 0], [50, 0.4]]},
+}
+
+
+def rebuilt(law, analysis):
+    """Two bays of one age that stand at different times. One gains a topping, and the other goes and comes back."""
+    plate = {"name": "plate", "material": "m", "thickness": 0.2}
+    topping = {"name": "topping", "material": "m", "thickness": 0.05, "cast": 30}
+    warmth = {"type": "temperature", "on": ["left"], "change": 10, "gradient_z": 40, "history": [[10, 0], [200, 1]]}
+    return solve(
+        materials={"m": LAWS[law] | {"unit_weight": GAMMA, "thermal_expansion": ALPHA}},
+        sections={"topped": {"layers": [plate, topping]}, "plain": {"layers": [plate]}},
+        nodes={f"{side}{k}": [4 * k, y, 0.3 * k * y] for k in range(3) for side, y in (("A", 0), ("B", 3))},
+        shells={
+            name: {"corners": [f"A{k}", f"A{k + 1}", f"B{k + 1}", f"B{k}"], "divisions": [3, 2], "section": section}
+            for k, (name, section) in enumerate((("left", "topped"), ("right", "plain")))
+        },
+        supports={"edge": {"at": {"y": 0}, "fix": ALL}},
+        loads={"g": {"type": "self-weight"}, "T": warmth},
+        stages=[stage(7), stage(20, ["right"]), stage(35, ["left.topping"]), stage(60, remove=["right"])]
+        + [stage(90, ["right"])],
+        analysis=analysis,
+    )
+
+
+MODELS = {law: lambda analysis, law=law: rebuilt(law, analysis) for law in LAWS}
+MODELS["a little of everything"] = lambda analysis: staged(turn=random_turn(1), shuffle=True, analysis=analysis)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_units_at_the_nodes_give_the_answer_of_units_at_the_points(name, monkeypatch):
+    analysis, found = {"end": 3000, "steps": 60, "times": [30, 70, 400], "tolerance": 1e-6}, []
+    for fewest in (0, np.inf):
+        monkeypatch.setattr(nodal_creep, "_FEWEST_UNITS", fewest)
+        found.append(MODELS[name](analysis))
+    for time in (30, 70, 400, 3000):
+        for field in ("displacement", "reaction", "shell_force"):
+            close(*(np.nan_to_num(results.field(field, time)) for results in found), 1e-7)
