@@ -1,5 +1,7 @@
 """Reading, checking, assembly and output grow linearly with the elements, members, stages and ages."""
 
+from statistics import fmean
+
 from benchmarks.speed.measure import fresh
 from benchmarks.speed.phases import profile
 from benchmarks.speed.table import Row
@@ -34,10 +36,17 @@ def _pairs(small: bool) -> dict[str, tuple[int, dict, dict]]:
     }
 
 
+def _mean(runs: list[dict]) -> dict:
+    return runs[0] | {"phases": {phase: fmean(run["phases"][phase] for run in runs) for phase in PHASES}}
+
+
 def main(small: bool = False) -> list[Row]:
     rows, tiny = [], _pairs(small=True)
     for name, (factor, less, more) in _pairs(small).items():
-        base, run = (fresh(profile, model, tiny[name][1], True) for model in (less, more))
+        # Brief runs slip between the machine's busy spells more often than long ones, so only means compare.
+        order = [less, more] if small else [less, less, more] * 3 + [less, less]
+        runs = [(model, fresh(profile, model, tiny[name][1], True)) for model in order]
+        base, run = (_mean([run for model, run in runs if model is wanted]) for wanted in (less, more))
         ratios = {phase: run["phases"][phase] / base["phases"][phase] for phase in PHASES}
         worst, bound = max(PHASES, key=ratios.get), ALLOWANCE * factor
         rows.append(

@@ -45,6 +45,13 @@ def typical(measure: Callable[[], dict]) -> dict:
     return {key: value for key, value in median.items() if key != "output"}
 
 
+def in_turn(small: bool, *measures: Callable[[], dict]) -> list[dict]:
+    """The median of each measure over three rounds, so that a busy spell of the machine decides no ratio."""
+    rounds = [[measure() for measure in measures] for _ in range(1 if small else 3)]
+    ranked = [sorted(runs, key=lambda run: run["solve_seconds"]) for runs in zip(*rounds, strict=True)]
+    return [runs[len(runs) // 2] | {"all_solve_seconds": [run["solve_seconds"] for run in runs]} for runs in ranked]
+
+
 def _call(function: Callable, arguments: tuple, python: str = sys.executable) -> dict:
     with TemporaryDirectory() as folder:
         file = Path(folder, "call.json")

@@ -5,7 +5,7 @@ from copy import deepcopy
 from time import perf_counter
 from unittest.mock import patch
 
-from benchmarks.speed.measure import fresh, model_file, ours
+from benchmarks.speed.measure import fresh, in_turn, model_file, ours
 from benchmarks.speed.table import Row, compare, counts
 from benchmarks.speed.workloads import any_slab, elastic
 
@@ -37,8 +37,13 @@ def bare_factorisation(model: dict, solver: str, threads: int) -> dict:
 
 def main(small: bool = False) -> list[Row]:
     model = any_slab(small, 400)
-    base, run = ours(elastic(model)), ours(model)
-    bare = fresh(bare_factorisation, elastic(model), base["solver"], base["threads"])
+    first = ours(elastic(model))
+    base, run, bare = in_turn(
+        small,
+        lambda: ours(elastic(model)),
+        lambda: ours(model),
+        lambda: fresh(bare_factorisation, elastic(model), first["solver"], first["threads"]),
+    )
     notes = f"{base['solver']}, threads {base['threads']}, ordering {bare['ordering_seconds']:.2g} s"
     return [
         compare("`slab 400` against its elastic run", run, base, 3, {"≤ 12 GB": run["memory"] <= 12e9}, counts(run)),
