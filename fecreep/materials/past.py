@@ -45,7 +45,8 @@ class Past:
         self.catch_up()
         changed = np.flatnonzero(self.active != active)
         for array in (self.stress, self.last, self.earlier, self.relaxed, self.change):
-            array[changed] = 0
+            if array.any():  # memory that is never written costs nothing
+                array[changed] = 0
         self.outstanding[:, self.active & ~active] = 0
         self.active, self._runs = active, _runs(np.where(active, self.group, -1), self.stress.shape[1])
 

@@ -15,6 +15,7 @@ from fecreep.structure.mesh import spot
 from fecreep.structure.shells import Shells
 from fecreep.structure.structure import Structure
 
+_CHUNK = 3 * 4096  # rows that are looked at at once, which is whole beam elements
 _ALONG = beam.interpolation(np.array([0.0, 0.5, 1.0]))  # to the ends and the middle of an element
 
 
@@ -47,11 +48,13 @@ class Overstress:
             if isinstance(block, Beams):
                 section = setting.beam_section(lot.owner)
                 places = np.concatenate([section.centroids[list(lot.parts)], *map(section.corners, lot.parts)])[:, ::-1]
-                yield np.r_[tuple(rows)], np.vstack([np.ones(len(places)), -places.T])
+                levers = np.vstack([np.ones(len(places)), -places.T])
             else:
                 shell = setting.shell_section(lot.owner)
                 faces = [np.kron([1, -z], shell.stresses[k]) for k in lot.parts for z in shell.bounds[k]]
-                yield np.r_[tuple(rows)], np.stack(faces, axis=1)
+                levers = np.stack(faces, axis=1)
+            every = np.r_[tuple(rows)]
+            yield from ((every[first : first + _CHUNK], levers) for first in range(0, len(every), _CHUNK))
 
     def _extremes(self, block: Beams | Shells, batch: Batch, outlines: list[tuple[Indices, Floats]]) -> Floats:
         """(2, rows): the greatest tension and compression. A member's rows stand for its ends and middles."""

@@ -76,7 +76,8 @@ class Parts:
         for batch in self.batches:
             active = np.array([lot.stands for lot in batch.lots])[batch.lot_of]
             born = active & ~batch.creep.active
-            batch.origin[born] = self.strains[batch.points[born]]
+            if self.strains.any() or batch.origin.any():  # memory that is never written costs nothing
+                batch.origin[born] = self.strains[batch.points[born]]
             batch.activate(active, time)
             diagonal = np.einsum("kii->ki", batch.matrices)
             area = diagonal[:, self.swelling > 0].sum(1, keepdims=True) if self.swelling.any() else 1.0

@@ -233,13 +233,14 @@ class Shells:
         for first in range(0, len(cells), _CHUNK):
             some = cells[first : first + _CHUNK]
             points = kinds[first : first + _CHUNK]
-            new = np.diff(np.column_stack([shape.like[some], points]), axis=0, prepend=-1).any(1)
+            traits = [shape.like[some], points, shape.axes[some].reshape(-1, 9), shape.links[some]]
+            # A cell like the one before it has the same matrix, unless each has moved in its own way.
+            new = np.diff(np.column_stack(traits), axis=0, prepend=-1).any(1) | (self.geometry != "linear")
             shell_loops.own_stiffness(some[new], *matrices, points[new], sections, own)
-            each = own if new.all() else own[new.cumsum() - 1]
-            transform.stiffen(np.arange(len(some)), self.motion.matrices(some), each, whole)
+            transform.stiffen(np.arange(new.sum()), self.motion.matrices(some[new]), own, whole)
             if stressed:
                 self.motion.add_stress_stiffness(some, self._own, whole[: len(some)])
-            term.add(first, whole[: len(some)])
+            term.add(first, whole, new.cumsum() - 1)
         return term
 
     def buckling_terms(self) -> tuple[list[tuple[float, Term]], list[tuple[float, Term]]]:

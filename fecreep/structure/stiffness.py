@@ -44,9 +44,10 @@ class Term:
         if matrices is not None:
             self.add(0, matrices)
 
-    def add(self, first: int, matrices: Floats) -> None:
-        """Assemble the matrices of the pattern's elements from number `first` on."""
-        _assemble(self.pattern.slots[first : first + len(matrices)], matrices, self.blocks)
+    def add(self, first: int, matrices: Floats, which: Indices | None = None) -> None:
+        """Assemble the pattern's elements from number `first` on. They may share matrices: `which` each one has."""
+        which = np.arange(len(matrices)) if which is None else which
+        _assemble(self.pattern.slots[first : first + len(which)], which, matrices, self.blocks)
 
     @cached_property
     def meeting(self) -> Mask:
@@ -86,13 +87,14 @@ class Stiffness:
 
 
 @serial
-def _assemble(slots: Indices, matrices: Floats, blocks: Floats) -> None:
+def _assemble(slots: Indices, which: Indices, matrices: Floats, blocks: Floats) -> None:
     for n in range(len(slots)):
         for a in range(slots.shape[1]):
             for b in range(slots.shape[1]):
+                slot, k = np.uint64(slots[n, a, b]), np.uint64(which[n])
                 for i in range(6):
                     for j in range(6):
-                        blocks[slots[n, a, b], i, j] += matrices[n, 6 * a + i, 6 * b + j]
+                        blocks[slot, i, j] += matrices[k, 6 * a + i, 6 * b + j]
 
 
 @kernel
