@@ -31,7 +31,7 @@ def strain_matrices(kin):
     local[:, :, 1] -= kin.links[:, :, None] * local[:, :, 3]
     parts = [
         np.einsum("npsck,nckj->npscj", matrix.reshape(n, c, -1, c, 3), local[:, :, rows])
-        for matrix, rows in ((kin.membranes[kin.like], [0, 1, 5]), (kin.plate, [2, 3, 4]))
+        for matrix, rows in ((kin.membranes[kin.like], [0, 1, 5]), (kin.plates[kin.like], [2, 3, 4]))
     ]
     return np.concatenate(parts, axis=2).reshape(n, c, 9, 6 * c)
 
@@ -291,4 +291,4 @@ def test_sound_cells_are_not_degenerate(name):
 
 @pytest.mark.parametrize("c", [3, 4])
 def test_no_cells(c):
-    assert kinematics(np.zeros((1, 3)), np.zeros((0, c), int), 0.2, 0.1).plate.shape == (0, c, 5, 3 * c)
+    assert kinematics(np.zeros((1, 3)), np.zeros((0, c), int), 0.2, 0.1).plates.shape == (0, c, 5, 3 * c)

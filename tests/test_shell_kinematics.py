@@ -51,7 +51,7 @@ class Cell:
 
     def strains_of(self, own):
         membrane, plate = np.split(own, 2)
-        return np.concatenate([self.shape.membranes[0] @ membrane, self.shape.plate[0] @ plate], axis=1)
+        return np.concatenate([self.shape.membranes[0] @ membrane, self.shape.plates[0] @ plate], axis=1)
 
     def strains(self, state):
         return self.strains_of(self.deform(state)[0])

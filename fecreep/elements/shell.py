@@ -5,7 +5,6 @@ three interior points in a triangle.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -39,11 +38,6 @@ class ShellKinematics:
     like: Indices  # (n,): which of the matrices below is each cell's. A row of equal cells shares one
     membranes: Floats  # (kinds, c, 4, 3c): (εxx, εyy, γxy, drill) from (u, v, θz) of each corner
     plates: Floats  # (kinds, c, 5, 3c): (κxx, κyy, κxy, γxz, γyz) from (w, θx, θy) of each corner
-
-    @cached_property
-    def plate(self) -> Floats:
-        """That of each cell."""
-        return self.plates if len(self.plates) == len(self.like) else self.plates[self.like]
 
 
 def shell_kinematics(

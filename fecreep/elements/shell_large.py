@@ -19,7 +19,7 @@ from fecreep.schema.kernel import kernel, prange, serial
 
 Vector = tuple[float, float, float]
 Matrix = tuple[Vector, Vector, Vector]  # rows
-Cells = tuple[Floats, Floats, Floats, Floats, Floats, Floats]  # axes, local, links, weights, shapes, plate
+Cells = tuple[Floats, Floats, Floats, Floats, Floats, Floats, Indices]  # as `_cells` gives them
 State = tuple[Indices, Floats, Floats]  # nodes, displacements, rotations
 
 _ZERO = (0.0, 0.0, 0.0)
@@ -70,7 +70,7 @@ def frames(
 
 
 def _cells(shape: ShellKinematics) -> Cells:
-    return shape.axes, shape.local, shape.links, shape.weights, shape.shapes, shape.plate
+    return shape.axes, shape.local, shape.links, shape.weights, shape.shapes, shape.plates, shape.like
 
 
 @kernel
@@ -237,8 +237,8 @@ def _rates(local: Floats, motion: Floats, arms: Floats, spin: Floats) -> Floats:
 @serial
 def _bending(n: int, cells: Cells, motion: Floats, rates: Floats) -> tuple[Floats, Vector, Floats, float]:
     """∂κ/∂motion (3, 6c), κ, ∂κ/∂(u, φ) and r², with the mean curvature κ as the tensor (xx, xy, yy)."""
-    _, local, _, weights, shapes, plate = cells
-    c, area = len(motion), weights[n].sum()
+    _, local, _, weights, shapes, plates, like = cells
+    c, area, plate = len(motion), weights[n].sum(), plates[like[n]]
     mean, curving = np.zeros((3, 6 * c)), np.zeros((3, 6 * c))
     curvature = centroid = second = _ZERO
     for p in range(c):
@@ -246,9 +246,9 @@ def _bending(n: int, cells: Cells, motion: Floats, rates: Floats) -> tuple[Float
         for k in range(c):
             x, y = x + shapes[p, k] * local[n, k, 0], y + shapes[p, k] * local[n, k, 1]
             for i in range(3):
-                mean[0, 6 * k + 2 + i] += share * plate[n, p, 0, 3 * k + i]
-                mean[1, 6 * k + 2 + i] += share * plate[n, p, 2, 3 * k + i] / 2
-                mean[2, 6 * k + 2 + i] += share * plate[n, p, 1, 3 * k + i]
+                mean[0, 6 * k + 2 + i] += share * plate[p, 0, 3 * k + i]
+                mean[1, 6 * k + 2 + i] += share * plate[p, 2, 3 * k + i] / 2
+                mean[2, 6 * k + 2 + i] += share * plate[p, 1, 3 * k + i]
         centroid, second = _plus(centroid, share, (x, y, 0.0)), _plus(second, share, (x * x, x * y, y * y))
     for k in range(c):
         for i in range(2, 5):

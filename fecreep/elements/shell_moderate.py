@@ -44,8 +44,7 @@ def deform(
 
     The rotations are the last three `displacements`. `points` and `rotations` are not read.
     """
-    cells = shape.axes, shape.local, shape.links, shape.weights, shape.shapes, shape.plate
-    _deform(live, nodes, *cells, displacements, own, matrices)
+    _deform(live, nodes, *_cells(shape), displacements, own, matrices)
 
 
 def stress_stiffness(
@@ -59,7 +58,11 @@ def stress_stiffness(
     out: Floats,
 ) -> None:
     """Add Σ forces[n, i] ∂²own[n, i]/∂u² to out[index], for n = live[index]. It is the same in every state."""
-    _stiffen(live, shape.axes, shape.local, shape.links, shape.weights, shape.shapes, shape.plate, forces, out)
+    _stiffen(live, *_cells(shape), forces, out)
+
+
+def _cells(shape: ShellKinematics) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats, Indices]:
+    return shape.axes, shape.local, shape.links, shape.weights, shape.shapes, shape.plates, shape.like
 
 
 @kernel
@@ -71,14 +74,15 @@ def _deform(
     links: Floats,
     weights: Floats,
     shapes: Floats,
-    plate: Floats,
+    plates: Floats,
+    like: Indices,
     displacements: Floats,
     own: Floats,
     matrices: Floats,
 ) -> None:
     for index in prange(len(live)):
         n = live[index]
-        measures = _measures(axes[n], local[n], links[n], weights[n], plate[n])
+        measures = _measures(axes[n], local[n], links[n], weights[n], plates[like[n]])
         terms = _terms(local[n], links[n], weights[n], shapes)
         _evaluate(measures, terms, nodes[n], displacements, own[n], matrices[n])
 
@@ -91,13 +95,14 @@ def _stiffen(
     links: Floats,
     weights: Floats,
     shapes: Floats,
-    plate: Floats,
+    plates: Floats,
+    like: Indices,
     forces: Floats,
     out: Floats,
 ) -> None:
     for index in prange(len(live)):
         n = live[index]
-        measures = _measures(axes[n], local[n], links[n], weights[n], plate[n])
+        measures = _measures(axes[n], local[n], links[n], weights[n], plates[like[n]])
         _add_hessian(measures, _terms(local[n], links[n], weights[n], shapes), forces[n], out[index])
 
 
