@@ -9,12 +9,13 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from scipy.optimize import brentq
 from scipy.sparse import eye_array
+from scipy.spatial.transform import Rotation
 from vibrating import ELASTIC, EULER, FIRST, MASS, SAG, WEIGHT, A, E, G, I, L, hertz, section, span, tables
 
 import fecreep
 from benchmarks.verification._models import ALL, UNITS, general, solve
 from fecreep.cli.main import main
-from fecreep.solve.dynamics.eigen import lowest
+from fecreep.solve.dynamics.eigen import lowest, lowest_among
 
 N = np.arange(1, 4)
 STEEL = {"law": "elastic", "E": 200_000}
@@ -171,6 +172,35 @@ def test_every_copy_of_a_repeated_frequency_is_found():
     stiffness = np.repeat(np.arange(1.0, 61), 5)
     values, _ = lowest(lambda loads: loads / stiffness, eye_array(300).tocsr(), 12)
     assert_allclose(values, stiffness[:12])
+
+
+@pytest.mark.parametrize("least", [0.5, 4.5, 7.999, 8.001, 100])
+def test_separate_problems_give_the_least_values_of_all(least):
+    """The second has one soft mode among very stiff ones, so it seems the stiffer. The third has no mass."""
+    first, second = np.arange(1.0, 301), np.append(1e6 + np.arange(299), least)
+    unit = eye_array(300).tocsr()
+    problems = [(lambda loads: loads / first, unit), (lambda loads: loads / second, unit), (np.copy, 0 * unit)]
+    assert_allclose([mode[0] for mode in lowest_among(problems, 8)], np.sort(np.append(first, second))[:8])
+
+
+@pytest.mark.parametrize("thickness", [0.02, 0.5])
+def test_a_level_plate_vibrates_like_a_tilted_one(thickness):
+    """Only the level one falls into bending and stretching. The modes of the thick one are of both kinds."""
+
+    def plate(turn):
+        corners = Rotation.from_rotvec(turn).apply([[0, 0, 0], [4, 0, 0], [4, 2, 0], [0, 2, 0]])
+        return solve(
+            materials={"m": ELASTIC},
+            sections={"s": {"material": "m", "thickness": thickness}},
+            nodes=dict(zip("ABCD", corners.tolist(), strict=True)),
+            shells={"plate": {"corners": list("ABCD"), "divisions": [32, 16], "section": "s"}},
+            supports={"wall": {"at": {"x": 0}, "fix": ALL}},
+            dynamics={"modes": 6},
+        ).dynamics[0]
+
+    level, tilted = plate([0, 0, 0]), plate([0.7, 0, 0])
+    assert_allclose(level["frequencies"], tilted["frequencies"], rtol=1e-6)
+    assert (level["mass_shares"][:, 1].max() > 0.3) == (thickness == 0.5)
 
 
 def test_coarse_cells_and_weightless_parts_are_told():

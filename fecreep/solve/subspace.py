@@ -8,7 +8,7 @@ import numpy as np
 
 from fecreep.schema.arrays import Floats, Indices
 from fecreep.schema.kernel import kernel, prange
-from fecreep.structure.stiffness import Stiffness, Term
+from fecreep.structure.stiffness import Stiffness, Term, families
 
 _PIECE = 128  # nodes that are combined at once
 
@@ -30,8 +30,7 @@ class Subspace:
         for _, term in stiffness.terms:
             if term not in self._projected:
                 if len(self.families) > 1:
-                    meeting = term.meeting + self.families.T @ self.families
-                    self.families = np.unique(np.linalg.matrix_power(meeting + meeting.T, 5) > 0, axis=0).astype(float)
+                    self.families = families(term.meeting | (self.families.T @ self.families > 0)).astype(float)
                 self._projected[term] = np.zeros((6, self.room, self.room))
                 for k in range(self.size):
                     self._extend(term, k)

@@ -34,6 +34,11 @@ def split_pairs(pairs: Indices) -> tuple[Indices, Indices, Indices]:
     return rows[starts[:-1]], starts, pairs - (rows << _SHIFT)
 
 
+def families(meeting: Mask) -> Mask:
+    """(families, 6): the kinds of freedom that are tied together, directly or through others, and to no other."""
+    return np.unique(np.linalg.matrix_power(meeting | meeting.T | np.eye(6, dtype=bool), 5), axis=0)
+
+
 class Term:
     """One sparse matrix. Once it has been handed out it never changes, so others may keep what they derive from it."""
 

@@ -11,9 +11,28 @@ from fecreep.schema.errors import AnalysisError
 
 _DENSE = 100  # unknowns with mass
 _ACCURACY = 1e-5  # of the residuals; the values have about its square
+_ROUGH = 3e-2  # the same, in a search that only looks for a lower value
 _MASSLESS = 1e-13  # beside the largest, a value of 1 / λ this small is rounding
 
 Inverse = Callable[[Floats], Floats]
+
+
+def lowest_among(problems: list[tuple[Inverse, csr_array]], count: int) -> list[tuple[float, int, Floats]]:
+    """The least λ of separate problems, each with the number of its problem and its vector.
+
+    Most often they all belong to the softest one, such as the bending of a slab, and a short search rules out the rest.
+    """
+    weights = [mass.diagonal() for _, mass in problems]
+    softness = {k: problems[k][0](own) @ own / own.sum() for k, own in enumerate(weights) if own.any()}
+    found: list[tuple[float, int, Floats]] = []
+    for k in sorted(softness, key=lambda k: -softness[k]):
+        short = len(found) == count and np.count_nonzero(weights[k]) > max(_DENSE, 6 * count)
+        if short and _lanczos(*problems[k], 1, _ROUGH, 0)[0][0] > 2 * found[-1][0]:
+            continue
+        values, vectors = lowest(*problems[k], count)
+        found += [(value, k, vector) for value, vector in zip(values, vectors.T, strict=True)]
+        found = sorted(found, key=lambda mode: mode[0])[:count]
+    return [mode for mode in found if _MASSLESS * mode[0] < found[0][0]]
 
 
 def lowest(inverse: Inverse, mass: csr_array, count: int) -> tuple[Floats, Floats]:
@@ -30,7 +49,7 @@ def lowest(inverse: Inverse, mass: csr_array, count: int) -> tuple[Floats, Float
             moves = inverse(x - loads @ (x @ found))
             return moves - found @ (moves @ loads)
 
-        if _lanczos(others, mass, 1, 3e-2, seed)[0][0] >= values[-1] * (1 - 1e-6):
+        if _lanczos(others, mass, 1, _ROUGH, seed)[0][0] >= values[-1] * (1 - 1e-6):
             break
         more = _lanczos(others, mass, min(seed, 4), _ACCURACY, seed)
         values, vectors = np.append(values, more[0]), np.hstack([vectors, more[1]])
@@ -41,7 +60,7 @@ def lowest(inverse: Inverse, mass: csr_array, count: int) -> tuple[Floats, Float
 
 def _lanczos(inverse: Inverse, mass: csr_array, count: int, tolerance: float, seed: int) -> tuple[Floats, Floats]:
     operator = LinearOperator(mass.shape, inverse, dtype=float)
-    start, room = np.random.default_rng(seed).normal(size=mass.shape[0]), 2 * count + 10
+    start, room = np.random.default_rng(seed).normal(size=mass.shape[0]), count + max(count + 1, 11)
     try:  # with a shift, ARPACK takes only the shape of its first argument
         values, vectors = eigsh(operator, count, mass, sigma=0, OPinv=operator, v0=start, ncv=room, tol=tolerance)
     except ArpackError:

@@ -10,12 +10,12 @@ from fecreep.elements import beam
 from fecreep.elements.beam_shapes import BeamShapes
 from fecreep.materials.course import Step
 from fecreep.materials.unloading import Unloading
-from fecreep.schema.arrays import Floats
+from fecreep.schema.arrays import Floats, Mask
 from fecreep.schema.errors import Unstable
 from fecreep.solve.dynamics.unbonded import Unbonded
 from fecreep.solve.factors import Factor
 from fecreep.solve.linear import Singular, Solver
-from fecreep.structure.stiffness import Stiffness
+from fecreep.structure.stiffness import Stiffness, families
 from fecreep.structure.structure import Structure
 
 Flexibility = Callable[[Floats], Floats]  # from loads (nodes, 6) to displacements
@@ -79,19 +79,21 @@ class Frozen:
         rotations = self.structure.start.rotations
         return drawn if rotations is None else (rotations[nodes] @ drawn[..., None])[..., 0]
 
-    @cached_property
-    def stressed(self) -> Flexibility:
-        return self._inverse(self._tangent)
+    def stressed(self, tied: Mask) -> list[tuple[Mask, Flexibility]]:
+        """For each family of free freedoms that neither the stiffness nor `tied` (6, 6) joins to another."""
+        meeting = np.any([tied, self._unbonded.meeting(), *(term.meeting for _, term in self._tangent.terms)], axis=0)
+        parts = [free for kinds in families(np.asarray(meeting)) if (free := self.structure.free & kinds).any()]
+        return [(free, self._inverse(self._tangent, free)) for free in parts]
 
     @cached_property
     def static(self) -> Flexibility:
-        return self._inverse(self._plain) if self._plain else self.stressed
+        return self._inverse(self._plain or self._tangent, self.structure.free)
 
-    def _inverse(self, stiffness: Stiffness) -> Flexibility:
+    def _inverse(self, stiffness: Stiffness, free: Mask) -> Flexibility:
         structure, solver = self.structure, Solver(self._new_factor(), 0.0)
-        if not structure.free.any():
+        if not free.any():
             return np.zeros_like
-        solver.reset(structure.free, 1)
+        solver.reset(free, 1)
         try:
             solver.factorise(stiffness)
         except Singular:

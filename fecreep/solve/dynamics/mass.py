@@ -5,7 +5,7 @@ from scipy.sparse import coo_array, csr_array
 
 from fecreep.elements.rotations import skew
 from fecreep.model.dynamic_references import dynamics_of
-from fecreep.schema.arrays import Floats, Indices
+from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.errors import ModelError
 from fecreep.solve.dynamics.frozen import Frozen
 from fecreep.structure.beams import Beams
@@ -40,6 +40,11 @@ class Mass:
         if structure.beams:
             matrix = matrix + self._members(structure.beams)
         self.matrix: csr_array = matrix / self.gravity
+
+    def meeting(self) -> Mask:
+        """(6, 6): which kinds of freedom it ties together."""
+        rows, columns = self.matrix.nonzero()
+        return np.bincount(rows % 6 * 6 + columns % 6, minlength=36).reshape(6, 6) > 0
 
     def _count(self, load: str, share: float) -> None:
         """Take the present downward part of a load as a weight."""

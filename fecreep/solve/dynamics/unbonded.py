@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from fecreep.schema.arrays import Floats
+from fecreep.schema.arrays import Floats, Mask
 from fecreep.structure.structure import Structure
 
 _NUDGE = 1e-5  # of a tendon's stress
@@ -39,6 +39,11 @@ class Unbonded:
         # By Betti's theorem a tendon is stretched by a movement as its own force pulls against it.
         self._pulls = vstack(pulls, format="csr")
         self._rates = np.linalg.solve(np.array(lacks).T, np.diag([rate for *_, rate in self._loose]))
+
+    def meeting(self) -> Mask:
+        """(6, 6): which kinds of freedom they tie together."""
+        pulled = np.isin(np.arange(6), self._pulls.indices % 6 if self._loose else [])
+        return np.outer(pulled, pulled)
 
     def _impose(self, stresses: Floats) -> None:
         for (tendons, rows, _), stress in zip(self._loose, stresses, strict=True):

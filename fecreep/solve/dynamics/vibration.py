@@ -1,15 +1,27 @@
 """Natural frequencies and modes, and whether the mesh is fine enough for them."""
 
+from functools import partial
+
 import numpy as np
 
-from fecreep.schema.arrays import Floats, Indices
+from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.errors import ModelError, warn
-from fecreep.solve.dynamics.eigen import lowest
-from fecreep.solve.dynamics.frozen import Frozen
+from fecreep.solve.dynamics.eigen import lowest_among
+from fecreep.solve.dynamics.frozen import Flexibility, Frozen
 from fecreep.solve.dynamics.mass import Mass
 from fecreep.solve.modes import leading, normalised
 
 _COARSE = 0.02  # the error of a frequency that earns a warning
+
+
+def _spread(free: Mask, values: Floats) -> Floats:
+    full = np.zeros(free.shape)
+    full[free] = values.ravel()
+    return full
+
+
+def _within(free: Mask, flexibility: Flexibility, loads: Floats) -> Floats:
+    return flexibility(_spread(free, loads))[free]
 
 
 class Vibration:
@@ -17,23 +29,20 @@ class Vibration:
 
     def __init__(self, state: Frozen, count: int) -> None:
         self.state, self.mass = state, Mass(state)
-        structure, free = state.structure, np.flatnonzero(state.structure.free)
-        mass = self.mass.matrix[free][:, free]
-        if not mass.diagonal().any():
+        structure, matrix = state.structure, self.mass.matrix
+        heavy = np.count_nonzero(matrix.diagonal()[structure.free.ravel()])
+        if not heavy:
             remedy = "Give unit_weight to what stands then, or add [masses] at nodes that are free."
             if structure.beams and (structure.beams.sizes == 1).any():
                 remedy += ' A cable vibrates between its ends only under geometry = "large".'
             raise ModelError(f"dynamics: at time {state.time:g} no node that can move has any mass. {remedy}")
-
-        def spread(values: Floats) -> Floats:
-            full = np.zeros(structure.free.size)
-            full[free] = values.ravel()
-            return full.reshape(-1, 6)
-
-        values, vectors = lowest(lambda loads: state.stressed(spread(loads)).ravel()[free], mass, count)
-        self.omegas, self.all = np.sqrt(values), len(values) < count or count >= np.count_nonzero(mass.diagonal())
-        self.shapes = np.array([spread(vector) for vector in vectors.T])
-        self.momenta = np.array([self.mass.matrix @ shape.ravel() for shape in self.shapes]).reshape(self.shapes.shape)
+        parts = state.stressed(self.mass.meeting())
+        modes = lowest_among(
+            [(partial(_within, free, moves), matrix[free.ravel()][:, free.ravel()]) for free, moves in parts], count
+        )
+        self.omegas, self.all = np.sqrt([value for value, *_ in modes]), len(modes) < count or count >= heavy
+        self.shapes = np.array([_spread(parts[k][0], vector) for _, k, vector in modes])
+        self.momenta = np.array([matrix @ shape.ravel() for shape in self.shapes]).reshape(self.shapes.shape)
         for omega, shape in zip(self.omegas, self.shapes, strict=True):
             if structure.idle.faint_work(shape) > 0.01 * omega**2:
                 node, freedom = leading(normalised(shape, structure.mesh.size))
