@@ -37,7 +37,18 @@ def _pairs(small: bool) -> dict[str, tuple[int, dict, dict]]:
 
 
 def _mean(runs: list[dict]) -> dict:
-    return runs[0] | {"phases": {phase: fmean(run["phases"][phase] for run in runs) for phase in PHASES}}
+    """The program's `own` time leaves out the system's, which tells more of where its pages have been than of us."""
+    whole, system = ({p: fmean(run[key][p] for run in runs) for p in PHASES} for key in ("phases", "system"))
+    own = {phase: whole[phase] - system[phase] for phase in PHASES}
+    return runs[0] | {"phases": whole, "system": system, "own": own}
+
+
+def _ratios(run: dict, base: dict, key: str) -> dict[str, float]:
+    return {phase: run[key][phase] / max(base[key][phase], 1e-6) for phase in PHASES}
+
+
+def _listed(ratios: dict[str, float]) -> str:
+    return ", ".join(f"{phase} {ratio:.1f}" for phase, ratio in ratios.items())
 
 
 def main(small: bool = False) -> list[Row]:
@@ -47,16 +58,16 @@ def main(small: bool = False) -> list[Row]:
         order = [less, more] if small else [less, less, more] * 3 + [less, less]
         runs = [(model, fresh(profile, model, tiny[name][1], True)) for model in order]
         base, run = (_mean([run for model, run in runs if model is wanted]) for wanted in (less, more))
-        ratios = {phase: run["phases"][phase] / base["phases"][phase] for phase in PHASES}
+        ratios = _ratios(run, base, "own")
         worst, bound = max(PHASES, key=ratios.get), ALLOWANCE * factor
         rows.append(
             Row(
                 f"{factor} times the {name}: {worst}, which grows most",
-                run["phases"][worst],
-                base["phases"][worst],
+                run["own"][worst],
+                base["own"][worst],
                 f"≤ {bound:g}",
                 ratios[worst] <= bound,
-                ", ".join(f"{phase} {ratio:.1f}" for phase, ratio in ratios.items()),
+                f"{_listed(ratios)}; with the system's time: {_listed(_ratios(run, base, 'phases'))}",
                 (run["memory"], base["memory"]),
                 {"runs": [run, base]},
             )

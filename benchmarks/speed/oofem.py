@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import exp, sqrt
 
-from benchmarks.speed.measure import error, extrapolated, ours, peer
+from benchmarks.speed.measure import error, extrapolated, in_turn, ours, peer
 from benchmarks.speed.peers import oofem
 from benchmarks.speed.plot import TOLERANCES
 from benchmarks.speed.table import Row, outrun
@@ -40,8 +40,10 @@ def _law_error(solve: Callable[[dict], dict]) -> float:
 
 def main(small: bool = False) -> list[Row]:
     model = _eurocode(any_slab(small, 40))
-    *theirs, finest = (peer(oofem, model, steps) for steps in ((2, 4) if small else (6, 12, 25, 50)))
-    runs = {tolerance: ours(varied(model, tolerance=tolerance)) for tolerance in ([1e-4] if small else TOLERANCES)}
+    *fewer, steps, most = (2, 4) if small else (6, 12, 25, 50)
+    judged, default = in_turn(small, lambda: peer(oofem, model, steps), lambda: ours(varied(model, tolerance=1e-4)))
+    theirs, finest = [*(peer(oofem, model, n) for n in fewer), judged], peer(oofem, model, most)
+    runs = {t: default if t == 1e-4 else ours(varied(model, tolerance=t)) for t in ([1e-4] if small else TOLERANCES)}
     exact, their_exact = ours(varied(model, tolerance=1e-7))["last"], extrapolated(theirs[-1], finest, order=2)
     their_law = _law_error(lambda uniform: peer(oofem, uniform, 2))
     laws = {t: _law_error(lambda uniform, t=t: ours(varied(uniform, tolerance=t))) for t in runs}

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 from pkgutil import resolve_name
+from resource import RUSAGE_SELF, getrusage
 from time import perf_counter, process_time
 from unittest.mock import patch
 
@@ -38,11 +39,17 @@ PHASES = {
 class Profile:
     def __init__(self, clock: Callable[[], float]) -> None:
         self.seconds: Counter[str] = Counter()
-        self._clock, self._since, self._stack = clock, clock(), ["the rest"]
+        self.system: Counter[str] = Counter()  # CPU time in the operating system, mostly to provide fresh memory
+        self._clock, self._stack = clock, ["the rest"]
+        self._since = self._now()
+
+    def _now(self) -> tuple[float, float]:
+        return self._clock(), getrusage(RUSAGE_SELF).ru_stime
 
     def book(self) -> None:
-        before, self._since = self._since, self._clock()
-        self.seconds[self._stack[-1]] += self._since - before
+        before, self._since = self._since, self._now()
+        for total, began, ended in zip((self.seconds, self.system), before, self._since, strict=True):
+            total[self._stack[-1]] += ended - began
 
     def timed(self, phase: str, function: Callable) -> Callable:
         def wrapper(*arguments, **keywords):
@@ -60,10 +67,12 @@ class Profile:
 def profile(model: dict, warm_up: dict, alone: bool = False) -> dict:
     """`warm_up` runs first, to load the kernels. `alone` means CPU time on one thread, which is steadier."""
     import fecreep
+    from fecreep.cli.main import GC_THRESHOLD
     from fecreep.solve.factors import choose_factor
 
     with model_file(warm_up) as file:
         fecreep.run(file, file.with_suffix(".h5"))
+    gc.set_threshold(GC_THRESHOLD)  # as the command does
     gc.freeze()  # or one sweep through all the libraries would land on some phase
     factor = choose_factor(None).__name__
     with model_file(model) as file, ExitStack() as patches:
@@ -76,4 +85,4 @@ def profile(model: dict, warm_up: dict, alone: bool = False) -> dict:
                 patches.enter_context(patch.object(holder, name, times.timed(phase, getattr(holder, name))))
         info = fecreep.run(file, file.with_suffix(".h5"), threads=1 if alone else None).info
         times.book()
-    return info | {"phases": dict(times.seconds.most_common())}
+    return info | {"phases": dict(times.seconds.most_common()), "system": dict(times.system)}

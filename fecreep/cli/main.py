@@ -12,6 +12,9 @@ from typing import Any
 
 from fecreep.schema.errors import AnalysisError, ModelError, ModelWarning, Unstable
 
+# Imports and large models make millions of objects that last, and searching them for cycles takes seconds.
+GC_THRESHOLD = 500_000
+
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
@@ -141,8 +144,7 @@ def _show_warning(message: Warning | str, category: type[Warning], *place: Any, 
 
 def start() -> int:
     """The command as a process of its own."""
-    # Imports and large models make millions of objects that last, and searching them for cycles takes seconds.
-    gc.set_threshold(500_000)
+    gc.set_threshold(GC_THRESHOLD)
     status = main()
     gc.freeze()
     return status
