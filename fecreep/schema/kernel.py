@@ -12,14 +12,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 Count = tuple[int, ...]
 
 
-def _compile(function: F, parallel: bool) -> F:
+def _compile(function: F, parallel: bool, reorder: bool = True) -> F:
     # Only loops over `prange` run in parallel; leaving array expressions alone halves the time to compile.
     loops = dict.fromkeys(
         ("comprehension", "reduction", "inplace_binop", "setitem", "numpy", "stencil", "fusion"), False
     )
     options: dict[str, Any] = {
         "parallel": loops | {"prange": True} if parallel else False,
-        "fastmath": {"contract", "reassoc"},
+        "fastmath": {"contract", "reassoc"} if reorder else {"contract"},
         "error_model": "numpy",
         "nogil": True,
     }
@@ -35,6 +35,14 @@ def kernel(function: F) -> F:
     An array that it writes must not overlap another argument: numba assumes so, and reorders reads and writes.
     """
     return _compile(function, parallel=True)
+
+
+def sparse_kernel(function: F) -> F:
+    """A `kernel` that adds in the order written.
+
+    Else sums over scattered places become vector gathers, which take up to four times as long.
+    """
+    return _compile(function, parallel=True, reorder=False)
 
 
 def serial(function: F) -> F:

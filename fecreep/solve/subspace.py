@@ -7,7 +7,7 @@ Each family has its own coefficients, so one direction serves as one for each.
 import numpy as np
 
 from fecreep.schema.arrays import Floats, Indices
-from fecreep.schema.kernel import kernel, prange
+from fecreep.schema.kernel import kernel, prange, sparse_kernel
 from fecreep.structure.stiffness import Stiffness, Term, families
 
 _PIECE = 128  # nodes that are combined at once
@@ -86,7 +86,7 @@ class Subspace:
         self.size = kept
 
 
-@kernel
+@sparse_kernel
 def _dots(vectors: Floats, rows: Indices, values: Floats, products: Floats) -> None:
     for k in prange(products.shape[1]):
         s0 = s1 = s2 = s3 = s4 = s5 = 0.0

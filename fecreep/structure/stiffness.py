@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.kernel import kernel, prange, serial
+from fecreep.schema.kernel import prange, serial, sparse_kernel
 
 _SHIFT = 32  # a pair of nodes is the number (row << 32) + column
 # The freedoms of stretching and of bending in a shell that is square to z, y or x.
@@ -102,7 +102,7 @@ def _assemble(slots: Indices, which: Indices, matrices: Floats, blocks: Floats) 
                         blocks[slot, i, j] += matrices[k, 6 * a + i, 6 * b + j]
 
 
-@kernel
+@sparse_kernel
 def _multiply(starts: Indices, columns: Indices, blocks: Floats, vector: Floats, product: Floats) -> None:
     # Written out, with unsigned indices, so that the sums stay in registers and no index is tested for its sign.
     flat, x, six = blocks.reshape(-1), vector.reshape(-1), np.uint64(6)
@@ -122,7 +122,7 @@ def _multiply(starts: Indices, columns: Indices, blocks: Floats, vector: Floats,
         product[row, 3], product[row, 4], product[row, 5] = s3, s4, s5
 
 
-@kernel
+@sparse_kernel
 def _multiply_halves(
     starts: Indices, columns: Indices, kinds: Indices, blocks: Floats, vector: Floats, product: Floats
 ) -> None:
