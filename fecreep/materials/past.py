@@ -47,7 +47,7 @@ class Past:
         for array in (self.stress, self.last, self.earlier, self.relaxed, self.change):
             if array.any():  # memory that is never written costs nothing
                 array[changed] = 0
-        self.outstanding[:, self.active & ~active] = 0
+        self.outstanding[:, changed] = 0  # also for those that come: fresh memory is cheapest if written first
         self.active, self._runs = active, _runs(np.where(active, self.group, -1), self.stress.shape[1])
 
     def relax(self, rates: Rates, swelling: Floats) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from fecreep.schema.arrays import Floats, Indices, Mask
+from fecreep.schema.arrays import Floats, Indices, Mask, cleared
 from fecreep.schema.kernel import serial
 from fecreep.structure.stiffness import Pattern, Stiffness, split_pairs
 
@@ -22,7 +22,7 @@ class Triangle:
         patterns = [term.pattern for _, term in stiffness.terms]
         if patterns != self._patterns:
             self._merge(patterns)
-        blocks = np.zeros((len(self._rows[2]), 6, 6))
+        blocks = cleared(len(self._rows[2]), 6, 6)
         for (factor, term), slots in zip(stiffness.terms, self._slots, strict=True):
             _accumulate(slots, factor, term.blocks, blocks)
         meeting = self._meeting | blocks.any(0)

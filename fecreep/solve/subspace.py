@@ -7,7 +7,7 @@ Each family has its own coefficients, so one direction serves as one for each.
 import numpy as np
 
 from fecreep.schema.arrays import Floats, Indices
-from fecreep.schema.kernel import kernel, prange, sparse_kernel
+from fecreep.schema.kernel import kernel, prange
 from fecreep.structure.stiffness import Stiffness, Term, families
 
 _PIECE = 128  # nodes that are combined at once
@@ -58,7 +58,7 @@ class Subspace:
     def combine(self, coefficients: Floats) -> Floats:
         """`coefficients` is (6, directions)."""
         total = np.empty(self._vectors.shape[1:])
-        weights = np.ascontiguousarray(np.tile(coefficients.T, _PIECE))
+        weights = coefficients.T[:, None].repeat(_PIECE, 1).reshape(-1, 6 * _PIECE)
         _combine(self._vectors.reshape(self.room, -1), weights, total.reshape(-1))
         return total
 
@@ -86,7 +86,7 @@ class Subspace:
         self.size = kept
 
 
-@sparse_kernel
+@kernel
 def _dots(vectors: Floats, rows: Indices, values: Floats, products: Floats) -> None:
     for k in prange(products.shape[1]):
         s0 = s1 = s2 = s3 = s4 = s5 = 0.0

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats, Indices, Mask
+from fecreep.schema.arrays import Floats, Indices, Mask, cleared
 from fecreep.schema.kernel import prange, serial, sparse_kernel
 
 _SHIFT = 32  # a pair of nodes is the number (row << 32) + column
@@ -44,7 +44,7 @@ class Term:
 
     def __init__(self, pattern: Pattern, matrices: Floats | None = None) -> None:
         self.pattern = pattern
-        self.blocks = np.zeros((len(pattern.pairs), 6, 6))
+        self.blocks = cleared(len(pattern.pairs), 6, 6)
         self._halves: tuple[Indices, Floats] | None = None
         if matrices is not None:
             self.add(0, matrices)
@@ -69,12 +69,17 @@ class Term:
 
     def times(self, vector: Floats) -> Floats:
         """The product with a vector (nodes, 6), at the pattern's rows only."""
-        pattern, product = self.pattern, np.empty((len(self.pattern.rows), 6))
-        if self._halves:
-            _multiply_halves(pattern.starts, pattern.columns, *self._halves, vector, product)
-        else:
-            _multiply(pattern.starts, pattern.columns, self.blocks, vector, product)
+        product = np.zeros((len(self.pattern.rows), 6))
+        self.add_product(1.0, vector, np.arange(len(product)), product)
         return product
+
+    def add_product(self, factor: float, vector: Floats, rows: Indices, total: Floats) -> None:
+        """`rows` are those of `total` that take the pattern's rows."""
+        places = rows, self.pattern.starts, self.pattern.columns
+        if self._halves:
+            _multiply_halves(*places, *self._halves, factor, vector, total)
+        else:
+            _multiply(*places, self.blocks, factor, vector, total)
 
 
 @dataclass(frozen=True)
@@ -87,7 +92,7 @@ class Stiffness:
     def times(self, vector: Floats) -> Floats:
         product = np.zeros_like(vector)
         for factor, term in self.terms:
-            _add_rows(term.pattern.rows, factor, term.times(vector), product)
+            term.add_product(float(factor), vector, term.pattern.rows, product)
         return product
 
 
@@ -103,10 +108,12 @@ def _assemble(slots: Indices, which: Indices, matrices: Floats, blocks: Floats) 
 
 
 @sparse_kernel
-def _multiply(starts: Indices, columns: Indices, blocks: Floats, vector: Floats, product: Floats) -> None:
+def _multiply(
+    rows: Indices, starts: Indices, columns: Indices, blocks: Floats, factor: float, vector: Floats, total: Floats
+) -> None:
     # Written out, with unsigned indices, so that the sums stay in registers and no index is tested for its sign.
     flat, x, six = blocks.reshape(-1), vector.reshape(-1), np.uint64(6)
-    for row in prange(len(product)):
+    for row in prange(len(rows)):
         s0 = s1 = s2 = s3 = s4 = s5 = 0.0
         for slot in range(starts[row], starts[row + 1]):
             first, column = np.uint64(36 * slot), np.uint64(6 * columns[slot])
@@ -118,16 +125,18 @@ def _multiply(starts: Indices, columns: Indices, blocks: Floats, vector: Floats,
                 s3 += flat[at + np.uint64(18)] * value
                 s4 += flat[at + np.uint64(24)] * value
                 s5 += flat[at + np.uint64(30)] * value
-        product[row, 0], product[row, 1], product[row, 2] = s0, s1, s2
-        product[row, 3], product[row, 4], product[row, 5] = s3, s4, s5
+        sums, node = (s0, s1, s2, s3, s4, s5), np.uint64(rows[row])
+        for i in range(6):
+            total[node, i] += factor * sums[i]
 
 
 @sparse_kernel
 def _multiply_halves(
-    starts: Indices, columns: Indices, kinds: Indices, blocks: Floats, vector: Floats, product: Floats
-) -> None:
+    rows: Indices, starts: Indices, columns: Indices, kinds: Indices, blocks: Floats, factor: float, vector: Floats,
+    total: Floats,
+) -> None:  # fmt: skip
     flat, x = blocks.reshape(-1), vector.reshape(-1)
-    for row in prange(len(product)):
+    for row in prange(len(rows)):
         s0 = s1 = s2 = s3 = s4 = s5 = 0.0
         for slot in range(starts[row], starts[row + 1]):
             for j in range(3):
@@ -139,12 +148,6 @@ def _multiply_halves(
                 s3 += flat[at + np.uint64(9)] * b
                 s4 += flat[at + np.uint64(12)] * b
                 s5 += flat[at + np.uint64(15)] * b
-        product[row, kinds[0, 0]], product[row, kinds[0, 1]], product[row, kinds[0, 2]] = s0, s1, s2
-        product[row, kinds[1, 0]], product[row, kinds[1, 1]], product[row, kinds[1, 2]] = s3, s4, s5
-
-
-@serial
-def _add_rows(rows: Indices, factor: float, values: Floats, total: Floats) -> None:
-    for k in range(len(rows)):
+        sums, node = (s0, s1, s2, s3, s4, s5), np.uint64(rows[row])
         for i in range(6):
-            total[rows[k], i] += factor * values[k, i]
+            total[node, np.uint64(kinds[i // 3, i % 3])] += factor * sums[i]
