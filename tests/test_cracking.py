@@ -318,7 +318,7 @@ def sections(shell):
         "sections": {"s": SLAB.shell_section((0, np.pi / 2)) if shell else BEAM.beam_section()},
         "nodes": {"A": [0, 0, 0], "B": [1, 0, 0]} | ({"C": [1, 1, 0], "D": [0, 1, 0]} if shell else {}),
         "supports": {"root": {"at": "A", "fix": ALL}},
-        "analysis": {"end": 10},
+        "analysis": {"end": 10, "geometry": "second-order"},  # or a shell's steel would follow its nodes
     }
     if shell:
         tables["shells"] = {"plate": {"corners": list("ABCD"), "divisions": [1, 1], "section": "s"}}

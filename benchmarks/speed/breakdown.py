@@ -11,16 +11,15 @@ from benchmarks.speed.workloads import any_slab
 
 def with_history(model: dict, warm_up: dict) -> dict:
     """The profile, and the mean bytes of history that a step of its one material keeps up."""
-    from fecreep.structure.nodal_creep import NodalCreep
+    from fecreep.materials.past import Past
 
-    commit, committed = NodalCreep.commit, []
+    commit, committed = Past.commit, []
 
-    def noting(creep: NodalCreep) -> None:
-        pasts = creep, creep.nodes, creep.cells
-        committed.append(sum(past.outstanding[past._spent.shape[2] :].nbytes + past.stress.nbytes for past in pasts))
-        commit(creep)
+    def noting(past: Past) -> None:
+        committed.append(past.outstanding[past._spent.shape[2] :].nbytes + past.stress.nbytes)
+        commit(past)
 
-    with patch.object(NodalCreep, "commit", noting):
+    with patch.object(Past, "commit", noting):
         return profile(model, warm_up) | {"history_bytes": sum(committed) / len(committed)}
 
 

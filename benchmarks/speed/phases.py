@@ -26,8 +26,8 @@ PHASES = {
     "projection and residuals": ["solve.linear:Solver.solve"],
     "element forces": ["structure.structure:Structure.unbalanced"],
     "history update": [
-        *(f"structure.batch:Batch.{name}" for name in ("begin", "strain", "errors", "commit")),
-        "structure.nodal_creep:NodalCreep.follow",
+        *(f"structure.nodal_batch:NodalBatch.{name}" for name in ("begin", "move", "errors")),
+        "structure.batch:Batch.commit",
     ],
     "output": [
         *(f"results.fields:Fields.{name}" for name in ("__init__", "layout", "values")),

@@ -5,31 +5,75 @@ Its section strains are (εxx, εyy, γxy, κxx, κyy, κxy, γxz, γyz, drill).
 """
 
 import numpy as np
+from numba import carray
 
 from fecreep.schema.arrays import Floats, Indices
-from fecreep.schema.kernel import Count, kernel, prange, serial
+from fecreep.schema.kernel import Count, inlined, kernel, prange, serial, stack
 
 STRAINS = 9
-FREE = [0, 3]  # εxx = εyy and κxx = κyy are all that shrinkage and temperature cause
+PIECE = 256  # cells of which `respond` gives one size
 _MEMBRANE = np.array([0, 1, 2, 8])  # where the rows of the membrane matrix go among the section strains
+
+Row = int | np.uint64  # an unsigned index is not tested for its sign
+
+
+@inlined
+def _to_corners(
+    u: Floats, nodes: Indices, at: Row, axes: Floats, links: Floats, n: Row, own: Floats, row: Row, corners: int
+) -> None:
+    """own[row] takes the movements u[nodes[at]], in the axes of the cell n."""
+    x0, x1, x2 = axes[n, 0, 0], axes[n, 0, 1], axes[n, 0, 2]
+    y0, y1, y2 = axes[n, 1, 0], axes[n, 1, 1], axes[n, 1, 2]
+    z0, z1, z2 = axes[n, 2, 0], axes[n, 2, 1], axes[n, 2, 2]
+    for k in range(corners):
+        node, m, p = np.uint64(nodes[at, k]), np.uint64(3 * k), np.uint64(3 * (corners + k))
+        ux, uy, uz, rx, ry, rz = u[node, 0], u[node, 1], u[node, 2], u[node, 3], u[node, 4], u[node, 5]
+        about_x, about_y = x0 * rx + x1 * ry + x2 * rz, y0 * rx + y1 * ry + y2 * rz
+        own[row, m] = x0 * ux + x1 * uy + x2 * uz + links[n, k] * about_y
+        own[row, m + np.uint64(1)] = y0 * ux + y1 * uy + y2 * uz - links[n, k] * about_x
+        own[row, m + np.uint64(2)] = z0 * rx + z1 * ry + z2 * rz
+        own[row, p] = z0 * ux + z1 * uy + z2 * uz
+        own[row, p + np.uint64(1)], own[row, p + np.uint64(2)] = about_x, about_y
+
+
+@inlined
+def _to_points(m: Floats, b: Floats, k: Row, own: Floats, row: Row, s: Floats, n: Row, corners: Count) -> None:
+    """s[n] = B · own[row]. `m` and `b` are the matrices of the membrane and of the plate, for each kind k."""
+    width = 3 * len(corners)
+    for p in range(len(corners)):
+        xx = yy = xy = kxx = kyy = kxy = xz = yz = drill = 0.0
+        for j in range(width):
+            u, w = own[row, j], own[row, width + j]
+            xx, yy, xy = xx + m[k, p, 0, j] * u, yy + m[k, p, 1, j] * u, xy + m[k, p, 2, j] * u
+            kxx, kyy, kxy = kxx + b[k, p, 0, j] * w, kyy + b[k, p, 1, j] * w, kxy + b[k, p, 2, j] * w
+            xz, yz, drill = xz + b[k, p, 3, j] * w, yz + b[k, p, 4, j] * w, drill + m[k, p, 3, j] * u
+        s[n, p, 0], s[n, p, 1], s[n, p, 2] = xx, yy, xy
+        s[n, p, 3], s[n, p, 4], s[n, p, 5] = kxx, kyy, kxy
+        s[n, p, 6], s[n, p, 7], s[n, p, 8] = xz, yz, drill
+
+
+@inlined
+def _from_points(m: Floats, b: Floats, k: Row, s: Floats, own: Floats, n: Row, corners: Count) -> None:
+    """own[n] += Bᵀ s[0]. With the points innermost, the processor takes several freedoms at once."""
+    width, found = 3 * len(corners), carray(stack(24), 24)
+    for j in range(width):
+        membrane = plate = 0.0
+        for p in range(len(corners)):
+            membrane += m[k, p, 0, j] * s[0, p, 0] + m[k, p, 1, j] * s[0, p, 1]
+            membrane += m[k, p, 2, j] * s[0, p, 2] + m[k, p, 3, j] * s[0, p, 8]
+            plate += b[k, p, 0, j] * s[0, p, 3] + b[k, p, 1, j] * s[0, p, 4] + b[k, p, 2, j] * s[0, p, 5]
+            plate += b[k, p, 3, j] * s[0, p, 6] + b[k, p, 4, j] * s[0, p, 7]
+        found[j], found[width + j] = membrane, plate
+    for j in range(2 * width):
+        own[n, j] += found[j]
 
 
 @kernel
 def localise(live: Indices, nodes: Indices, axes: Floats, links: Floats, displacements: Floats, own: Floats) -> None:
     """From the nodes' displacements to the cells' own."""
-    corners = nodes.shape[1]
     for index in prange(len(live)):
-        n = live[index]
-        for k in range(corners):
-            node, a, m, p = nodes[n, k], axes[n], 3 * k, 3 * (corners + k)
-            ux, uy, uz = displacements[node, 0], displacements[node, 1], displacements[node, 2]
-            rx, ry, rz = displacements[node, 3], displacements[node, 4], displacements[node, 5]
-            own[n, p + 1] = a[0, 0] * rx + a[0, 1] * ry + a[0, 2] * rz
-            own[n, p + 2] = a[1, 0] * rx + a[1, 1] * ry + a[1, 2] * rz
-            own[n, m + 2] = a[2, 0] * rx + a[2, 1] * ry + a[2, 2] * rz
-            own[n, m] = a[0, 0] * ux + a[0, 1] * uy + a[0, 2] * uz + links[n, k] * own[n, p + 2]
-            own[n, m + 1] = a[1, 0] * ux + a[1, 1] * uy + a[1, 2] * uz - links[n, k] * own[n, p + 1]
-            own[n, p] = a[2, 0] * ux + a[2, 1] * uy + a[2, 2] * uz
+        n = np.uint64(live[index])
+        _to_corners(displacements, nodes, n, axes, links, n, own, n, nodes.shape[1])
 
 
 @serial
@@ -66,29 +110,11 @@ def localising(axes: Floats, links: Floats) -> Floats:
 
 
 @kernel
-def strain(
-    live: Indices, like: Indices, m: Floats, b: Floats, own: Floats, free: Floats, strains: Floats, corners: Count
-) -> None:
-    """B · own, plus the two `free` strains of each cell.
-
-    `m` and `b` are the matrices of the membrane and of the plate. The cell n takes those of the kind like[n].
-    """
-    width = 3 * len(corners)
+def strain(live: Indices, like: Indices, m: Floats, b: Floats, own: Floats, strains: Floats, corners: Count) -> None:
+    """B · own. The cell n takes the matrices of the kind like[n]."""
     for index in prange(len(live)):
         n = np.uint64(live[index])
-        k = np.uint64(like[n])
-        for p in range(len(corners)):
-            xx = yy = free[n, 0]
-            kxx = kyy = free[n, 1]
-            xy = drill = kxy = xz = yz = 0.0
-            for j in range(width):
-                u, w = own[n, j], own[n, width + j]
-                xx, yy, xy = xx + m[k, p, 0, j] * u, yy + m[k, p, 1, j] * u, xy + m[k, p, 2, j] * u
-                kxx, kyy, kxy = kxx + b[k, p, 0, j] * w, kyy + b[k, p, 1, j] * w, kxy + b[k, p, 2, j] * w
-                xz, yz, drill = xz + b[k, p, 3, j] * w, yz + b[k, p, 4, j] * w, drill + m[k, p, 3, j] * u
-            strains[n, p, 0], strains[n, p, 1], strains[n, p, 2] = xx, yy, xy
-            strains[n, p, 3], strains[n, p, 4], strains[n, p, 5] = kxx, kyy, kxy
-            strains[n, p, 6], strains[n, p, 7], strains[n, p, 8] = xz, yz, drill
+        _to_points(m, b, np.uint64(like[n]), own, n, strains, n, corners)
 
 
 @kernel
@@ -96,22 +122,66 @@ def balance(
     live: Indices, like: Indices, m: Floats, b: Floats, weights: Floats, forces: Floats, own: Floats, corners: Count
 ) -> None:
     """The cells' own forces, ∫ Bᵀ s dA."""
-    width = 3 * len(corners)
     for index in prange(len(live)):
-        n = np.uint64(live[index])
-        k = np.uint64(like[n])
-        for j in range(2 * width):
-            own[n, j] = 0.0
+        n, s = np.uint64(live[index]), carray(stack(36), (1, 4, STRAINS))
         for p in range(len(corners)):
-            area = weights[n, p]
-            xx, yy, xy = area * forces[n, p, 0], area * forces[n, p, 1], area * forces[n, p, 2]
-            mxx, myy, mxy = area * forces[n, p, 3], area * forces[n, p, 4], area * forces[n, p, 5]
-            xz, yz, drill = area * forces[n, p, 6], area * forces[n, p, 7], area * forces[n, p, 8]
-            for j in range(width):
-                own[n, j] += m[k, p, 0, j] * xx + m[k, p, 1, j] * yy + m[k, p, 2, j] * xy + m[k, p, 3, j] * drill
-            for j in range(width):
-                bending = b[k, p, 0, j] * mxx + b[k, p, 1, j] * myy + b[k, p, 2, j] * mxy
-                own[n, width + j] += bending + b[k, p, 3, j] * xz + b[k, p, 4, j] * yz
+            for c in range(STRAINS):
+                s[0, p, c] = weights[n, p] * forces[n, p, c]
+        for j in range(6 * len(corners)):
+            own[n, j] = 0.0
+        _from_points(m, b, np.uint64(like[n]), s, own, n, corners)
+
+
+@kernel
+def respond(
+    chosen: Indices, places: Indices, rows: Indices, axes: Floats, links: Floats, like: Indices, m: Floats, b: Floats,
+    weights: Floats, matrices: Floats, norms: Floats, w: Floats,
+    sizes: Floats, stresses: Floats, own: Floats, corners: Count,
+) -> None:  # fmt: skip
+    """The stresses B w + f of some cells, and what follows from them, in one pass.
+
+    places[chosen] holds each one's cell, its lot and the row of `w` that is its f; rows[chosen] those of its corners.
+    Each piece gives its largest Σ norms[lot] · stress² to `sizes`. Unless they are empty, `stresses` takes the
+    stresses, and `own` gains the cells' own forces under the section's matrices[lot].
+    """
+    count = len(corners)
+    for piece in prange(len(sizes)):
+        moved, s, largest = carray(stack(24), (1, 24)), carray(stack(36), (1, 4, STRAINS)), 0.0
+        for index in range(PIECE * piece, min(PIECE * (piece + 1), len(chosen))):
+            at = np.uint64(chosen[index])
+            n, lot, free = np.uint64(places[at, 0]), np.uint64(places[at, 1]), np.uint64(places[at, 2])
+            kind = np.uint64(like[n])
+            _to_corners(w, rows, at, axes, links, n, moved, 0, count)
+            _to_points(m, b, kind, moved, 0, s, 0, corners)
+            for p in range(count):
+                size = 0.0
+                for c in range(6):
+                    s[0, p, c] += w[free, c]
+                for c in range(STRAINS):
+                    size += norms[lot, c] * s[0, p, c] ** 2
+                largest = max(largest, size)
+            if len(stresses):
+                for p in range(count):
+                    for c in range(STRAINS):
+                        stresses[index, p, c] = s[0, p, c]
+            if len(own):
+                forces = carray(stack(36), (1, 4, STRAINS))
+                _to_forces(matrices, lot, weights, n, s, forces, corners)
+                _from_points(m, b, kind, forces, own, n, corners)
+        sizes[piece] = largest
+
+
+@inlined
+def _to_forces(d: Floats, k: Row, weights: Floats, n: Row, s: Floats, forces: Floats, corners: Count) -> None:
+    """The section forces times their areas. d[k] is symmetric, and ties the drilling to nothing else."""
+    for c in range(8):
+        for p in range(len(corners)):
+            total = 0.0
+            for j in range(8):
+                total += d[k, j, c] * s[0, p, j]
+            forces[0, p, c] = weights[n, p] * total
+    for p in range(len(corners)):
+        forces[0, p, 8] = weights[n, p] * d[k, 8, 8] * s[0, p, 8]
 
 
 @kernel

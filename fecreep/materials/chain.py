@@ -46,7 +46,7 @@ class Chain:
 
     def amplitudes(self, age: Floats) -> Floats:
         if self.law.creep and len(self.taus):
-            return self.law.creep(*np.broadcast_arrays(age[..., None], self.durations)) @ self.fit
+            return self.law.creep(age[..., None], self.durations) @ self.fit
         if self.law.amplitudes and len(self.taus):
             return self.law.amplitudes(age)
         return np.zeros((*age.shape, 0))

@@ -18,11 +18,10 @@ _MEMORY = 30  # errors of about this many steps add up before creep forgets them
 class Creep(Past):
     """Stress and outstanding creep of the points of one material. Only `commit` changes the past."""
 
-    def __init__(self, chain: Chain, casts: Floats, components: int, units: bool = True) -> None:
-        """Without `units`, a subclass keeps them elsewhere."""
+    def __init__(self, chain: Chain, casts: Floats, components: int) -> None:
         self.chain = chain
         self.casts, group = np.unique(casts, return_inverse=True)
-        super().__init__(group, components, len(chain.taus) * units)
+        super().__init__(group, components, len(chain.taus))
         self.live: Indices = np.zeros(0, np.int64)
         self.born = np.full(len(self.casts), np.inf)  # when each group first stood
         self._standing = np.zeros(len(self.casts), bool)
@@ -65,13 +64,13 @@ class Creep(Past):
 
     def strain(self, points: Indices, increments: Floats) -> None:
         """Try strain increments; `points` says which of their rows each of our points takes."""
-        strain(self.live, self.group, self.modulus, points, increments, self.relaxed, self.change)
+        _strain(self.live, self.group, self.modulus, points, increments, self.relaxed, self.change)
 
-    def error(self, kinds: Indices, norms: Floats) -> tuple[float, float]:
-        """The largest error of stress that the trial step may cause, and the largest stress.
+    def strays(self) -> Floats:
+        """(groups, 3): the error of stress that the trial step may cause, per unit of its change and the last two.
 
-        Both are root mean squares over the section, with the weights norms[kinds]. The stress strays from its
-        assumed course by what one more past value tells, and creep turns a share of that into error.
+        The stress strays from its assumed course by what one more past value tells, and creep turns a share of that
+        into error.
         """
         step, groups = self._step, self._standing
         h, strays = step.length, step.course.strays
@@ -84,13 +83,17 @@ class Creep(Past):
             )
             stray = strays[order] + np.outer((1 - self._bend) * (order == 2), strays[1])
             factors[groups] = stray * (share * self._gain)[:, None]
-        sizes = np.zeros((len(self.live), 2))
+        return factors
+
+    def error(self, kinds: Indices, norms: Floats) -> tuple[float, float]:
+        """The largest error and the largest stress: root mean squares over a section, weighted by norms[kinds]."""
+        factors, sizes = self.strays(), np.zeros((len(self.live), 2))
         _measure(self.live, self.group, factors, kinds, norms, self.stress, self.change, self.last, self.earlier, sizes)
         return float(np.sqrt(sizes[:, 0].max(initial=0))), float(np.sqrt(sizes[:, 1].max(initial=0)))
 
 
 @kernel
-def strain(
+def _strain(
     live: Indices, group: Indices, modulus: Floats, points: Indices, increments: Floats, relaxed: Floats, change: Floats
 ) -> None:
     for k in prange(len(live)):

@@ -73,14 +73,14 @@ class Overstress:
                 mean, radius = (x + y) / 2, np.sqrt((x - y) ** 2 / 4 + xy**2)
                 high, low = mean + radius, mean - radius
             found[:, rows] = high.max(0), -low.min(0)
-        return found * batch.creep.active
+        return found * batch.active
 
     def look(self, time: float) -> None:
         for block, batch, outlines in self._watched:
             extremes, ages = self._extremes(block, batch, outlines), np.maximum(time - batch.creep.casts, 0)
             for side, bound in enumerate(self._bounds[batch.material]):
                 if bound:
-                    ratios = extremes[side] / np.maximum(bound.of_age(ages), 1e-100)[batch.creep.group]
+                    ratios = extremes[side] / np.maximum(bound.of_age(ages), 1e-100)[batch.ages][batch.lot_of]
                     row = int(ratios.argmax())
                     start = f"materials.{batch.material}: {('tension', 'compression')[side]} reaches"
                     earlier = next((message for message in self.messages if message.startswith(start)), "")

@@ -6,7 +6,6 @@ from scipy.sparse import csr_array
 from fecreep.elements.shell import gradients, projected_axes
 from fecreep.schema.arrays import Floats, Indices
 from fecreep.structure.batch import Lot
-from fecreep.structure.shells import Shells
 from fecreep.structure.structure import Structure
 
 _FOLD = np.cos(np.radians(20))
@@ -78,10 +77,6 @@ class Recovery:
     def tensors(self, values: list[Floats]) -> Floats:
         return self._mean @ _turn(self._corner_values(values), self._angles)
 
-    def _rows(self, block: Shells, cells: Indices, layer: int) -> Indices:
-        lot = block.parts.lot(self.shell, layer)
-        return (block.corners * cells[:, None] + np.arange(block.corners)).ravel() - lot.points.start + lot.rows.start
-
     def stands(self, layer: int | None = None) -> bool:
         parts = self._blocks[0].parts
         return any(lot.stands for lot in parts.lots[self.shell] if layer is None or layer in lot.parts)
@@ -91,11 +86,12 @@ class Recovery:
         if not self.stands(layer):
             return np.full((len(self.nodes), 8), np.nan)
         pairs = list(zip(self._blocks, self._cells, strict=True))
-        nodal = self._at_nodes([block.forces[cells, :, :6] for block, cells in pairs])
-        shear = self._shear(nodal)
+        sections = [block.section_forces(self.shell, cells) for block, cells in pairs]
+        nodal = self._at_nodes([forces[:, :, :6] for forces in sections])
+        shear = self._shear(nodal, sections)
         if layer is not None:
-            lots = [(block, block.parts.lot(self.shell, layer), cells) for block, cells in pairs]
-            own = [block.parts.forces_of(lot.batch, self._rows(block, cells, layer)) for block, lot, cells in lots]
+            lots = zip(pairs, self.lots(layer), strict=True)
+            own = [block.parts.forces_of(lot.batch, block.rows(lot, cells)) for (block, cells), lot in lots]
             nodal = self._at_nodes([value[:, :6] for value in own])
             shear *= self._shear_stiffness()[layer] / self._shear_stiffness().sum(0)
         return np.column_stack([nodal, shear])
@@ -108,7 +104,7 @@ class Recovery:
         ]
         return section.matrices[:, [6, 7], [6, 7]] * np.array(moduli)[:, None]
 
-    def _shear(self, nodal: Floats) -> Floats:
+    def _shear(self, nodal: Floats, sections: list[Floats]) -> Floats:
         """Qx = ∂Mxx/∂x + ∂Mxy/∂y from the moments at the nodes. A thin cell's own shear misses the twisting moment.
 
         At a rim that slope does not converge, so there a cell smaller than its thickness gives its own shear.
@@ -116,10 +112,10 @@ class Recovery:
         section = self._setting.shell_section(self.shell)
         thickness = np.ptp(section.bounds, axis=1)[section.solid & self._shear_stiffness().any(1)].sum()
         moments, shears, first = _turn(nodal[self._node, 3:], -self._angles), [], 0
-        for block, cells in zip(self._blocks, self._cells, strict=True):
+        for block, cells, forces in zip(self._blocks, self._cells, sections, strict=True):
             own = moments[first : (first := first + block.corners * len(cells))].reshape(-1, block.corners, 3)
             slopes = gradients(block.shape.local[cells]).mean(1) @ own
-            thin, thick = slopes[:, 0, [0, 2]] + slopes[:, 1, [2, 1]], -block.forces[cells, :, 6:8].mean(1)
+            thin, thick = slopes[:, 0, [0, 2]] + slopes[:, 1, [2, 1]], -forces[:, :, 6:8].mean(1)
             slenderness = block.shape.weights[cells].sum(1, keepdims=True) * (5 - block.corners) / thickness**2
             share = np.isin(block.nodes[cells], self._rim).any(1, keepdims=True) / (1 + slenderness**3)
             shears.append(np.repeat(thin + share * (thick - thin), block.corners, axis=0))
@@ -134,8 +130,8 @@ class Recovery:
         if not self.stands(layer):
             return np.full((len(self.nodes), 2, 3), np.nan)
         values = []
-        for block, cells in zip(self._blocks, self._cells, strict=True):
-            batch, rows = block.parts.lot(self.shell, layer).batch, self._rows(block, cells, layer)
+        for block, cells, lot in zip(self._blocks, self._cells, self.lots(layer), strict=True):
+            batch, rows = lot.batch, block.rows(lot, cells)
             state = batch.stress(rows) if quantity == "stress" else block.parts.strain_of(batch, rows)
             values.append(state[:, :6] * [1, 1, 0.5, -1, -1, -0.5])  # as tensors, and as slopes
         tensors = self._at_nodes(values).reshape(-1, 2, 3)

@@ -1,12 +1,15 @@
 """The one wrapper around numba.
 
 numba's cache notices a change only in the kernel's own file, so a kernel calls no function of another file.
+The exception is `stack`: after changing it, clear the cache.
 """
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 Count = tuple[int, ...]
@@ -50,9 +53,27 @@ def serial(function: F) -> F:
     return _compile(function, parallel=False)
 
 
+def inlined(function: F) -> F:
+    """A part of the kernels in its own file, compiled into their loops."""
+    return cast(F, numba.njit(fastmath={"contract", "reassoc"}, error_model="numpy", forceinline=True)(function))
+
+
+def _stack(typing: Any, count: Any) -> Any:
+    """Room for a constant `count` of floats within a kernel, for `numba.carray`.
+
+    The compiler knows that it overlaps no array, and only then does it turn short loops into vector instructions.
+    """
+
+    def allocate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once(builder, context.get_data_type(numba.float64), size=count.literal_value)
+
+    return numba.types.CPointer(numba.float64)(count), allocate
+
+
 def fixed(count: int) -> Count:
     """A count that a kernel reads by `len`. It is compiled for each value, and can unroll its loops."""
     return (0,) * count
 
 
+stack = cast(Callable[[int], Any], intrinsic(prefer_literal=True)(_stack))
 prange: Callable[[int], range] = numba.prange

@@ -136,10 +136,11 @@ class Equilibrium:
             except Singular:
                 self._check_mechanism(stiffness)
                 raise
-            residual = structure.unbalanced(structure.pose.moved(correction))
-            # The elements' own forces are more exact than their sum in a matrix, so they can refine a solution.
             if self.solver.softest > _ILL_CONDITIONED:
+                structure.balanced(structure.pose.moved(correction))
                 return
+            # The elements' own forces are more exact than their sum in a matrix, so they can refine a solution.
+            residual = structure.unbalanced(structure.pose.moved(correction))
             if np.abs(correction).max() <= 0.1 * self._tolerance * np.abs(structure.displacements).max():
                 return
         cause = "its stiffnesses differ so much that rounding spoils the answer"

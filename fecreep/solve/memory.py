@@ -45,14 +45,14 @@ def elements_size(setting: Setting) -> float:
     }
     members, shells = [m.section for m in model.members.values()], [s.section for s in model.shells.values()]
     total = 0.0
-    # The stresses of an element, and the numbers in each of its Kelvin units if its nodes may keep them.
+    # The stresses of an element, and the numbers that take their place if its nodes keep its history.
     for elements, sections, matrices, stresses, fewer in (
         (mesh.lines, members, _LINE, 18, 18),
-        (mesh.cells[3], shells, 0.6 * _CELL, 27, 5),
-        (mesh.cells[4], shells, _CELL, 36, 8),
+        (mesh.cells[3], shells, 0.6 * _CELL, 27, 3),
+        (mesh.cells[4], shells, _CELL, 36, 6),
     ):
         sizes = {
-            name: 8 * (_ARRAYS * stresses + len(chain.taus) * (fewer if name in nodal else stresses))
+            name: 8 * (_ARRAYS + len(chain.taus)) * (fewer if name in nodal else stresses)
             for name, chain in setting.chains.items()
         }
         for count, section in zip(np.diff(elements.starts).tolist(), sections, strict=True):

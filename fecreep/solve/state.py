@@ -27,7 +27,6 @@ from fecreep.structure.bedding import Bedding
 from fecreep.structure.cables import Cables
 from fecreep.structure.fibres import FibreBatch, Fibres
 from fecreep.structure.flow import Flow
-from fecreep.structure.nodal_creep import NodalCreep
 from fecreep.structure.parts import Parts
 from fecreep.structure.plastic import PlasticHinges
 from fecreep.structure.shells import Shells
@@ -68,7 +67,6 @@ _KEPT: dict[type, str] = {
     HighStress: "duration cracks nonlinear",
     NonlinearCreep: "reference creep",
     Past: "stress last earlier outstanding",
-    NodalCreep: "nodes cells",
 }
 
 

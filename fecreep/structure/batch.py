@@ -1,6 +1,6 @@
 """Lots, the parts that share a history, and batches of lots of one linear material."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,9 +11,6 @@ from fecreep.materials.creep import Creep
 from fecreep.model.sections import Named
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.kernel import Count, fixed, kernel, prange
-
-# Makes a batch's history from its chain, and from the time of casting, the section and the lot of each point.
-Keeper = Callable[[Chain, Floats, Indices, Indices], Creep]
 
 
 @dataclass(eq=False)
@@ -46,9 +43,7 @@ def make_lots(owner: str, cast: float, pieces: Sequence[Named], staged: Containe
 class Batch:
     """Lots of one material, with at most one of them in any section, so that threads never share a section."""
 
-    def __init__(
-        self, material: str, lots: list[Lot], chain: Chain, components: int, uniform: bool, keeper: Keeper | None = None
-    ) -> None:
+    def __init__(self, material: str, lots: list[Lot], chain: Chain, components: int, uniform: bool) -> None:
         self.material, self.lots = material, lots
         counts = np.array([lot.points.stop - lot.points.start for lot in lots])
         self.lot_of = np.repeat(np.arange(len(lots)), counts)
@@ -56,20 +51,26 @@ class Batch:
         self.points = np.arange(counts.sum()) + (np.array([lot.points.start for lot in lots]) - firsts)[self.lot_of]
         for lot, first, count in zip(lots, firsts.tolist(), counts.tolist(), strict=True):
             lot.batch, lot.rows = self, slice(first, first + count)
-        casts = np.array([lot.cast for lot in lots])[self.lot_of]
-        self.creep = keeper(chain, casts, self.points, self.lot_of) if keeper else Creep(chain, casts, components)
+        casts = np.array([lot.cast for lot in lots])
+        self.ages = np.unique(casts, return_inverse=True)[1]  # of each lot, as a group of `creep`
+        self.active: Mask = np.zeros(len(self.points), bool)
+        self.live: Indices = np.zeros(0, np.int64)
         # Forces = matrices[kinds] · stress. There is one matrix a lot if its sections are all alike, else one a point.
         self.kinds = self.lot_of if uniform else np.arange(len(self.points))
         self.matrices = np.zeros((self.kinds[-1] + 1, components, components))
         self.norms = np.zeros((len(self.matrices), components))
+        self._remember(chain, casts, components)
+
+    def _remember(self, chain: Chain, casts: Floats, components: int) -> None:
+        self.creep = Creep(chain, casts[self.lot_of], components)
         self.origin = np.zeros((len(self.points), components))  # the section's strain when each point was added
 
     def groups(self) -> dict[int, tuple[Lot, ...]]:
         """The standing lots of each age."""
         found: dict[int, list[Lot]] = {}
-        for lot in self.lots:
+        for lot, group in zip(self.lots, self.ages.tolist(), strict=True):
             if lot.stands:
-                found.setdefault(int(self.creep.group[lot.rows.start]), []).append(lot)
+                found.setdefault(group, []).append(lot)
         return {group: tuple(lots) for group, lots in found.items()}
 
     def soften(self, time: float, horizon: float) -> None:
@@ -84,6 +85,7 @@ class Batch:
 
     def activate(self, active: Mask, time: float) -> None:
         self.creep.activate(active, time)
+        self.active, self.live = active, self.creep.live
 
     def begin(self, step: Step, swelling: Floats, heating: Floats | None) -> None:
         """`heating` holds the thermal strains of the step in all sections."""
@@ -95,8 +97,9 @@ class Batch:
         self.creep.strain(self.points, increments)
 
     def add_resultants(self, stress: Floats, change: Floats, out: Floats, replace: bool = False) -> None:
-        live, count = self.creep.live, fixed(out.shape[1])
-        _add_forces(live, self.points, self.kinds, self.matrices, stress, change, out, replace, count)
+        _add_forces(
+            self.live, self.points, self.kinds, self.matrices, stress, change, out, replace, fixed(out.shape[1])
+        )
 
     def add_forces(self, out: Floats, strained: bool, replace: bool = False) -> None:
         """They may `replace` what the sections of the standing points held."""
@@ -104,14 +107,18 @@ class Batch:
 
     def add_tangents(self, out: Floats) -> None:
         _add_tangents(
-            self.creep.live, self.points, self.kinds, self.matrices, self.creep.group, self.creep.modulus, out
+            self.live, self.points, self.kinds, self.matrices, self.lot_of, self.creep.modulus[self.ages], out
         )
 
     def add_restraints(self, swelling: Floats, shrinkage: Floats, creep: Floats) -> None:
-        own = self.creep
-        drying = -(own.modulus * own.shrinkage)[own.group, None] * swelling
-        self.add_resultants(drying, np.zeros_like(drying), shrinkage)
-        self.add_resultants(own.relaxed, -drying - own.imposed, creep)
+        held = -(self.creep.modulus * self.creep.shrinkage)[self.ages, None] * swelling
+        drying, none = held[self.lot_of], np.zeros((len(self.points), len(swelling)))
+        self.add_resultants(drying, none, shrinkage)
+        self.add_resultants(self._crept(drying), none, creep)
+
+    def _crept(self, drying: Floats) -> Floats:
+        """The stresses that would hold back the step's creep."""
+        return self.creep.relaxed - drying - self.creep.imposed
 
     def errors(self, bending: slice | None) -> list[tuple[str, float, float]]:
         error, size = self.creep.error(self.kinds, self.norms)
@@ -147,10 +154,10 @@ def _add_forces(
 
 @kernel
 def _add_tangents(
-    live: Indices, points: Indices, kinds: Indices, matrices: Floats, group: Indices, modulus: Floats, out: Floats
+    live: Indices, points: Indices, kinds: Indices, matrices: Floats, lots: Indices, modulus: Floats, out: Floats
 ) -> None:
     for index in prange(len(live)):
         p = live[index]
         for i in range(out.shape[1]):
             for j in range(out.shape[1]):
-                out[points[p], i, j] += modulus[group[p]] * matrices[kinds[p], i, j]
+                out[points[p], i, j] += modulus[lots[p]] * matrices[kinds[p], i, j]

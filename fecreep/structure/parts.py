@@ -1,7 +1,7 @@
 """The parts of many sections: from the strains of a section to its forces, through each part's material."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from fecreep.materials.yielding import Yielding
 from fecreep.model.model import Model
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.kernel import kernel, prange
-from fecreep.structure.batch import Batch, Keeper, Lot
+from fecreep.structure.batch import Batch, Lot
 from fecreep.structure.cutting import Cutter
 from fecreep.structure.fibres import FibreBatch
+from fecreep.structure.nodal_batch import NodalBatch
 
 
 class Parts:
@@ -28,9 +29,9 @@ class Parts:
         swelling: Floats,
         uniform: bool,
         cutter: Cutter | None = None,
-        keeper: Keeper | None = None,
+        plain: Callable[..., Batch] = Batch,
     ) -> None:
-        """The `cutter` divides lots into fibres where their material is not linear. The `keeper` serves the rest."""
+        """The `cutter` divides lots into fibres where their material is not linear. The rest are `plain` batches."""
         self.swelling = swelling  # the section strains of a unit shrinkage
         self.lots: dict[str, list[Lot]] = {}
         sorted_lots: dict[tuple[str, int], list[Lot]] = {}
@@ -44,15 +45,20 @@ class Parts:
             material, common = model.materials[name], (name, group, chains[name], len(swelling), uniform)
             rule = recipe(material, model.units)
             self.batches.append(
-                FibreBatch(*common, rule, material.poisson, cutter) if rule and cutter else Batch(*common, keeper)
+                FibreBatch(*common, rule, material.poisson, cutter) if rule and cutter else plain(*common)
             )
         self.fibred = [batch for batch in self.batches if isinstance(batch, FibreBatch)]
+        self.nodal = [batch for batch in self.batches if isinstance(batch, NodalBatch)]
+        self.pointwise = [
+            batch for batch in self.batches if not isinstance(batch, NodalBatch)
+        ]  # they feel `increments`
         self.linear = not self.fibred
         self.drifts = any(batch.kind.drifts for batch in self.fibred)
         self.yields = any(issubclass(batch.kind, Yielding) for batch in self.fibred)
         cracking = [batch for batch in self.fibred if model.materials[batch.material].tensile_strength is not False]
         self._slabs = cracking if uniform and self.yields else []  # in which yield lines may form
-        shape = max((lot.points.stop for lot in lots), default=0), len(swelling)
+        self.count = max((lot.points.stop for lot in lots), default=0)  # of the sections
+        shape = self.count * bool(self.pointwise), len(swelling)
         self.strains, self.increments = np.zeros(shape), np.zeros(shape)  # committed, and on trial
         self._expansion = {name: material.thermal_expansion for name, material in model.materials.items()}
 
@@ -75,8 +81,8 @@ class Parts:
         """Put the marks into effect, once the matrices are those of the stage."""
         for batch in self.batches:
             active = np.array([lot.stands for lot in batch.lots])[batch.lot_of]
-            born = active & ~batch.creep.active
-            if self.strains.any() or batch.origin.any():  # memory that is never written costs nothing
+            if not isinstance(batch, NodalBatch) and (self.strains.any() or batch.origin.any()):
+                born = active & ~batch.active  # memory that is never written costs nothing
                 batch.origin[born] = self.strains[batch.points[born]]
             batch.activate(active, time)
             diagonal = np.einsum("kii->ki", batch.matrices)
@@ -103,11 +109,13 @@ class Parts:
 
     def strain(self) -> None:
         """Try the strains in `increments`."""
-        for batch in self.batches:
+        for batch in self.pointwise:
             batch.strain(self.increments)
 
     def strain_of(self, batch: Batch, rows: slice | Indices) -> Floats:
         """The strains of some points since they were added, as they are on trial."""
+        if isinstance(batch, NodalBatch):
+            return batch.strains(rows)
         points = batch.points[rows]
         return self.strains[points] + self.increments[points] - batch.origin[rows]
 
@@ -115,16 +123,16 @@ class Parts:
         return np.einsum("pij,pj->pi", batch.matrices[batch.kinds[rows]], batch.stress(rows))
 
     def forces(self, out: Floats, strained: bool = True) -> None:
-        """The forces of the sections (points, components): on trial, or by their tangent at no increment."""
-        covered = bool(self.batches) and len(self.batches[0].creep.live) == len(out)
+        """The forces (points, components) of the `pointwise` batches: on trial, or by their tangent at no increment."""
+        covered = bool(self.pointwise) and len(self.pointwise[0].live) == len(out)
         if not covered:
             out[:] = 0
-        for batch in self.batches:
-            batch.add_forces(out, strained, replace=covered and batch is self.batches[0])
+        for batch in self.pointwise:
+            batch.add_forces(out, strained, replace=covered and batch is self.pointwise[0])
 
     def restraints(self) -> tuple[Floats, Floats]:
         """The section forces that would hold back the step's shrinkage, and those that would hold back its creep."""
-        shrinkage, creep = np.zeros_like(self.strains), np.zeros_like(self.strains)
+        shrinkage, creep = np.zeros((2, self.count, len(self.swelling)))
         for batch in self.batches:
             batch.add_restraints(self.swelling, shrinkage, creep)
         return shrinkage, creep
@@ -142,7 +150,8 @@ class Parts:
         return [error for batch in self.batches for error in batch.errors(bending)]
 
     def commit(self) -> None:
-        _transfer(self.increments.reshape(-1), self.strains.reshape(-1))
+        if self.pointwise:
+            _transfer(self.increments.reshape(-1), self.strains.reshape(-1))
         for batch in self.batches:
             batch.commit()
 

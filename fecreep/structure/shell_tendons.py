@@ -86,7 +86,7 @@ class _Crossed:
         """(3, chords): the strain along each of the section alone, under a unit force per width along the chord,
         under the forces that restrain the step's shrinkage, and under those that restrain its creep."""
         parts, corners = self.shells.parts, self.shells.corners
-        tangents = np.empty((len(parts.strains), STRAINS, STRAINS))
+        tangents = np.empty((parts.count, STRAINS, STRAINS))
         parts.tangents(tangents)
         tangent = tangents.reshape(-1, corners, STRAINS, STRAINS)[self.cells, :, :6, :6].mean(1)
         tangent += 1e-9 * tangent * np.eye(6) + 1e-100 * np.eye(6)  # it may have cracked through

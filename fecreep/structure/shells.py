@@ -1,13 +1,14 @@
 """All shell cells of one shape."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from fecreep.elements import shell_loops, transform
 from fecreep.elements.rotations import Pose
-from fecreep.elements.shell import shell_kinematics
-from fecreep.elements.shell_loops import FREE, STRAINS
+from fecreep.elements.shell import ShellKinematics, shell_kinematics
+from fecreep.elements.shell_loops import STRAINS
 from fecreep.materials.course import Step
 from fecreep.model.layers import Layer
 from fecreep.model.sections import label
@@ -20,7 +21,7 @@ from fecreep.structure.batch import Batch, Lot, make_lots
 from fecreep.structure.cutting import shell_cutter
 from fecreep.structure.fibres import FibreBatch
 from fecreep.structure.loading import Loading
-from fecreep.structure.nodal_creep import NodalCreep, keep_history
+from fecreep.structure.nodal_batch import NodalBatch
 from fecreep.structure.parts import Parts
 from fecreep.structure.pressures import Pressures
 from fecreep.structure.setting import Setting
@@ -29,6 +30,11 @@ from fecreep.structure.stiffeners import stiffened_nodes
 from fecreep.structure.stiffness import Pattern, Term
 
 _CHUNK = 1024  # cells whose matrices are held at once
+
+
+def _plain_batch(geometry: str, nodes: Indices, shape: ShellKinematics) -> Callable[..., Batch]:
+    """What keeps the history of a linear material."""
+    return partial(NodalBatch, nodes, shape) if geometry == "linear" else Batch
 
 
 class Shells:
@@ -65,8 +71,8 @@ class Shells:
                 points = slice(corners * own.start, corners * own.stop)
                 lots += make_lots(name, shell.cast, setting.shell_section(name).layers, setting.staged, points)
         swelling, cutter = np.eye(STRAINS)[:2].sum(0), shell_cutter(setting)
-        keeper = partial(keep_history, cells.nodes, self.shape) if self.geometry == "linear" else None
-        self.parts = Parts(model, setting.chains, lots, swelling, uniform=True, cutter=cutter, keeper=keeper)
+        plain = _plain_batch(self.geometry, cells.nodes, self.shape)
+        self.parts = Parts(model, setting.chains, lots, swelling, uniform=True, cutter=cutter, plain=plain)
         for batch in self.parts.batches:
             for kind, lot in enumerate(batch.lots):
                 section, parts = setting.shell_section(lot.owner), list(lot.parts)
@@ -76,8 +82,8 @@ class Shells:
         self.live: Indices = np.zeros(0, np.int64)
         # Per area, and their moments about the surface: Σ w (1, z)
         self.weights, self.tendon_weights = np.zeros((2, len(cells), 2))
-        self.forces = np.zeros((len(cells), corners, STRAINS))  # of the sections, on trial
-        self._own, self._unstrained = np.zeros((len(cells), 6 * corners)), np.zeros((len(cells), len(FREE)))
+        self.forces = np.zeros((len(cells), corners, STRAINS))  # of the pointwise batches, on trial
+        self._own = np.zeros((len(cells), 6 * corners))
         self._strained = False  # whether the parts hold increments
         self._terms: dict[tuple[Batch, int, tuple[Lot, ...]], Term] = {}
 
@@ -134,6 +140,8 @@ class Shells:
 
     def rebase(self, standing: set[str], change: Change, pose: Pose) -> None:
         self.motion.rebase(self.live, pose)
+        for batch in self.parts.nodal:
+            batch.place(pose)
 
     def load(self, loading: Loading, nodal: Floats, levers: Floats) -> None:
         """Add the loads on the cells to their nodes, and to `levers` arm ⊗ force of those that act away from them."""
@@ -187,19 +195,53 @@ class Shells:
             warming = np.repeat(warming, self.corners, axis=0)
         self.parts.begin(step, warming, shrinks=not self._passive)
 
-    def resist(self, pose: Pose, nodal: Floats) -> None:
-        """Try a pose, and add the forces with which the cells then resist."""
+    def support(self, held: Indices) -> None:
+        """Take note of the cells that rest on some nodes."""
+        cells = self.live[np.isin(self.nodes[self.live], held).any(1)]
+        self._supported = cells, [batch.among(cells) for batch in self.parts.nodal]
+
+    def resist(self, pose: Pose, nodal: Floats, everywhere: bool = True) -> None:
+        """Try a pose, and add the forces with which the cells then resist: everywhere, or at least at the supports."""
+        for batch in self.parts.nodal:
+            batch.move(pose)
+        if self.parts.pointwise:
+            self._resist_at_points(pose)
+        self.motion.spread(self._push(everywhere), self._own, nodal)
+
+    def _push(self, everywhere: bool) -> Indices:
+        """Complete the cells' own forces by those of the nodal batches. Gives the cells that then have them."""
+        cells, chosen = self.live, [batch.cells for batch in self.parts.nodal]
+        if not self.parts.pointwise:
+            cells, chosen = (cells, chosen) if everywhere else self._supported
+            self._own[slice(None) if everywhere else cells] = 0
+        for batch, some in zip(self.parts.nodal, chosen, strict=True):
+            batch.push(some, self._own)
+        return cells
+
+    def _resist_at_points(self, pose: Pose) -> None:
         shape, parts, own = self.shape, self.parts, self.motion.deform(self.live, pose)
         matrices, corners = (self.live, shape.like, shape.membranes, shape.plates), fixed(self.corners)
         if own is not None:
-            shell_loops.strain(*matrices, own, self._unstrained, parts.increments.reshape(self.forces.shape), corners)
+            shell_loops.strain(*matrices, own, parts.increments.reshape(self.forces.shape), corners)
         elif self._strained:
             parts.increments[:] = 0
-        self._strained, self._increment = own is not None, pose.increment
+        self._strained = own is not None
         parts.strain()
         parts.forces(self.forces.reshape(-1, STRAINS))
         shell_loops.balance(*matrices, shape.weights, self.forces, self._own, corners)
-        self.motion.spread(self.live, self._own, nodal)
+
+    def section_forces(self, shell: str, cells: Indices) -> Floats:
+        """(cells, corners, strains): at the points of some cells of one shell, on trial."""
+        forces = self.forces[cells]
+        for lot in self.parts.lots[shell]:
+            if lot.stands and isinstance(lot.batch, NodalBatch):
+                matrix = lot.batch.matrices[lot.batch.kinds[lot.rows.start]]
+                forces += (lot.batch.stress(self.rows(lot, cells)) @ matrix.T).reshape(forces.shape)
+        return forces
+
+    def rows(self, lot: Lot, cells: Indices) -> Indices:
+        """Those of some cells' points in the lot's batch."""
+        return (self.corners * cells[:, None] + np.arange(self.corners)).ravel() - lot.points.start + lot.rows.start
 
     def terms(self) -> list[tuple[float, Term]]:
         if not len(self.live):
@@ -220,7 +262,7 @@ class Shells:
         return terms
 
     def _tangent(self, stressed: bool) -> Term:
-        sections = np.empty((len(self.parts.strains), STRAINS, STRAINS))
+        sections = np.empty((self.parts.count, STRAINS, STRAINS))
         self.parts.tangents(sections)
         kinds = np.arange(len(sections)).reshape(-1, self.corners)[self.live]
         return self._assemble(self._pattern or Pattern(self.nodes[self.live]), self.live, kinds, sections, stressed)
@@ -251,6 +293,8 @@ class Shells:
         if not len(self.live):
             return []
         motion, term = self.motion, Term(self._pattern or Pattern(self.nodes[self.live]))
+        if not self.parts.pointwise:
+            self._push(everywhere=True)
         if self.geometry == "linear":
             motion = make_motion(self.setting.mesh.points, self.nodes, self.shape, "second-order")
         for first in range(0, len(self.live), _CHUNK):
@@ -275,9 +319,6 @@ class Shells:
         return self.parts.errors(slice(3, 6) if self.geometry != "linear" else None)
 
     def commit(self) -> None:
-        for batch in self.parts.batches:
-            if isinstance(batch.creep, NodalCreep):
-                batch.creep.follow(self._increment)
         self.parts.commit()
         self._strained = False
         self.motion.rebase(self.live, None)

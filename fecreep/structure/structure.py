@@ -126,6 +126,8 @@ class Structure:
             self.start.rotations[born] = exponential(displacements[born, 3:])
         self.placed[born] = displacements[born]
         self.supports.restage(self.standing, displacements, born, alive)
+        for shells in self.shells:
+            shells.support(self.supports.held)
         self.free = alive[:, None] & ~self.supports.fixed
         if self.setting.model.analysis.plane:
             self.free[:, OUT_OF_PLANE] = False
@@ -225,11 +227,7 @@ class Structure:
 
     def unbalanced(self, pose: Pose) -> Floats:
         """Try a pose. Gives the loads that it leaves unbalanced on the free freedoms."""
-        self.pose, self.internal, self.external = pose, np.zeros_like(self.internal), self._dead
-        for block in self.blocks:
-            block.resist(pose, self.internal)
-        if self.shell_tendons:
-            self.shell_tendons.resist(pose, self.internal)
+        self._resist(pose, everywhere=True)
         if self.geometry != "linear":
             self.external = self._dead + self._turning.forces(pose) if self._turning else self._dead
             if self._gap is not None:
@@ -238,6 +236,20 @@ class Structure:
         self.residual[self.supports.held] -= self.supports.spring_forces(pose)
         self.residual *= self.free
         return self.residual
+
+    def balanced(self, pose: Pose) -> None:
+        """Try the pose that balances a linear structure. `internal` then holds true only at the supports."""
+        self._resist(pose, everywhere=False)
+
+    def _resist(self, pose: Pose, everywhere: bool) -> None:
+        self.pose, self.internal, self.external = pose, np.zeros_like(self.internal), self._dead
+        for block in self.blocks:
+            if isinstance(block, Shells):
+                block.resist(pose, self.internal, everywhere)
+            else:
+                block.resist(pose, self.internal)
+        if self.shell_tendons:
+            self.shell_tendons.resist(pose, self.internal)
 
     def stiffness(self, pull: float = 0.0) -> Stiffness:
         """The tangent in the pose on trial. Cables count as strained by at least `pull`."""

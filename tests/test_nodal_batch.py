@@ -1,4 +1,4 @@
-"""Linear shells keep their Kelvin units at their nodes. Units at every point are the plain reference."""
+"""Linear shells keep their history at their nodes. A history at every point is the plain reference."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,8 @@ from building import ALPHA, GAMMA, close, stage
 from staged import random_turn, staged
 
 from benchmarks.verification._models import ALL, solve
-from fecreep.structure import nodal_creep
+from fecreep.structure import shells
+from fecreep.structure.batch import Batch
 
 LAWS = {
     "ageing": {"law": "mc2010", "fcm": 38, "humidity": 60, "notional_size": 0.2, "cement": "42.5 N", "drying_from": 1},
@@ -41,11 +42,13 @@ MODELS["a little of everything"] = lambda analysis: staged(turn=random_turn(1), 
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_units_at_the_nodes_give_the_answer_of_units_at_the_points(name, monkeypatch):
-    analysis, found = {"end": 3000, "steps": 60, "times": [30, 70, 400], "tolerance": 1e-6}, []
-    for fewest in (0, np.inf):
-        monkeypatch.setattr(nodal_creep, "_FEWEST_UNITS", fewest)
-        found.append(MODELS[name](analysis))
+def test_a_history_at_the_nodes_gives_the_answer_of_one_at_the_points(name, monkeypatch):
+    analysis = {"end": 3000, "steps": 60, "times": [30, 70, 400], "tolerance": 1e-6}
+    nodal = MODELS[name](analysis)
+    monkeypatch.setattr(shells, "_plain_batch", lambda *_: Batch)
+    pointwise = MODELS[name](analysis)
     for time in (30, 70, 400, 3000):
-        for field in ("displacement", "reaction", "shell_force"):
-            close(*(np.nan_to_num(results.field(field, time)) for results in found), 1e-7)
+        for field in ("displacement", "reaction", "shell_force", "layer_stress", "layer_strain"):
+            found = (np.nan_to_num(results.field(field, time)) for results in (nodal, pointwise))
+            close(*found, 1e-6 if field.startswith("layer") else 1e-7)  # those are kept in single precision
+    close(nodal.info["time_error"], pointwise.info["time_error"], 1e-3)
