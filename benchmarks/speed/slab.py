@@ -2,11 +2,13 @@
 
 from benchmarks.speed.measure import ours
 from benchmarks.speed.table import Row, compare, counts
-from benchmarks.speed.workloads import any_slab, elastic
+from benchmarks.speed.workloads import any_slab, elastic, uneven
 
 
 def main(small: bool = False) -> list[Row]:
-    model = any_slab(small, 200)
-    base, run = ours(elastic(model)), ours(model)
-    few = {"≤ 3 factorisations": run["factorisations"] <= 3}
-    return [compare("`slab 200` against its elastic run", run, base, 6, few, counts(run))]
+    rows, regular = [], any_slab(small, 200)
+    for name, model in (("`slab 200`", regular), ("`slab 200` with no two cells alike", uneven(regular))):
+        base, run = ours(elastic(model)), ours(model)
+        few = {"≤ 3 factorisations": run["factorisations"] <= 3}
+        rows.append(compare(f"{name} against its elastic run", run, base, 6, few, counts(run)))
+    return rows

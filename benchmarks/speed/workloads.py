@@ -106,6 +106,12 @@ def any_slab(small: bool, divisions: int, **analysis) -> dict:
     return slab(20, 4, **analysis) if small else slab(divisions, **analysis)
 
 
+def uneven(model: dict) -> dict:
+    """The slab with its joints a hair askew, so that no two cells share their matrices, as on an irregular mesh."""
+    moved = {name: [x + 1e-6 * (-1) ** int(name[1:]) * (y > 0), y, z] for name, (x, y, z) in model["nodes"].items()}
+    return model | {"nodes": moved}
+
+
 def elastic(model: dict) -> dict:
     """The same model, ending as soon as it is loaded."""
     return varied(model, end=model["stages"][0]["time"])

@@ -11,7 +11,7 @@ from fecreep.schema.arrays import Floats, Indices
 from fecreep.schema.kernel import Count, inlined, kernel, prange, serial, stack
 
 STRAINS = 9
-PIECE = 256  # cells of which `respond` gives one size
+PIECE = 64  # cells whose matrices stay in the cache
 _MEMBRANE = np.array([0, 1, 2, 8])  # where the rows of the membrane matrix go among the section strains
 
 Row = int | np.uint64  # an unsigned index is not tested for its sign
@@ -135,18 +135,20 @@ def balance(
 @kernel
 def respond(
     chosen: Indices, places: Indices, rows: Indices, axes: Floats, links: Floats, like: Indices, m: Floats, b: Floats,
-    weights: Floats, matrices: Floats, norms: Floats, w: Floats,
+    weights: Floats, matrices: Floats, norms: Floats, fields: Floats,
     sizes: Floats, stresses: Floats, own: Floats, corners: Count,
 ) -> None:  # fmt: skip
-    """The stresses B w + f of some cells, and what follows from them, in one pass.
+    """The stresses B w + f of some cells, and what follows from them, for each of some fields (fields, rows, 6).
 
-    places[chosen] holds each one's cell, its lot and the row of `w` that is its f; rows[chosen] those of its corners.
-    Each piece gives its largest Σ norms[lot] · stress² to `sizes`. Unless they are empty, `stresses` takes the
-    stresses, and `own` gains the cells' own forces under the section's matrices[lot].
+    places[chosen] holds each one's cell, its lot and the row that is its f; rows[chosen] those of the w at its corners.
+    sizes[piece, field] takes the largest Σ norms[lot] · stress². Unless they are empty, `stresses` takes the stresses,
+    and `own` gains the cells' own forces under the section's matrices[lot]. Those two need a single field.
     """
     count = len(corners)
-    for piece in prange(len(sizes)):
-        moved, s, largest = carray(stack(24), (1, 24)), carray(stack(36), (1, 4, STRAINS)), 0.0
+    for task in prange(sizes.size):
+        piece, field = divmod(int(np.int64(task)), len(fields))
+        w, largest = fields[field], 0.0
+        moved, s = carray(stack(24), (1, 24)), carray(stack(36), (1, 4, STRAINS))
         for index in range(PIECE * piece, min(PIECE * (piece + 1), len(chosen))):
             at = np.uint64(chosen[index])
             n, lot, free = np.uint64(places[at, 0]), np.uint64(places[at, 1]), np.uint64(places[at, 2])
@@ -168,7 +170,7 @@ def respond(
                 forces = carray(stack(36), (1, 4, STRAINS))
                 _to_forces(matrices, lot, weights, n, s, forces, corners)
                 _from_points(m, b, kind, forces, own, n, corners)
-        sizes[piece] = largest
+        sizes[piece, field] = largest
 
 
 @inlined

@@ -44,6 +44,10 @@ class Chain:
     fit: Floats  # (durations, units): takes the sampled creep to the amplitudes
     error: float = 0.0
 
+    @property
+    def creeps(self) -> bool:
+        return bool(len(self.taus) or self.law.flow)
+
     def amplitudes(self, age: Floats) -> Floats:
         if self.law.creep and len(self.taus):
             return self.law.creep(age[..., None], self.durations) @ self.fit
@@ -69,7 +73,7 @@ class Chain:
             flow = law.flow(end) - law.flow(age)
         fading = _fading(step / self.taus) if step else np.ones((len(self.taus), 1))
         uptake = (amplitudes.transpose(0, 2, 1) * fading) @ shapes
-        shrinkage = law.shrinkage(end) - law.shrinkage(age) if law.shrinkage else np.zeros_like(age)
+        shrinkage = np.subtract(*law.shrinkage(np.array([end, age]))) if law.shrinkage else np.zeros_like(age)
         return Response(
             (final * weights) @ shapes - uptake.sum(1), uptake, -np.expm1(-step / self.taus), flow, shrinkage
         )

@@ -75,7 +75,7 @@ class Creep(Past):
         step, groups = self._step, self._standing
         h, strays = step.length, step.course.strays
         factors = np.zeros((len(self.casts), 3))
-        if h and (len(self.chain.taus) or self.chain.law.flow):
+        if h and self.chain.creeps:
             order = np.minimum(len(step.before), 1 + (self._bend > 0.9))
             window = np.minimum(h * (_MEMORY if step.before else 1), step.end - self.born[groups])
             share = creep_ratio(

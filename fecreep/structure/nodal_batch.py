@@ -41,7 +41,7 @@ class NodalBatch(Batch):
         self.creep = Creep(chain, casts[self._lot], 6)
         self.origin = np.zeros((len(keys), 6))  # the displacements with which each lot was added
         self._new = np.zeros(len(keys), bool)
-        self._w = np.zeros((len(keys), 6))
+        self._trial = np.zeros((2, len(keys), 6))  # w and f on trial, and their errors
         self.cells: Indices = np.zeros(0, np.int64)  # which of ours stand
 
     def activate(self, active: Mask, time: float) -> None:
@@ -71,7 +71,7 @@ class NodalBatch(Batch):
         creep, self._pose = self.creep, pose
         creep.strain(self._node, pose.increment)
         creep.change[self._free] = creep.relaxed[self._free]
-        np.add(creep.stress, creep.change, self._w)
+        np.add(creep.stress, creep.change, self._trial[0])
 
     def among(self, cells: Indices) -> Indices:
         """Our numbers for those of some cells in which a lot of ours stands."""
@@ -79,28 +79,31 @@ class NodalBatch(Batch):
 
     def push(self, cells: Indices, own: Floats) -> None:
         """Add the own forces of some of our cells, on trial."""
-        self._respond(cells, self._w, own=own)
+        self._respond(cells, self._trial[:1], own=own)
 
-    def _respond(self, cells: Indices, w: Floats, stresses: Floats | None = None, own: Floats | None = None) -> float:
-        """Gives the largest root mean square of the stress in a section."""
-        shape, sizes = self._shape, np.empty(-(-len(cells) // PIECE))
+    def _respond(
+        self, cells: Indices, fields: Floats, stresses: Floats | None = None, own: Floats | None = None
+    ) -> Floats:
+        """Gives the largest mean squares of the stress in a section, (pieces, fields)."""
+        shape, sizes = self._shape, np.empty((-(-len(cells) // PIECE), len(fields)))
         shell_loops.respond(
             cells, self._places, self._rows, shape.axes, shape.links, shape.like, shape.membranes, shape.plates,
-            shape.weights, self.matrices, self.norms, w, sizes, np.empty((0, 0, 0)) if stresses is None else stresses,
-            np.empty((0, 0)) if own is None else own, fixed(self._corners),
+            shape.weights, self.matrices, self.norms, fields, sizes,
+            np.empty((0, 0, 0)) if stresses is None else stresses, np.empty((0, 0)) if own is None else own,
+            fixed(self._corners),
         )  # fmt: skip
-        return float(np.sqrt(sizes.max(initial=0)))
+        return sizes
 
     def _at_points(self, w: Floats, rows: slice | Indices) -> Floats:
         """B w + f. The rows are those of whole cells."""
         firsts = np.arange(len(self.points))[rows] if isinstance(rows, slice) else rows
         cells = firsts[:: self._corners] // self._corners
         found = np.empty((len(cells), self._corners, STRAINS))
-        self._respond(cells, w, found)
+        self._respond(cells, w[None], found)
         return found.reshape(-1, STRAINS)
 
     def stress(self, rows: slice | Indices) -> Floats:
-        return self._at_points(self._w, rows)
+        return self._at_points(self._trial[0], rows)
 
     def strains(self, rows: slice | Indices) -> Floats:
         """Since the points were added, as they are on trial."""
@@ -114,12 +117,12 @@ class NodalBatch(Batch):
         return self._at_points(crept, slice(None))
 
     def errors(self, bending: slice | None) -> list[tuple[str, float, float]]:
-        creep, error = self.creep, 0.0
-        if (factors := creep.strays()).any():
-            strays = np.empty_like(self._w)
-            _mix(creep.group, factors, creep.change, creep.last, creep.earlier, strays)
-            error = self._respond(self.cells, strays)
-        return [(self.material, error, self._respond(self.cells, self._w))]
+        creep = self.creep
+        if not creep.chain.creeps:
+            return []
+        _mix(creep.group, creep.strays(), creep.change, creep.last, creep.earlier, self._trial[1])
+        size, error = np.sqrt(self._respond(self.cells, self._trial).max(0, initial=0)).tolist()
+        return [(self.material, error, size)]
 
 
 @kernel

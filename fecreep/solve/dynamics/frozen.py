@@ -83,7 +83,8 @@ class Frozen:
         """For each family of free freedoms that neither the stiffness nor `tied` (6, 6) joins to another."""
         meeting = np.any([tied, self._unbonded.meeting(), *(term.meeting for _, term in self._tangent.terms)], axis=0)
         parts = [free for kinds in families(np.asarray(meeting)) if (free := self.structure.free & kinds).any()]
-        return [(free, self._inverse(self._tangent, free)) for free in parts]
+        shared = len(parts) == 1 and not self._plain
+        return [(free, self.static if shared else self._inverse(self._tangent, free)) for free in parts]
 
     @cached_property
     def static(self) -> Flexibility:
