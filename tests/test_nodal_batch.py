@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from building import ALPHA, GAMMA, close, stage
+from building import ALPHA, CREEPING, GAMMA, NU, E, close, growth, stage
 from staged import random_turn, staged
 
-from benchmarks.verification._models import ALL, solve
+from benchmarks.verification._models import ALL, grid, solve, solve_shell
 from fecreep.structure import shells
 from fecreep.structure.batch import Batch
 
@@ -52,3 +52,17 @@ def test_a_history_at_the_nodes_gives_the_answer_of_one_at_the_points(name, monk
             found = (np.nan_to_num(results.field(field, time)) for results in (nodal, pointwise))
             close(*found, 1e-6 if field.startswith("layer") else 1e-7)  # those are kept in single precision
     close(nodal.info["time_error"], pointwise.info["time_error"], 1e-3)
+
+
+@pytest.mark.parametrize("kind", ["quadrilaterals", "mixed"])
+def test_threads_that_share_many_cells_find_the_forces_of_statics(kind):
+    """A creeping sheet under a uniform pull. Each thread has scratch space of its own."""
+    x, y, cells = grid(60, 40, kind, distortion=0.2)
+    pull = {"pull": {"type": "line", "at": {"x": 1}, "qx": 3.0}}
+    held = {"ux uz rx ry rz": x == 0, "uy": (x == 0) & (y == 0)}
+    results = solve_shell(
+        np.c_[x, y, 0 * x], cells, E, NU, 0.2, held, {}, loads=pull, materials={"m": CREEPING},
+        analysis={"end": 200}, threads=2,
+    )  # fmt: skip
+    close(results.field("shell_force")[:, :3], [3.0, 0, 0], 1e-7)
+    close(results.field("displacement")[:, 0].max(), 3.0 / 0.2 / E * growth(200), 1e-4)

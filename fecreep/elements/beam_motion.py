@@ -103,8 +103,9 @@ class Large(_Total):
             np.diff(moves + (self._links - self._arms[:, None]), axis=1)[:, 0],
         )
         self._span = np.linalg.norm(drawn + change, axis=1)
-        self._along = along = (drawn + change) / self._span[:, None]
-        self._across = (np.eye(3) - along[:, :, None] * along[:, None]) / self._span[:, None, None]
+        with np.errstate(divide="ignore", invalid="ignore"):  # ends that meet on trial are reported as no convergence
+            self._along = along = (drawn + change) / self._span[:, None]
+            self._across = (np.eye(3) - along[:, :, None] * along[:, None]) / self._span[:, None, None]
         triads = axes[:, None] @ turns.swapaxes(2, 3)
         self._sides = sides = (
             triads[:, [0, 1, 0, 1], [2, 2, 1, 1]] * np.array([1, -1, 1, -1])[:, None] * self._bends[:, None, None]
