@@ -210,6 +210,30 @@ def test_a_changed_model_is_refused(changes, place, tmp_path):
     assert path.read_bytes() == before
 
 
+@pytest.mark.parametrize("material", [SOLID, {"law": "elastic", "E": 30_000, "unit_weight": 0.025}])
+def test_shells_alone_go_on_with_the_strains_since_each_was_added(material, tmp_path):
+    bays = {
+        name: {"corners": [f"A{k}", f"A{k + 1}", f"B{k + 1}", f"B{k}"], "divisions": [2, 2], "section": "s"}
+        for k, name in enumerate(("old", "new"))
+    }
+    tables = {
+        "units": UNITS,
+        "materials": {"m": material},
+        "sections": {"s": {"material": "m", "thickness": 0.3}},
+        "nodes": {f"{side}{k}": [2 * k, y, 0] for k in range(3) for side, y in (("A", 0), ("B", 2))},
+        "shells": bays,
+        "supports": {"root": {"at": {"x": 0}, "fix": ["ux", "uy", "uz", "rx", "ry", "rz"]}},
+        "loads": {"g": {"type": "self-weight", "history": [[0, 1], [200, 2]]}},
+        "stages": [{"name": "a", "time": 10}, {"name": "b", "time": 20, "add": ["new"]}],
+        "analysis": {"end": 200, "times": [50, 100]},
+    }
+    interrupt(tables, tmp_path / "out.h5", 60)
+    (ours, first), unbroken = resume(tables, tmp_path / "out.h5"), fecreep.run(fecreep.Model(**tables))
+    assert 60 < first <= 200
+    for name in ("displacement", "shell_force", "layer_stress", "layer_strain"):
+        close(ours.field(name, 200), unbroken.field(name, 200), 1e-6)
+
+
 def test_a_damaged_checkpoint(tmp_path):
     interrupt(girder(), path := tmp_path / "out.h5", 30)
     with h5py.File(path, "r+") as file:

@@ -82,10 +82,7 @@ class Past:
         uptake, release, _ = self._rates
         spent = int(np.logical_and.accumulate(release > 1 - _SPENT).sum())
         self.catch_up(spent)
-        self._shift()
         self._due, self._spent = (uptake, release), uptake[:, :, :spent]
-
-    def _shift(self) -> None:
         self.last, self.earlier, self.change = self.change, self.last, self.earlier
         accumulate(self.last.reshape(-1), self.stress.reshape(-1), self.change.reshape(-1))
 

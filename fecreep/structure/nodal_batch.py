@@ -58,10 +58,10 @@ class NodalBatch(Batch):
         self._pose, self._new[:] = pose, False
 
     def begin(self, step: Step, swelling: Floats, heating: Floats | None) -> None:
-        creep, groups = self.creep, self.ages
+        creep = self.creep
         creep.begin(step, np.zeros(6))
-        moduli = (creep.modulus[groups] * creep.active[self._free])[:, None]
-        self._held = -moduli * creep.shrinkage[groups, None] * swelling[:6]
+        moduli = (creep.modulus[self.ages] * creep.active[self._free])[:, None]
+        self._held = -moduli * creep.shrinkage[self.ages, None] * swelling[:6]
         if heating is not None:  # a temperature is the same all over a shell
             self._held -= moduli * heating[[lot.points.start for lot in self.lots], :6]
         creep.relaxed[self._free] += self._held
@@ -94,27 +94,31 @@ class NodalBatch(Batch):
         )  # fmt: skip
         return sizes
 
-    def _at_points(self, w: Floats, rows: slice | Indices) -> Floats:
-        """B w + f. The rows are those of whole cells."""
-        firsts = np.arange(len(self.points))[rows] if isinstance(rows, slice) else rows
-        cells = firsts[:: self._corners] // self._corners
+    def _cells_of(self, rows: slice | Indices) -> Indices:
+        """The rows must be those of whole cells."""
+        return np.r_[rows][:: self._corners] // self._corners
+
+    def _at_points(self, w: Floats, cells: Indices) -> Floats:
+        """B w + f."""
         found = np.empty((len(cells), self._corners, STRAINS))
         self._respond(cells, w[None], found)
         return found.reshape(-1, STRAINS)
 
     def stress(self, rows: slice | Indices) -> Floats:
-        return self._at_points(self._trial[0], rows)
+        return self._at_points(self._trial[0], self._cells_of(rows))
 
     def strains(self, rows: slice | Indices) -> Floats:
         """Since the points were added, as they are on trial."""
-        moved = self._pose.displacements.take(self._node, 0) - self.origin
-        moved[self._free] = 0
-        return self._at_points(moved, rows)
+        cells, moved, pose = self._cells_of(rows), np.empty_like(self.origin), self._pose
+        own = slice(self._rows[cells].min(), self._rows[cells].max() + 1)  # or each shell would cost as much as all
+        moved[own] = pose.start[self._node[own]] + pose.increment[self._node[own]] - self.origin[own]
+        moved[self._places[cells, 2]] = 0
+        return self._at_points(moved, cells)
 
     def _crept(self, drying: Floats) -> Floats:
         crept = self.creep.relaxed.copy()
         crept[self._free] -= self._held
-        return self._at_points(crept, slice(None))
+        return self._at_points(crept, np.arange(len(self._places)))
 
     def errors(self, bending: slice | None) -> list[tuple[str, float, float]]:
         creep = self.creep

@@ -49,9 +49,7 @@ class Parts:
             )
         self.fibred = [batch for batch in self.batches if isinstance(batch, FibreBatch)]
         self.nodal = [batch for batch in self.batches if isinstance(batch, NodalBatch)]
-        self.pointwise = [
-            batch for batch in self.batches if not isinstance(batch, NodalBatch)
-        ]  # they feel `increments`
+        self.pointwise = [batch for batch in self.batches if batch not in self.nodal]  # they feel `increments`
         self.linear = not self.fibred
         self.drifts = any(batch.kind.drifts for batch in self.fibred)
         self.yields = any(issubclass(batch.kind, Yielding) for batch in self.fibred)
@@ -81,8 +79,8 @@ class Parts:
         """Put the marks into effect, once the matrices are those of the stage."""
         for batch in self.batches:
             active = np.array([lot.stands for lot in batch.lots])[batch.lot_of]
-            if not isinstance(batch, NodalBatch) and (self.strains.any() or batch.origin.any()):
-                born = active & ~batch.active  # memory that is never written costs nothing
+            if batch in self.pointwise and (self.strains.any() or batch.origin.any()):  # unwritten memory is free
+                born = active & ~batch.active
                 batch.origin[born] = self.strains[batch.points[born]]
             batch.activate(active, time)
             diagonal = np.einsum("kii->ki", batch.matrices)
