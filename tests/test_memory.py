@@ -21,7 +21,7 @@ def slab(divisions):
 def test_too_many_elements(monkeypatch):
     monkeypatch.setattr(memory, "available", lambda: 5e7)
     with pytest.raises(fecreep.ModelError, match=r"too large: its elements.* 0.1\d GB of memory, and 0.05 GB are free"):
-        fecreep.check(slab(120))
+        fecreep.check(slab(140))
 
 
 def test_too_large_a_factor(monkeypatch):
