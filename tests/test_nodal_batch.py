@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from building import ALPHA, CREEPING, GAMMA, NU, E, close, growth, stage
+from building import ALPHA, CREEPING, GAMMA, NU, STEEL, E, close, growth, plate, stage
 from staged import random_turn, staged
 
 from benchmarks.verification._models import ALL, grid, solve, solve_shell
@@ -52,6 +52,27 @@ def test_a_history_at_the_nodes_gives_the_answer_of_one_at_the_points(name, monk
             found = (np.nan_to_num(results.field(field, time)) for results in (nodal, pointwise))
             close(*found, 1e-6 if field.startswith("layer") else 1e-7)  # those are kept in single precision
     close(nodal.info["time_error"], pointwise.info["time_error"], 1e-3)
+
+
+@pytest.mark.parametrize("cracks", [False, True])
+def test_tendon_losses_under_warming_and_a_later_topping_that_may_crack(cracks, monkeypatch):
+    concrete = LAWS["ageing"] | {"unit_weight": GAMMA, "thermal_expansion": ALPHA}
+    layers = [{"material": "m", "thickness": 0.25}, {"name": "top", "material": "top", "thickness": 0.03, "cast": 20}]
+    tendon = {"material": "strand", "area": 6e-4, "force": 0.7, "method": "post-tensioned", "shells": "plate"}
+    warmth = {"type": "temperature", "on": ["plate"], "change": 12, "gradient_z": 30, "history": [[10, 0], [300, 1]]}
+    tables = {
+        "materials": {"m": concrete, "top": concrete | {"tensile_strength": cracks}, "strand": STEEL},
+        "supports": {"wall": {"at": {"x": 0}, "fix": ALL}, "spring": {"at": {"x": 6}, "stiffness": {"uz": 500}}},
+        "tendons": {"t": tendon | {"profile": [[0, 0.9, 0], [6, 0.9, -0.05]]}},
+        "loads": {"g": {"type": "self-weight"}, "T": warmth},
+        "stages": [stage(10), stage(30, ["plate.top"])],
+        "analysis": {"end": 1000, "steps": 25},
+    }
+    nodal = plate(6, 2, [6, 2], {"layers": layers}, **tables)
+    monkeypatch.setattr(shells, "_plain_batch", lambda *_: Batch)
+    pointwise = plate(6, 2, [6, 2], {"layers": layers}, **tables)
+    for field in ("displacement", "reaction", "shell_force", "tendon_force", "tendon_loss"):
+        close(nodal.field(field), pointwise.field(field), 1e-7)
 
 
 @pytest.mark.parametrize("kind", ["quadrilaterals", "mixed"])
