@@ -1,7 +1,6 @@
 """Checkpoints: a run that is stopped, killed or extended gives the answer of an unbroken one."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -16,9 +15,6 @@ from inputs import DATA, changed, saved
 
 import fecreep
 from fecreep.cli.main import main
-from fecreep.materials.rule import Rule
-from fecreep.materials.unloading import Unloading
-from fecreep.solve import state
 
 pytestmark = pytest.mark.filterwarnings("ignore::fecreep.ModelWarning")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs the signals of POSIX")
@@ -150,10 +146,6 @@ def test_a_run_that_is_stopped_twice_equals_an_unbroken_one(name, tmp_path):
     assert (np.diff(results.times) >= 0).all()
 
 
-def test_every_rule_says_what_to_keep():
-    assert set(Rule.__subclasses__()) <= {*state._KEPT, Unloading}  # which never outlives an instant
-
-
 LATER = {
     "analysis.end": 3000,
     "analysis.times": [40, 80, 150, 365.25, 1000],
@@ -240,14 +232,6 @@ def test_a_damaged_checkpoint(tmp_path):
         del file["checkpoint/state/equilibrium/structure/start"]
     with pytest.raises(fecreep.ModelError, match="checkpoint is damaged"):
         resume(girder(), path)
-
-
-def test_a_checkpoint_of_version_1_goes_on(tmp_path):
-    path = shutil.copy(FORMATS / "version-1-checkpoint.h5", tmp_path / "out.h5")
-    stopped, reached = fecreep.open(path).times[-1], []
-    results = fecreep.run(FORMATS / "version-1.toml", path, resume=True, progress=lambda at, _: reached.append(at))
-    assert min(reached) > stopped > 60
-    assert_same(results, fecreep.run(FORMATS / "version-1.toml"), [28, 60, 365.25], 0.01)  # the model's tolerance
 
 
 BAR = {

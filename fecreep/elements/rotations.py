@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fecreep.schema.arrays import Floats
+from fecreep.schema.state import State, copy_into
 
 
 def skew(vectors: Floats) -> Floats:
@@ -64,3 +65,11 @@ class Pose:
     def settled(self) -> "Pose":
         """As the start of the next step."""
         return Pose(self.displacements, np.zeros_like(self.start), self.rotations)
+
+    def state(self) -> State:
+        return {"start": self.start} if self.rotations is None else {"start": self.start, "rotations": self.rotations}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.start, state["start"])
+        if self.rotations is not None:
+            copy_into(self.rotations, state["rotations"])

@@ -14,6 +14,7 @@ from fecreep.materials.course import Step
 from fecreep.materials.crack_loops import LEAST, Sections, respond
 from fecreep.materials.rule import Layout, Rule
 from fecreep.schema.arrays import Floats, Indices, Mask
+from fecreep.schema.state import State, copy_into
 
 FADING = 20.0  # days: the time constant with which β falls from 1 to 0.5. The code names none
 _WIDEST = 0.02  # the strain of cracks at which nothing holds them: any steel has yielded long before
@@ -104,6 +105,22 @@ class Cracking(Rule):
         self.kept[:] = self._kept
         self.kept[:, 0] = self._kept[:, 0] = self.kept.min(1)
 
+    def state(self) -> State:
+        return {
+            "kept": self.kept,
+            "fading": self.fading,
+            "normals": self.normals,
+            "zeta": self.zeta,
+            "opening": self.opening,
+        }
+
+    def restore(self, state: State) -> None:
+        copy_into(self.kept, state["kept"])
+        copy_into(self.fading, state["fading"])
+        copy_into(self.normals, state["normals"])
+        copy_into(self.zeta, state["zeta"])
+        copy_into(self.opening, state["opening"])
+
 
 def _matrices(layout: Layout, starts: Indices, modulus: float) -> tuple[Indices, Floats, Floats, Floats]:
     """`kinds`, `fitting`, `closing` and `bars` of `Sections`. Only ducts make the sections of a lot differ."""
@@ -167,3 +184,10 @@ class Displaced(Rule):
 
     def commit(self) -> None:
         self.looseness, self.opening = self._looseness, self._opening
+
+    def state(self) -> State:
+        return {"looseness": self.looseness, "opening": self.opening}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.looseness, state["looseness"])
+        copy_into(self.opening, state["opening"])

@@ -1,6 +1,6 @@
 """Concrete under high sustained compression, after the fib Model Code 2010."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from fecreep.materials.creep import Creep
 from fecreep.materials.rule import Layout, Rule
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.errors import NoConvergence
+from fecreep.schema.state import State, copy_into
 
 _HARMLESS = 0.7  # of the strength: Rüsch (1956) finds that less is carried for ever, and so does 5.1-54
 _SAMPLES = np.linspace(0, 1, 9)[1:, None]  # hardening may outrun the loss of strength within a step
@@ -84,6 +85,13 @@ class NonlinearCreep:
         self.creep.commit()
         self.reference[:] = 0
         self.reference[self._high] = self._strengths[self._high]
+
+    def state(self) -> State:
+        return {"reference": self.reference, "creep": self.creep.state()}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.reference, state["reference"])
+        self.creep.restore(state["creep"])
 
 
 class HighStress(Rule):
@@ -182,3 +190,18 @@ class HighStress(Rule):
             self.cracks.commit()
         if self.nonlinear:
             self.nonlinear.commit()
+
+    def state(self) -> State:
+        state: dict[str, Any] = {"duration": self.duration}
+        if self.cracks:
+            state["cracks"] = self.cracks.state()
+        if self.nonlinear:
+            state["nonlinear"] = self.nonlinear.state()
+        return state
+
+    def restore(self, state: State) -> None:
+        copy_into(self.duration, state["duration"])
+        if self.cracks:
+            self.cracks.restore(state["cracks"])
+        if self.nonlinear:
+            self.nonlinear.restore(state["nonlinear"])

@@ -21,6 +21,7 @@ from fecreep.materials.rule import Layout, Rule
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.errors import NoConvergence
 from fecreep.schema.kernel import kernel, prange, serial
+from fecreep.schema.state import State, copy_into
 
 _ORDER = 4
 _ROUGH = 0.2  # with such errors, as of too few fixed steps, high orders do harm
@@ -30,7 +31,7 @@ _MISES = np.array([[1, -0.5, 0], [-0.5, 1, 0], [0, 0, 3]])  # q² = σ · this �
 
 
 class NortonRule(Rule):
-    """The state of a fibre is its creep strains, then p, then the energy that it has dissipated in a unit volume."""
+    """The `variables` of a fibre are its creep strains, p, and the energy dissipated in a unit volume."""
 
     failure = "rupture"
     creeps = flows_in_shear = True
@@ -43,7 +44,7 @@ class NortonRule(Rule):
         self.rupture_energy = material.rupture_energy or 0.0
         self.origins = layout.casts.copy()  # of each fibre's clock
         self.clocks, self.group = np.unique(self.origins, return_inverse=True)
-        self.state, self.change, self.known = np.zeros((3, fibres, self.components + 2))
+        self.variables, self.change, self.known = np.zeros((3, fibres, self.components + 2))
         self.rates = np.zeros((_ORDER, fibres, self.components + 2))  # means over the last steps, in a ring
         self.newest = self.depth = 0  # where the ring starts, and how much of it is since the last jump
         self.lengths = np.zeros((len(self.clocks), _ORDER + 1))  # in τ, of the step on trial and those before
@@ -52,7 +53,7 @@ class NortonRule(Rule):
         self.length = self.trial_error = self.last_error = 0.0
 
     def forget(self, fibres: Mask, time: float) -> None:
-        self.state[fibres] = self.change[fibres] = self.mises[fibres] = 0
+        self.variables[fibres] = self.change[fibres] = self.mises[fibres] = 0
 
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
         self.length, self.moduli = step.length, moduli
@@ -76,7 +77,7 @@ class NortonRule(Rule):
 
     def _wind_clocks(self, time: float) -> None:
         if self.hardening:
-            self.origins[self.state[:, -2] < _VIRGIN] = time
+            self.origins[self.variables[:, -2] < _VIRGIN] = time
             self.clocks, self.group = np.unique(self.origins, return_inverse=True)
         self.lengths = np.zeros((len(self.clocks), _ORDER + 1))
 
@@ -86,7 +87,7 @@ class NortonRule(Rule):
         mises = np.sqrt(np.maximum(np.einsum("fi,fi->f", flow, stress), 1e-200))
         log_rate, lengths = np.minimum(self.log_b + self.n * np.log(mises), 300), self.lengths[self.group, 0]
         if self.hardening:  # p^(1/μ) grows at the rate (B qⁿ / μ)^(1/μ)
-            power, crept = self.m + 1, np.maximum(self.state[:, -2], 1e-300)
+            power, crept = self.m + 1, np.maximum(self.variables[:, -2], 1e-300)
             gain = (log_rate - np.log(power * crept)) / power + math.log(length)
             growth = power * np.logaddexp(0, gain)
             rate = -np.exp(np.log(crept) + growth) * np.expm1(-growth) / lengths
@@ -103,7 +104,7 @@ class NortonRule(Rule):
         offsets = self.hardening * np.log(self.ends) - power * np.log(self.implicit) - self.log_b
         _flow(
             self.live, self.group, offsets, self.n, self.hardening, self.layout.elasticity, self.moduli,
-            self.state, self.known, self.guess, stress, tangent, self.change, self.mises,
+            self.variables, self.known, self.guess, stress, tangent, self.change, self.mises,
         )  # fmt: skip
         if not np.isfinite(self.mises).all():
             self.guess[:], self.mises[:] = -20.0, 0.0
@@ -124,7 +125,7 @@ class NortonRule(Rule):
         return self.results()["dissipation"] / self.rupture_energy if self.rupture_energy else None
 
     def results(self) -> dict[str, Floats]:
-        return {"dissipation": self.state[:, -1] + self.change[:, -1]}
+        return {"dissipation": self.variables[:, -1] + self.change[:, -1]}
 
     def commit(self) -> None:
         if self.length:
@@ -132,8 +133,36 @@ class NortonRule(Rule):
             self.last_error = self.trial_error
             np.divide(self.change, self.lengths[self.group, :1], out=self.rates[self.newest])
             self.lengths[:, 1:] = self.lengths[:, :-1].copy()
-            self.state += self.change
+            self.variables += self.change
             self.change[:] = 0
+
+    def state(self) -> State:
+        return {
+            "origins": self.origins,
+            "clocks": self.clocks,
+            "group": self.group,
+            "state": self.variables,
+            "rates": self.rates,
+            "newest": self.newest,
+            "depth": self.depth,
+            "lengths": self.lengths,
+            "mises": self.mises,
+            "guess": self.guess,
+            "last_error": self.last_error,
+        }
+
+    def restore(self, state: State) -> None:
+        copy_into(self.origins, state["origins"])
+        self.clocks = state["clocks"]
+        copy_into(self.group, state["group"])
+        copy_into(self.variables, state["state"])
+        copy_into(self.rates, state["rates"])
+        self.newest = state["newest"]
+        self.depth = state["depth"]
+        self.lengths = state["lengths"]
+        copy_into(self.mises, state["mises"])
+        copy_into(self.guess, state["guess"])
+        self.last_error = state["last_error"]
 
 
 @kernel

@@ -6,6 +6,7 @@ import numpy as np
 
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.kernel import kernel, prange
+from fecreep.schema.state import State, copy_into
 
 _SPENT = 1e-10  # a unit that keeps less than this share over a step has forgotten all before it
 _RUN = 1024  # numbers that are worked on at once, so that they stay in the cache
@@ -92,6 +93,16 @@ class Past:
         for array in (self.stress, self.last, self.earlier):
             array[rows] = array[rows] @ matrix.T
         self.outstanding[:, rows] = self.outstanding[:, rows] @ matrix.T
+
+    def state(self) -> State:
+        self.catch_up()
+        return {"stress": self.stress, "last": self.last, "earlier": self.earlier, "outstanding": self.outstanding}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.stress, state["stress"])
+        copy_into(self.last, state["last"])
+        copy_into(self.earlier, state["earlier"])
+        copy_into(self.outstanding, state["outstanding"])
 
 
 def _runs(groups: Indices, components: int) -> Indices:

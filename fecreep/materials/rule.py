@@ -15,6 +15,7 @@ import numpy as np
 from fecreep.materials.chain import Chain
 from fecreep.materials.course import Step
 from fecreep.schema.arrays import Floats, Indices, Mask
+from fecreep.schema.state import State
 
 
 @dataclass(frozen=True)
@@ -103,3 +104,11 @@ class Rule(ABC):
     @abstractmethod
     def commit(self) -> None:
         """Accept the last `update`."""
+
+    @abstractmethod
+    def state(self) -> State:
+        """The committed history variables, for a checkpoint."""
+
+    @abstractmethod
+    def restore(self, state: State) -> None:
+        """Take up a `state`, after the same stages."""

@@ -5,6 +5,7 @@ import numpy as np
 from fecreep.materials.course import Step
 from fecreep.materials.rule import Rule
 from fecreep.schema.arrays import Floats, Mask
+from fecreep.schema.state import State
 
 
 class Unloading(Rule):
@@ -31,4 +32,10 @@ class Unloading(Rule):
         raise NotImplementedError
 
     def commit(self) -> None:
+        raise NotImplementedError
+
+    def state(self) -> State:
+        raise NotImplementedError
+
+    def restore(self, state: State) -> None:
         raise NotImplementedError

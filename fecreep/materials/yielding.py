@@ -13,6 +13,7 @@ from fecreep.materials.cracking import Cracking
 from fecreep.materials.rule import Layout, Rule
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.errors import NoConvergence
+from fecreep.schema.state import State, copy_into
 
 LEAST_HARDENING = 1e-6  # of E. It leaves a section that has yielded throughout with one answer
 _AXES = np.array([[1, 1, 0], [1, -1, 0], [0, 0, np.sqrt(2)]]) / np.sqrt(2)  # its own inverse
@@ -121,6 +122,14 @@ class Yielding(Rule):
         self.rate[:] = self._change / self._step.length if self._step.length else 0
         self._change[:] = 0
 
+    def state(self) -> State:
+        return {"plastic": self.plastic, "rate": self.rate, "flowed": self.flowed}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.plastic, state["plastic"])
+        copy_into(self.rate, state["rate"])
+        copy_into(self.flowed, state["flowed"])
+
 
 class Crushing(Yielding):
     """Fibres along a line that crack in tension, and yield in compression only."""
@@ -165,3 +174,10 @@ class Crushing(Yielding):
     def commit(self) -> None:
         super().commit()
         self.cracks.commit()
+
+    def state(self) -> State:
+        return {**super().state(), "cracks": self.cracks.state()}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self.cracks.restore(state["cracks"])

@@ -8,6 +8,7 @@ from fecreep.elements import beam
 from fecreep.materials.high_stress import principal
 from fecreep.schema.arrays import Floats, Indices
 from fecreep.schema.errors import warn
+from fecreep.schema.state import State, restored_table, table_state
 from fecreep.structure.batch import Batch, Lot
 from fecreep.structure.beams import Beams
 from fecreep.structure.fibres import FibreBatch
@@ -101,3 +102,9 @@ class Overstress:
     def warn(self) -> None:
         for message in sorted(self.messages):
             warn(message)
+
+    def state(self) -> State:
+        return {"messages": table_state(self.messages)}
+
+    def restore(self, state: State) -> None:
+        self.messages = restored_table(state["messages"])

@@ -9,9 +9,9 @@ from time import perf_counter
 from typing import Any
 
 from fecreep.results.writer import Writer
-from fecreep.solve import state
 from fecreep.solve.march import March
 from fecreep.solve.resume import identity
+from fecreep.solve.state import datasets
 
 _INTERVAL = 5.0  # seconds, at least
 _RATIO = 30  # of the time between checkpoints to the time that one takes
@@ -45,7 +45,7 @@ class Checkpoints:
 
     def contents(self) -> dict[str, Any]:
         self._march.count_time()
-        return self._identity | dict(state.collect(self._march))
+        return self._identity | dict(datasets(self._march.state(), "state"))
 
     @contextmanager
     def deferring_signals(self) -> Iterator[None]:

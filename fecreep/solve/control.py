@@ -6,6 +6,7 @@ import numpy as np
 
 from fecreep.materials.course import Step
 from fecreep.schema.errors import AnalysisError, ModelError
+from fecreep.schema.state import State, restored_table, table_state
 from fecreep.solve.timeline import Timeline
 
 _GROWTH = 4.0
@@ -75,6 +76,24 @@ class Control:
         self.before = (step.length, *self.before[:1])
         return True
 
+    def state(self) -> State:
+        return {
+            "before": np.array(self.before, float),
+            "length": self._length,
+            "first": self._first,
+            "jumped": self._jumped,
+            "growth": self._growth,
+            "forced": self._forced,
+        }
+
+    def restore(self, state: State) -> None:
+        self.before = tuple(state["before"].tolist())
+        self._length = state["length"]
+        self._first = state["first"]
+        self._jumped = state["jumped"]
+        self._growth = state["growth"]
+        self._forced = state["forced"]
+
 
 class FixedSteps(Control):
     """A given number of steps, even in log(1 + t / shortest), where t counts from the last jump."""
@@ -130,3 +149,10 @@ class Scales:
 
     def worst(self) -> float:
         return max((error / self.stresses[material] for material, error in self.errors.items()), default=0.0)
+
+    def state(self) -> State:
+        return {"stresses": table_state(self.stresses), "errors": table_state(self.errors)}
+
+    def restore(self, state: State) -> None:
+        self.stresses = restored_table(state["stresses"])
+        self.errors = restored_table(state["errors"])

@@ -6,6 +6,7 @@ from fecreep.materials.course import Step
 from fecreep.model.sequence import Change
 from fecreep.schema.arrays import Floats
 from fecreep.schema.errors import AnalysisError, NoConvergence, warn
+from fecreep.schema.state import State
 from fecreep.solve.factors import Factor
 from fecreep.solve.linear import SINGULAR, Singular, Solver
 from fecreep.solve.newton import Failure, Newton
@@ -145,6 +146,14 @@ class Equilibrium:
                 return
         cause = "its stiffnesses differ so much that rounding spoils the answer"
         warn(f"stage '{structure.stage}': {cause}. Use fewer divisions, and make 'rigid' members less stiff.")
+
+    def state(self) -> State:
+        return {"structure": self.structure.state(), "solver": self.solver.state(), "newton": self.newton.state()}
+
+    def restore(self, state: State) -> None:
+        self.structure.restore(state["structure"])
+        self.solver.restore(state["solver"])
+        self.newton.restore(state["newton"])
 
 
 def _anderson(history: list[tuple[Floats, Floats]]) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 
 from fecreep.schema.arrays import Floats, Mask
 from fecreep.schema.errors import AnalysisError
+from fecreep.schema.state import State
 from fecreep.solve import memory
 from fecreep.solve.factors import Factor
 from fecreep.solve.matrix import Triangle
@@ -157,3 +158,11 @@ class Solver:
         full = np.zeros(self._free.shape)
         full[self._free] = values
         return full
+
+    def state(self) -> State:
+        return {"work": self.work, "factorisations": self.factorisations, "substitutions": self.substitutions}
+
+    def restore(self, state: State) -> None:
+        self.work = state["work"]
+        self.factorisations = state["factorisations"]
+        self.substitutions = state["substitutions"]

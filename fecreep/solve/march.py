@@ -17,6 +17,7 @@ from fecreep.results.watch import Excess, Watch
 from fecreep.results.writer import Writer
 from fecreep.schema.arrays import Floats
 from fecreep.schema.errors import AnalysisError, warn
+from fecreep.schema.state import State, copy_into
 from fecreep.solve import crossings
 from fecreep.solve.control import Scales
 from fecreep.solve.dynamics.survey import Survey
@@ -178,11 +179,11 @@ class March:
             equilibrium.restage(change, self.plan.timeline.until(change))
         self.unknowns = max(self.unknowns, self.structure.unknowns)
 
-    def resume(self, stage: int, restore: Callable[["March"], None]) -> None:
-        """Build all up to a stage without solving, and let `restore` fill in the state."""
-        for change in self.plan.timeline.changes[: stage + 1]:
+    def resume(self, state: State) -> None:
+        """Build all up to the state's stage without solving, and take up that state."""
+        for change in self.plan.timeline.changes[: state["stage"] + 1]:
             self._restage(change)
-        restore(self)
+        self.restore(state)
         for equilibrium in filter(None, (self.equilibrium, self._prestress)):
             equilibrium.structure.resume(self.time)
         self._excess = self._nearest(self._values)
@@ -320,3 +321,46 @@ class March:
         self._fields.warn_of_extremes()
         self._watch.warn()
         self._overstress.look(self.time)
+
+    def state(self) -> State:
+        state: dict[str, Any] = {
+            "time": self.time,
+            "stage": self.stage,
+            "steps": self.steps,
+            "rejected": self.rejected,
+            "unknowns": self.unknowns,
+            "iterations": self.iterations,
+            "seconds": self.seconds,
+            "imbalance": self._imbalance,
+            "loading": self._loading,
+            "values": self._values,
+            "shown": self._shown,
+            "softened": self._softened,
+            "control": self._control.state(),
+            "scales": self._scales.state(),
+            "equilibrium": self.equilibrium.state(),
+            "overstress": self._overstress.state(),
+        }
+        if self._prestress:
+            state["prestress"] = self._prestress.state()
+        return state
+
+    def restore(self, state: State) -> None:
+        self.time = state["time"]
+        self.stage = state["stage"]
+        self.steps = state["steps"]
+        self.rejected = state["rejected"]
+        self.unknowns = state["unknowns"]
+        copy_into(self.iterations, state["iterations"])
+        self.seconds = state["seconds"]
+        self._imbalance = state["imbalance"]
+        self._loading = state["loading"]
+        copy_into(self._values, state["values"])
+        self._shown = state["shown"]
+        self._softened = state["softened"]
+        self._control.restore(state["control"])
+        self._scales.restore(state["scales"])
+        self.equilibrium.restore(state["equilibrium"])
+        self._overstress.restore(state["overstress"])
+        if self._prestress:
+            self._prestress.restore(state["prestress"])

@@ -8,6 +8,7 @@ from fecreep.elements.rotations import Pose
 from fecreep.model.geometry import FREEDOMS
 from fecreep.schema.arrays import Floats, Mask
 from fecreep.schema.errors import NoConvergence
+from fecreep.schema.state import State
 from fecreep.solve import unsymmetric
 from fecreep.solve.linear import Singular, Solver
 from fecreep.structure.stiffness import Stiffness
@@ -246,6 +247,12 @@ class Newton:
             if not stiffness.skew or (whole := unsymmetric.Whole(stiffness, self._structure.free)).diverges():
                 raise
             return float(np.vdot(whole.solve(loads), loads))
+
+    def state(self) -> State:
+        return {"work": self._work}
+
+    def restore(self, state: State) -> None:
+        self._work = state["work"]
 
 
 def _mixed(correction: Floats, residual: Floats, last: Floats, last_residual: Floats, moved: Floats) -> Floats:

@@ -23,7 +23,7 @@ from fecreep.solve.imperfection import make_imperfect
 from fecreep.solve.march import March, Progress
 from fecreep.solve.plan import Plan
 from fecreep.solve.resume import adopt, find
-from fecreep.solve.state import restore
+from fecreep.solve.state import StoredState
 
 T = TypeVar("T")
 _SMALL = 1000  # nodes: below this, starting threads costs more than they save
@@ -86,8 +86,7 @@ def _run(
 
 
 def _go_on(march: March, writer: Writer, earlier: h5py.File, source: Path) -> None:
-    saved = earlier["checkpoint"]
-    march.resume(int(saved["state/stage"][()]), lambda built: restore(built, saved))
+    march.resume(StoredState(earlier["checkpoint/state"]))
     writer.inherit(earlier, source)
 
 

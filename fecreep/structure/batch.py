@@ -11,6 +11,7 @@ from fecreep.materials.creep import Creep
 from fecreep.model.sections import Named
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.kernel import Count, fixed, kernel, prange
+from fecreep.schema.state import State, copy_into
 
 
 @dataclass(eq=False)
@@ -132,6 +133,13 @@ class Batch:
 
     def commit(self) -> None:
         self.creep.commit()
+
+    def state(self) -> State:
+        return {"origin": self.origin, "creep": self.creep.state()}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.origin, state["origin"])
+        self.creep.restore(state["creep"])
 
 
 @kernel

@@ -1,5 +1,7 @@
 """All beams, truss bars and cables of a structure."""
 
+from typing import Any
+
 import numpy as np
 
 from fecreep.elements import beam, beam_loops, bowing, transform
@@ -9,6 +11,7 @@ from fecreep.materials.course import Step
 from fecreep.model.sequence import Change
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.errors import ModelError, warn
+from fecreep.schema.state import State, copy_into
 from fecreep.sections.wagner import wagner_strains
 from fecreep.structure import descent
 from fecreep.structure.batch import Lot, make_lots
@@ -373,3 +376,28 @@ class Beams:
         forces[hanging, :, 0] = np.linalg.norm(forces[hanging][..., [0, 3, 4]], axis=-1)  # along the cable itself
         forces[bars, :, 1:] = 0
         return forces
+
+    def state(self) -> State:
+        state: dict[str, Any] = {
+            "parts": self.parts.state(),
+            "cables": self.cables.state(),
+            "plastic": self.plastic.state(),
+            "settled": self._settled,
+            "origin": self._origin,
+        }
+        if self._trend:
+            state["trend"] = self._trend.state()
+        if self.tendons.profiles:
+            state["tendons"] = self.tendons.state()
+        return state
+
+    def restore(self, state: State) -> None:
+        if self.tendons.profiles:
+            self.tendons.restore(state["tendons"])
+        self.parts.restore(state["parts"])
+        self.cables.restore(state["cables"])
+        self.plastic.restore(state["plastic"])
+        copy_into(self._settled, state["settled"])
+        copy_into(self._origin, state["origin"])
+        if self._trend:
+            self._trend.restore(state["trend"])

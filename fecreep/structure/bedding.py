@@ -8,6 +8,7 @@ from fecreep.materials.course import Step
 from fecreep.model.geometry import FREEDOMS
 from fecreep.model.sequence import Change
 from fecreep.schema.arrays import Floats, Indices, Mask
+from fecreep.schema.state import State
 from fecreep.structure.batch import Lot
 from fecreep.structure.beams import Beams
 from fecreep.structure.parts import Parts
@@ -108,6 +109,12 @@ class Bedding:
         shear = start[:, None, 3:5]
         forces[bedded, :, 3:5] += shear + once
         forces[bedded, :, 1:3] += start[:, None, 1:3] - (shear * lengths * fractions[:, None] + twice)[..., ::-1]
+
+    def state(self) -> State:
+        return {"parts": self.parts.state()}
+
+    def restore(self, state: State) -> None:
+        self.parts.restore(state["parts"])
 
 
 def _deflections(lengths: Floats, released: Mask) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 from fecreep.model.analysis import Stage
 from fecreep.schema.arrays import Floats
 from fecreep.schema.errors import warn
+from fecreep.schema.state import State, copy_into
 from fecreep.structure.setting import Setting
 
 _SLACK = 1e-9  # of its stiffness stays with a slack cable, so that its nodes are no mechanism
@@ -96,3 +97,9 @@ class Cables:
                 f"members.{name}: the cable sags by more than {_DEEP:.0%} "
                 f"of an element's length, too deep for a parabola. {remedy}"
             )
+
+    def state(self) -> State:
+        return {"surplus": self._surplus}
+
+    def restore(self, state: State) -> None:
+        copy_into(self._surplus, state["surplus"])

@@ -15,6 +15,7 @@ from fecreep.materials.rules import Recipe
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.errors import NoConvergence
 from fecreep.schema.kernel import kernel, prange
+from fecreep.schema.state import State, numbered_states, restore_numbered
 from fecreep.sections.fibres import joined
 from fecreep.structure.batch import Batch, Lot
 from fecreep.structure.cutting import Bundle, Cutter, spread
@@ -74,6 +75,13 @@ class Fibres:
         self.creep.change[:] = self.stress @ np.linalg.inv(self.elasticity) - self.creep.stress
         self.creep.commit()
         self.rule.commit()
+
+    def state(self) -> State:
+        return {"creep": self.creep.state(), "rule": self.rule.state()}
+
+    def restore(self, state: State) -> None:
+        self.creep.restore(state["creep"])
+        self.rule.restore(state["rule"])
 
 
 class FibreBatch(Batch):
@@ -172,6 +180,13 @@ class FibreBatch(Batch):
         super().commit()
         for fibres in self.fibres:
             fibres.commit()
+
+    def state(self) -> State:
+        return {**super().state(), "fibres": numbered_states(self.fibres)}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        restore_numbered(self.fibres, state["fibres"])
 
 
 def _inverses(matrices: Floats) -> Floats:

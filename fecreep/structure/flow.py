@@ -7,6 +7,7 @@ import numpy as np
 from fecreep.materials.course import Step
 from fecreep.materials.yielding import LEAST_HARDENING, Yielding
 from fecreep.schema.arrays import Floats, Mask
+from fecreep.schema.state import State
 from fecreep.structure.fibres import Fibres
 from fecreep.structure.parts import Parts
 
@@ -67,6 +68,12 @@ class Flow:
                     owner = batch.lots[batch.lot_of[fibres.rows[worst]]].owner
                     return f"by yielding of '{batch.material}', {how.format(torn[worst])} in '{owner}'"
         return ""
+
+    def state(self) -> State:
+        return {"since": self.since}
+
+    def restore(self, state: State) -> None:
+        self.since = state["since"]
 
 
 def _hinges(parts: Parts, fibres: Fibres) -> Mask:

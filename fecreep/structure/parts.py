@@ -12,6 +12,7 @@ from fecreep.materials.yielding import Yielding
 from fecreep.model.model import Model
 from fecreep.schema.arrays import Floats, Indices, Mask
 from fecreep.schema.kernel import kernel, prange
+from fecreep.schema.state import State, copy_into, numbered_states, restore_numbered
 from fecreep.structure.batch import Batch, Lot
 from fecreep.structure.cutting import Cutter
 from fecreep.structure.fibres import FibreBatch
@@ -152,6 +153,13 @@ class Parts:
             _transfer(self.increments.reshape(-1), self.strains.reshape(-1))
         for batch in self.batches:
             batch.commit()
+
+    def state(self) -> State:
+        return {"strains": self.strains, "batches": numbered_states(self.batches)}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.strains, state["strains"])
+        restore_numbered(self.batches, state["batches"])
 
 
 @kernel

@@ -4,6 +4,7 @@ import numpy as np
 
 from fecreep.model.plastic import PlasticMoment
 from fecreep.schema.arrays import Floats, Indices, Mask
+from fecreep.schema.state import State, copy_into
 from fecreep.structure.setting import Setting
 
 _HARDENING = 1e-8  # of EI over the structure's size. It shares a joint's turn between two hinges of equal strength
@@ -93,3 +94,12 @@ class PlasticHinges:
         self.turning[:], self.yielded = 0, self._usage >= _AT_YIELD
         self.formed[self.yielded & np.isnan(self.formed)] = time
         self.margin = self.overstress()
+
+    def state(self) -> State:
+        return {"rotations": self.rotations, "formed": self.formed, "yielded": self.yielded, "margin": self.margin}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.rotations, state["rotations"])
+        copy_into(self.formed, state["formed"])
+        copy_into(self.yielded, state["yielded"])
+        self.margin = state["margin"]

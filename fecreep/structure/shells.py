@@ -16,6 +16,7 @@ from fecreep.model.sequence import Change
 from fecreep.schema.arrays import Floats, Indices
 from fecreep.schema.errors import ModelError, warn
 from fecreep.schema.kernel import fixed
+from fecreep.schema.state import State
 from fecreep.sections.shell import SHEAR_FACTOR
 from fecreep.structure.batch import Batch, Lot, make_lots
 from fecreep.structure.cutting import shell_cutter
@@ -322,3 +323,9 @@ class Shells:
         self.parts.commit()
         self._strained = False
         self.motion.rebase(self.live, None)
+
+    def state(self) -> State:
+        return {"parts": self.parts.state()}
+
+    def restore(self, state: State) -> None:
+        self.parts.restore(state["parts"])

@@ -1,5 +1,7 @@
 """The whole structure: what stands, what loads it, and the forces that a trial displacement leaves unbalanced."""
 
+from typing import Any
+
 import numpy as np
 
 from fecreep.elements.rotations import Pose, axial, exponential
@@ -8,6 +10,7 @@ from fecreep.model.geometry import FREEDOMS
 from fecreep.model.sequence import Change
 from fecreep.schema.arrays import Floats, Indices
 from fecreep.schema.errors import ModelError, refuse
+from fecreep.schema.state import State, copy_into, numbered_states, restore_numbered
 from fecreep.structure.beams import Beams
 from fecreep.structure.bedding import Bedding
 from fecreep.structure.flow import Flow
@@ -358,6 +361,33 @@ class Structure:
         if not self.setting.model.analysis.plane and freedom in OUT_OF_PLANE and not np.ptp(self.mesh.points[:, 1]):
             remedy += ' For a plane frame, give plane = "xz" in [analysis].'
         return ModelError(f"stage '{self.stage}': the structure is a mechanism: {where}. {remedy}")
+
+    def state(self) -> State:
+        state: dict[str, Any] = {
+            "start": self.start.state(),
+            "placed": self.placed,
+            "supports": self.supports.state(),
+            "blocks": numbered_states(self.blocks),
+        }
+        if self.shell_tendons:
+            state["shell_tendons"] = self.shell_tendons.state()
+        if self._trend:
+            state["trend"] = self._trend.state()
+        if self.flow:
+            state["flow"] = self.flow.state()
+        return state
+
+    def restore(self, state: State) -> None:
+        self.start.restore(state["start"])
+        copy_into(self.placed, state["placed"])
+        self.supports.restore(state["supports"])
+        restore_numbered(self.blocks, state["blocks"])
+        if self.shell_tendons:
+            self.shell_tendons.restore(state["shell_tendons"])
+        if self._trend:
+            self._trend.restore(state["trend"])
+        if self.flow:
+            self.flow.restore(state["flow"])
 
 
 def _sums(arms: Floats, forces: Floats) -> Floats:

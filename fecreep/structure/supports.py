@@ -5,6 +5,7 @@ import numpy as np
 from fecreep.elements.rotations import Pose
 from fecreep.model.geometry import FREEDOMS
 from fecreep.schema.arrays import Floats, Indices, Mask
+from fecreep.schema.state import State, copy_into, table_state
 from fecreep.structure.setting import Setting
 from fecreep.structure.stiffness import Pattern, Term
 
@@ -57,3 +58,12 @@ class Supports:
 
     def terms(self) -> list[tuple[float, Term]]:
         return [(1.0, self._term)] if self._term else []
+
+    def state(self) -> State:
+        rest = {str(k): displacements for k, displacements in enumerate(self._rest.values())}
+        return {"rest": rest or table_state({}), "preload": self._preload}
+
+    def restore(self, state: State) -> None:
+        for k, displacements in enumerate(self._rest.values()):
+            copy_into(displacements, state["rest"][str(k)])
+        copy_into(self._preload, state["preload"])

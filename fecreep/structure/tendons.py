@@ -15,6 +15,7 @@ from fecreep.materials.course import Step
 from fecreep.materials.creep import Creep
 from fecreep.schema.arrays import Floats, Indices
 from fecreep.schema.errors import ModelError, warn
+from fecreep.schema.state import State, copy_into
 from fecreep.structure.courses import Course
 from fecreep.structure.profiles import Profile
 from fecreep.structure.setting import Setting
@@ -225,3 +226,14 @@ class Tendons(ABC, Generic[P]):
                 f"tendons.{name}: it has lost all its force and is taken to carry compression. "
                 "Check its force and area."
             )
+
+    def state(self) -> State:
+        steels = {str(k): {"0": rows, "1": creep.state()} for k, (rows, creep) in enumerate(self._steels.values())}
+        return {"stress": self.stress, "relaxed": self._relaxed, "losses": self._losses, "steels": steels}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.stress, state["stress"])
+        copy_into(self._relaxed, state["relaxed"])
+        copy_into(self._losses, state["losses"])
+        for k, (_, creep) in enumerate(self._steels.values()):
+            creep.restore(state["steels"][str(k)]["1"])

@@ -4,6 +4,7 @@ import numpy as np
 
 from fecreep.materials.course import Step
 from fecreep.schema.arrays import Floats
+from fecreep.schema.state import State, copy_into
 
 _KEPT = 3
 
@@ -29,3 +30,10 @@ class Trend:
         np.fill_diagonal(ratios, 1)
         weights = ratios.prod(1).cumsum()[:-1] - 1  # Lagrange's, summed for differences
         return np.tensordot(weights, self.increments[: len(weights)], 1)
+
+    def state(self) -> State:
+        return {"increments": self.increments, "elapsed": self.elapsed}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.increments, state["increments"])
+        copy_into(self.elapsed, state["elapsed"])
