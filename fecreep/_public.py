@@ -1,5 +1,7 @@
 """The public names. A program that uses only these keeps working in every later release."""
 
+from fecreep.core.errors import AnalysisError, ModelError, ModelWarning
+from fecreep.core.table import Units
 from fecreep.laws.aashto import AASHTO
 from fecreep.laws.aci209 import ACI209
 from fecreep.laws.b3 import B3
@@ -28,19 +30,17 @@ from fecreep.model.reading import load
 from fecreep.model.sections import Bar, BeamSection, Box, Circle, General, IShape, Polygon, Rectangle, TShape
 from fecreep.model.tendons import Band, Tendon
 from fecreep.results.reader import Results, open
-from fecreep.schema.errors import AnalysisError, ModelError, ModelWarning
-from fecreep.schema.table import Units
 from fecreep.solve.run import check, run
 from fecreep.studies.buckling import Buckling, buckling
 from fecreep.studies.fitting.fit import fit_law
 from fecreep.studies.forms.finding import find_form
-from fecreep.studies.law import tabulate_law
+from fecreep.studies.law.table import tabulate_law
 from fecreep.studies.sampling.run import study
-from fecreep.studies.section import analyse_section
+from fecreep.studies.section.analysis import analyse_section
 from fecreep.studies.vibration import Modes, modes
-from fecreep.views.export import export
-from fecreep.views.plot import plot, plot_model
-from fecreep.views.report import report
+from fecreep.views.export.export import export
+from fecreep.views.plots.plot import plot, plot_model
+from fecreep.views.report.page import report
 
 __all__ = [
     "AASHTO", "ACI209", "Analysis", "AnalysisError", "B3", "B4", "Band", "Bar", "BeamSection", "Bow", "Box",

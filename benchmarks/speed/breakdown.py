@@ -11,7 +11,7 @@ from benchmarks.speed.workloads import any_slab
 
 def with_history(model: dict, warm_up: dict) -> dict:
     """The profile, and the mean bytes of history that a step of its one material keeps up."""
-    from fecreep.materials.past import Past
+    from fecreep.materials.kelvin_state import Past
 
     commit, committed = Past.commit, []
 

@@ -17,7 +17,7 @@ class _Caught(BaseException):
 def bare_factorisation(model: dict, solver: str, threads: int) -> dict:
     """Order and factorise the very matrix that the run gives to its solver."""
     import fecreep
-    from fecreep.solve.factors import choose_factor
+    from fecreep.solve.linear.factors import choose_factor
 
     kind, caught = choose_factor(solver), []
 

@@ -13,21 +13,21 @@ from benchmarks.speed.measure import model_file
 
 PHASES = {
     "reading": ["solve.run:read"],
-    "checking": ["solve.plan:Plan.__init__", "solve.plan:Plan.rehearse"],
+    "checking": ["solve.stepping.plan:Plan.__init__", "solve.stepping.plan:Plan.rehearse"],
     "assembly": [
         "structure.structure:Structure.__init__",
         "structure.structure:Structure.restage",
         "structure.structure:Structure.stiffness",
-        "solve.matrix:Triangle.assemble",
+        "assembly.triangle:Triangle.assemble",
     ],
-    "ordering": ["solve.factors:{factor}.analyse"],
-    "factorisation": ["solve.factors:{factor}.factorise"],
-    "substitution": ["solve.factors:{factor}.solve"],
-    "projection and residuals": ["solve.linear:Solver.solve"],
+    "ordering": ["solve.linear.factors:{factor}.analyse"],
+    "factorisation": ["solve.linear.factors:{factor}.factorise"],
+    "substitution": ["solve.linear.factors:{factor}.solve"],
+    "projection and residuals": ["solve.linear.solver:Solver.solve"],
     "element forces": ["structure.structure:Structure.unbalanced"],
     "history update": [
-        *(f"structure.nodal_batch:NodalBatch.{name}" for name in ("begin", "move", "errors")),
-        "structure.batch:Batch.commit",
+        *(f"elements.shell.nodal_batch:NodalBatch.{name}" for name in ("begin", "move", "errors")),
+        "integration.batch:Batch.commit",
     ],
     "output": [
         *(f"results.fields:Fields.{name}" for name in ("__init__", "layout", "values")),
@@ -68,7 +68,7 @@ def profile(model: dict, warm_up: dict, alone: bool = False) -> dict:
     """`warm_up` runs first, to load the kernels. `alone` means CPU time on one thread, which is steadier."""
     import fecreep
     from fecreep.cli.main import GC_THRESHOLD
-    from fecreep.solve.factors import choose_factor
+    from fecreep.solve.linear.factors import choose_factor
 
     with model_file(warm_up) as file:
         fecreep.run(file, file.with_suffix(".h5"))

@@ -6,7 +6,7 @@ import warnings
 from argparse import Namespace
 
 from fecreep.cli.run import telling_of_compilation
-from fecreep.schema.errors import ModelWarning
+from fecreep.core.errors import ModelWarning
 from fecreep.solve.run import check
 
 
@@ -32,7 +32,7 @@ def main(options: Namespace) -> None:
 
 
 def _draw(model: str, output: str) -> None:
-    from fecreep.views.plot import plot_model
+    from fecreep.views.plots.plot import plot_model
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ModelWarning)  # the check tells of them

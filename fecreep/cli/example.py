@@ -5,7 +5,7 @@ from argparse import Namespace
 from importlib.resources import files
 from pathlib import Path
 
-from fecreep.schema.errors import ModelError, suggest
+from fecreep.core.errors import ModelError, suggest
 
 _FOLDER = files("fecreep") / "examples"
 _ENDINGS = (".toml", ".csv")

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from fecreep.views.export import export
+from fecreep.views.export.export import export
 
 
 def main(options: Namespace) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from fecreep.schema.errors import ModelError
+from fecreep.core.errors import ModelError
 from fecreep.studies.fitting.fit import fit_law
 
 

@@ -6,8 +6,8 @@ from argparse import Namespace
 from pathlib import Path
 
 from fecreep.cli.table import write
-from fecreep.studies.law import COLUMNS, STEEL_STRESS, LawTable, columns, law_tables
-from fecreep.studies.law_plot import plot_laws
+from fecreep.studies.law.plot import plot_laws
+from fecreep.studies.law.table import COLUMNS, STEEL_STRESS, LawTable, columns, law_tables
 
 _FORMATS = {
     "J": ".5e",

@@ -10,7 +10,7 @@ import sys
 import warnings
 from typing import Any
 
-from fecreep.schema.errors import AnalysisError, ModelError, ModelWarning, Unstable
+from fecreep.core.errors import AnalysisError, ModelError, ModelWarning, Unstable
 
 # Imports and large models make millions of objects that last, and searching them for cycles takes seconds.
 GC_THRESHOLD = 500_000

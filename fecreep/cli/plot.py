@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from fecreep.views.plot import plot
+from fecreep.views.plots.plot import plot
 
 
 def main(options: Namespace) -> None:

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from fecreep.views.report import report
+from fecreep.views.report.page import report
 
 
 def main(options: Namespace) -> None:

@@ -3,8 +3,8 @@
 import json
 from argparse import Namespace
 
+from fecreep.core.editors import json_schema
 from fecreep.model.model import Model
-from fecreep.schema.editors import json_schema
 
 
 def main(options: Namespace) -> None:

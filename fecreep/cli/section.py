@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fecreep.cli.run import telling_of_compilation
-from fecreep.studies.section import analyse_section
+from fecreep.studies.section.analysis import analyse_section
 
 _METHODS = {"age_adjusted": "age-adjusted", "step_by_step": "step by step"}
 _NOISE = 1e-9  # of the largest value of a kind

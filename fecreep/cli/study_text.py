@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fecreep.schema.errors import ModelError
+from fecreep.core.errors import ModelError
 from fecreep.studies.sampling.digest import digest, groups
 from fecreep.studies.sampling.store import Tables, load
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fecreep.cli import study_text
+from fecreep.core.errors import ModelError
 from fecreep.results.reader import Results
-from fecreep.schema.errors import ModelError
 from fecreep.studies.sampling.store import is_study
 from fecreep.views import dynamic_tables
 from fecreep.views.sheets import write_csv

@@ -1,1 +1,1 @@
-"""Kinematics: from the displacements of nodes to the strains of sections."""
+"""The element families. None imports another."""

@@ -2,11 +2,11 @@
 
 from typing import ClassVar, Literal
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import Strength
 from fecreep.laws.aci209 import INCH, KSI, WEIGHT, AmericanConcrete
 from fecreep.laws.concrete import Mix, hyperbola
 from fecreep.laws.values import Range
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import Strength
 
 
 class AASHTO(AmericanConcrete):

@@ -4,9 +4,9 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import keyword
 from fecreep.laws.concrete import Concrete, Mix, hyperbola
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import keyword
 
 KSI = 6.894757293168361  # in MPa
 INCH = 25.4  # in mm

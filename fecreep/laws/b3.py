@@ -2,9 +2,9 @@
 
 from typing import Annotated, ClassVar, Literal
 
+from fecreep.core.table import keyword
 from fecreep.laws.bazant import BazantConcrete, Parameters
 from fecreep.laws.concrete import Mix
-from fecreep.schema.table import keyword
 
 _Cement = Literal["I", "II", "III"]
 _Curing = Literal["moist", "sealed", "steam"]

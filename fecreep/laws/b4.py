@@ -2,10 +2,10 @@
 
 from typing import Annotated, ClassVar, Literal
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import keyword
 from fecreep.laws.bazant import BazantConcrete, Parameters, by_humidity
 from fecreep.laws.concrete import Mix, hyperbola
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import keyword
 
 _Cement = Literal["R", "RS", "SL"]
 _Aggregate = Literal["diabase", "quartzite", "limestone", "sandstone", "granite", "quartz diorite"]

@@ -9,11 +9,11 @@ from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import PositiveNumber, Units
 from fecreep.laws.concrete import Concrete, Mix
 from fecreep.laws.law import Law
 from fecreep.laws.values import Range, always_in
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import PositiveNumber, Units
 
 # What the keys of the composition may be at all
 _POSSIBLE = {

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from fecreep.core.choice import by_key
 from fecreep.laws.aashto import AASHTO
 from fecreep.laws.aci209 import ACI209
 from fecreep.laws.b3 import B3
@@ -17,7 +18,6 @@ from fecreep.laws.mc1990 import MC1990
 from fecreep.laws.mc2010 import MC2010
 from fecreep.laws.norton import Norton
 from fecreep.laws.unbounded import Findley, Log, Power
-from fecreep.schema.choice import by_key
 
 LAWS: tuple[type[Material], ...] = (
     Elastic,

@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import Units, keyword
 from fecreep.laws.concrete import Concrete, Mix, hyperbola, root_growth
 from fecreep.laws.law import OfAge
 from fecreep.laws.maturity import Temperature, maturity
 from fecreep.laws.values import as_rows, knots
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import Units, keyword
 
 _Aggregate = Literal["basalt", "quartzite", "limestone", "sandstone"]
 Aggregate = Annotated[_Aggregate, keyword(_Aggregate)]

@@ -9,10 +9,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from fecreep.core.table import Duration, Measure, Ratio, Strength, Units
 from fecreep.laws.law import Law, OfAge
 from fecreep.laws.material import Material
 from fecreep.laws.values import AgeingModulus, AgeingRatio, RatioRows, knots, of_age
-from fecreep.schema.table import Duration, Measure, Ratio, Strength, Units
 
 
 class ConstantModulus(Material):

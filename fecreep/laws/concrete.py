@@ -7,11 +7,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import Age, Size, Strength, Units
 from fecreep.laws.law import Law, OfAge
 from fecreep.laws.material import Bound, Material
 from fecreep.laws.values import PerCent, Range
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import Age, Size, Strength, Units
 
 YOUNGEST = 1e-3  # days. Younger concrete counts as this old, so that its compliance is huge but finite.
 LINEAR = 0.4  # of fcm(t): the stress up to which creep is linear (MC2010, 5.1-74)

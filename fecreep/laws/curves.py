@@ -6,11 +6,11 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import Age, Duration, Measure, Number, Table, Units
 from fecreep.laws.chains import AgeingSpring
 from fecreep.laws.law import Law
 from fecreep.laws.values import of_age
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import Age, Duration, Measure, Number, Table, Units
 
 _PER_DECADE = 3  # retardation times
 _REACH = 3  # they run from the shortest duration over this to the longest times this

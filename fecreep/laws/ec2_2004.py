@@ -5,11 +5,11 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import Units, fold, keyword
 from fecreep.laws.ceb import STIFFNESS, AggregateConcrete, ageing, creep_half_time, self_drying
 from fecreep.laws.concrete import UNDERRATED, Mix, hyperbola
 from fecreep.laws.material import Bound
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import Units, fold, keyword
 
 _Cement = Literal["S", "N", "R"]
 _SPEED = {"S": -1, "N": 0, "R": 1}  # B.9

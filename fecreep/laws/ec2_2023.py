@@ -4,11 +4,11 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import Units, keyword
 from fecreep.laws.ceb import EuropeanConcrete, diffusion
 from fecreep.laws.concrete import Mix
 from fecreep.laws.mc2010 import SHRINKAGE, basic_shrinkage, creep_coefficient, own_humidity
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import Units, keyword
 
 _Class = Literal["CS", "CN", "CR"]
 _SPEED = {"CS": -1, "CN": 0, "CR": 1}  # B.17

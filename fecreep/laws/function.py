@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError
+from fecreep.core.table import Units
 from fecreep.laws.concrete import YOUNGEST
 from fecreep.laws.law import Law
 from fecreep.laws.material import Material
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError
-from fecreep.schema.table import Units
 
 _ROUNDING = 1e-9  # a relative fall of J up to this is not the function's fault
 

@@ -4,9 +4,9 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import keyword
 from fecreep.laws.concrete import Concrete, Mix, hyperbola, root_growth
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import keyword
 
 _Cement = Literal["I", "II", "III"]
 _CEMENTS = {"I": (0.335, 1.0), "II": (0.4, 0.75), "III": (0.13, 1.15)}  # s of the strength, k of shrinkage

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats
+from fecreep.core.arrays import Floats
 
 OfAge = Callable[[Floats], Floats]
 

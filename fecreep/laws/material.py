@@ -7,11 +7,11 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from fecreep.core.choice import one_of
+from fecreep.core.table import Duration, Measure, Number, Ratio, Strength, Table, Units
 from fecreep.laws.law import Law, OfAge
 from fecreep.laws.relaxation import AnyRelaxation
 from fecreep.laws.values import NumberRows, Range, Rows, is_rows, knots, of_age
-from fecreep.schema.choice import one_of
-from fecreep.schema.table import Duration, Measure, Number, Ratio, Strength, Table, Units
 
 _MODULUS = Range("GPa", allowed=(0, np.inf), usual=(0, 1300), typical=30)  # nothing is stiffer than diamond
 _WEIGHT = Range("kN/m3", allowed=(0, np.inf), usual=(0, 250), typical=25)

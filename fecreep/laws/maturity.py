@@ -5,11 +5,11 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import RISING, Age, Number
+from fecreep.core.units import read_value
 from fecreep.laws.law import OfAge
 from fecreep.laws.values import Rows, as_rows, constant_or, of_age
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import RISING, Age, Number
-from fecreep.schema.units import read_value
 
 _SCALES = {"": (0, 1), "C": (0, 1), "F": (32, 5 / 9), "K": (273.15, 1)}  # the reading at 0 °C, and one degree in K
 

@@ -4,10 +4,10 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import keyword
 from fecreep.laws.ceb import STIFFNESS, AggregateConcrete, ageing, creep_half_time, diffusion, dryness
 from fecreep.laws.concrete import Mix, hyperbola
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import keyword
 
 _Cement = Literal["SL", "N", "R", "RS"]
 _CEMENTS = {"SL": (-1, 4), "N": (0, 5), "R": (0, 5), "RS": (1, 8)}  # α of 2.1-72, β_sc of 2.1-76

@@ -4,11 +4,11 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import Units, keyword
 from fecreep.laws.ceb import STIFFNESS, AggregateConcrete, ageing, diffusion, dryness, self_drying
 from fecreep.laws.concrete import LINEAR, Mix, hyperbola
 from fecreep.laws.material import Bound
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import Units, keyword
 
 _Cement = Literal["32.5 N", "32.5 R", "42.5 N", "42.5 R", "52.5 N", "52.5 R"]
 _SPEED = {"32.5 N": -1, "32.5 R": 0, "42.5 N": 0, "42.5 R": 1, "52.5 N": 1, "52.5 R": 1}  # 5.1-73

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
+from fecreep.core.table import Number, Strength, Units, keyword
 from fecreep.laws.chains import ConstantModulus
 from fecreep.laws.law import Law
-from fecreep.schema.table import Number, Strength, Units, keyword
 
 _Hardening = Literal["time", "strain"]
 

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from fecreep.core.arrays import Floats
+from fecreep.core.choice import by_key
+from fecreep.core.table import Count, Duration, PositiveNumber, Strength, Table, Units
 from fecreep.laws.values import PerCent, Range
-from fecreep.schema.arrays import Floats
-from fecreep.schema.choice import by_key
-from fecreep.schema.table import Count, Duration, PositiveNumber, Strength, Table, Units
 
 # EN 1992-1-1:2004, eqs. 3.28 to 3.30 and 3.3.2(6), by class: the factor, the exponent of μ, and ρ1000 in per cent
 _CLASSES = {1: (5.39, 6.7, 8.0), 2: (0.66, 9.1, 2.5), 3: (1.98, 8.0, 4.0)}

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import Duration, PositiveNumber, Ratio, Units
 from fecreep.laws.chains import ConstantModulus
 from fecreep.laws.law import Law
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import Duration, PositiveNumber, Ratio, Units
 
 
 class _Unbounded(ConstantModulus):

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from fecreep.core.choice import one_of
+from fecreep.core.table import RISING, Age, Number, Ratio, Strength, Units
+from fecreep.core.units import read_value
 from fecreep.laws.law import OfAge
-from fecreep.schema.choice import one_of
-from fecreep.schema.table import RISING, Age, Number, Ratio, Strength, Units
-from fecreep.schema.units import read_value
 
 Rows = list[tuple[float, float]]
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats
+from fecreep.core.arrays import Floats
 
 
 class Formula(NamedTuple):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from fecreep.core.arrays import Floats
+from fecreep.core.step import ROOTS, WEIGHTS
 from fecreep.laws.law import Law
-from fecreep.materials.course import ROOTS, WEIGHTS
-from fecreep.schema.arrays import Floats
 
 _ORDERS = np.arange(len(ROOTS))
 _EXPAND = (2 * _ORDERS + 1)[:, None] * legendre.legvander(ROOTS, _ORDERS[-1]).T * WEIGHTS / 2

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.kernel import kernel, prange, serial
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.kernel import kernel, prange, serial
 
 LEAST = 1e-6  # the share of its stiffness that a fully cracked fibre keeps
 _RAMP = 0.1  # tension stiffening fades in full once the stress has passed the strength by this share

@@ -9,12 +9,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.state import State, copy_into
+from fecreep.core.step import Step
 from fecreep.laws.law import OfAge
-from fecreep.materials.course import Step
 from fecreep.materials.crack_loops import LEAST, Sections, respond
-from fecreep.materials.rule import Layout, Rule
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.state import State, copy_into
+from fecreep.materials.inelastic import Layout, Rule
 
 FADING = 20.0  # days: the time constant with which β falls from 1 to 0.5. The code names none
 _WIDEST = 0.02  # the strain of cracks at which nothing holds them: any steel has yielded long before

@@ -6,11 +6,11 @@ section, and so on. The section's own matrix turns those into forces, so this fi
 
 import numpy as np
 
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.kernel import kernel, prange
+from fecreep.core.step import ROOTS, Step
 from fecreep.materials.chain import Chain, creep_ratio
-from fecreep.materials.course import ROOTS, Step
-from fecreep.materials.past import Past, Rates
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.kernel import kernel, prange
+from fecreep.materials.kelvin_state import Past, Rates
 
 _MEMORY = 30  # errors of about this many steps add up before creep forgets them
 

@@ -4,16 +4,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import NoConvergence
+from fecreep.core.state import State, copy_into
+from fecreep.core.step import Step
 from fecreep.laws.concrete import LINEAR
 from fecreep.laws.law import OfAge
 from fecreep.laws.mc2010 import stress_factor, sustained_share
-from fecreep.materials.course import Step
 from fecreep.materials.cracking import Cracking
 from fecreep.materials.creep import Creep
-from fecreep.materials.rule import Layout, Rule
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.errors import NoConvergence
-from fecreep.schema.state import State, copy_into
+from fecreep.materials.inelastic import Layout, Rule
 
 _HARMLESS = 0.7  # of the strength: Rüsch (1956) finds that less is carried for ever, and so does 5.1-54
 _SAMPLES = np.linspace(0, 1, 9)[1:, None]  # hardening may outrun the loss of strength within a step

@@ -14,14 +14,14 @@ import math
 
 import numpy as np
 
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import NoConvergence
+from fecreep.core.kernel import kernel, prange, serial
+from fecreep.core.state import State, copy_into
+from fecreep.core.step import Step
 from fecreep.laws.norton import Norton
 from fecreep.materials.backward import formula
-from fecreep.materials.course import Step
-from fecreep.materials.rule import Layout, Rule
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.errors import NoConvergence
-from fecreep.schema.kernel import kernel, prange, serial
-from fecreep.schema.state import State, copy_into
+from fecreep.materials.inelastic import Layout, Rule
 
 _ORDER = 4
 _ROUGH = 0.2  # with such errors, as of too few fixed steps, high orders do harm

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fecreep.materials.course import Step
-from fecreep.materials.rule import Rule
-from fecreep.schema.arrays import Floats, Mask
-from fecreep.schema.state import State
+from fecreep.core.arrays import Floats, Mask
+from fecreep.core.state import State
+from fecreep.core.step import Step
+from fecreep.materials.inelastic import Rule
 
 
 class Unloading(Rule):

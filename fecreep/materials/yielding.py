@@ -8,12 +8,12 @@ elasticity c and the matrix m of the criterion are both diagonal. With ξ, the s
 
 import numpy as np
 
-from fecreep.materials.course import Step
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import NoConvergence
+from fecreep.core.state import State, copy_into
+from fecreep.core.step import Step
 from fecreep.materials.cracking import Cracking
-from fecreep.materials.rule import Layout, Rule
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.errors import NoConvergence
-from fecreep.schema.state import State, copy_into
+from fecreep.materials.inelastic import Layout, Rule
 
 LEAST_HARDENING = 1e-6  # of E. It leaves a section that has yielded throughout with one answer
 _AXES = np.array([[1, 1, 0], [1, -1, 0], [0, 0, np.sqrt(2)]]) / np.sqrt(2)  # its own inverse

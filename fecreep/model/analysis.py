@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from fecreep.core.choice import one_of
+from fecreep.core.table import Count, Length, Measure, Number, PositiveNumber, Table, Time, Units, keyword
 from fecreep.model.geometry import FORCES, FREEDOMS, LISTED, Name, Selection
-from fecreep.schema.choice import one_of
-from fecreep.schema.table import Count, Length, Measure, Number, PositiveNumber, Table, Time, Units, keyword
 
 MOST_STEPS, MOST_TIMES = 1_000_000, 100_000
 _Placement = Literal["drawn", "tangent"]

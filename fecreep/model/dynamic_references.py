@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from fecreep.core.errors import suggest
 from fecreep.model.analysis import MEMBER_FORCES, SHELL_FORCES
 from fecreep.model.dynamics import Dynamics
 from fecreep.model.geometry import FORCES, FREEDOMS
@@ -11,7 +12,6 @@ from fecreep.model.loads import Force, LineLoad, SurfaceLoad
 from fecreep.model.model import Model
 from fecreep.model.sections import Bar
 from fecreep.model.sequence import changes, pieces_of
-from fecreep.schema.errors import suggest
 
 TABLES = ("dynamics", "masses", "passages", "harmonics", "fatigue")
 DEFAULT_MODES = 10

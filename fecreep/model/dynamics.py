@@ -6,9 +6,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fecreep.model.geometry import FORCES, Name, Names, Point, Selection, _one_of_two
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import (
+from fecreep.core.arrays import Floats
+from fecreep.core.table import (
     LISTED,
     Count,
     Duration,
@@ -22,6 +21,7 @@ from fecreep.schema.table import (
     Time,
     Units,
 )
+from fecreep.model.geometry import FORCES, Name, Names, Point, Selection, _one_of_two
 
 MOST_MODES, _MOST_AXLES, _MOST_SPEEDS, _MOST_FREQUENCIES = 300, 2000, 500, 20_000
 _Weight = Annotated[float, Measure("kN", "positive")]

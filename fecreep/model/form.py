@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from fecreep.schema.table import Size, Table, Time, keyword
+from fecreep.core.table import Size, Table, Time, keyword
 
 _Stress = Literal["compression", "tension"]
 _Sheet = Literal["elastic", "taut"]

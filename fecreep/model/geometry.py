@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from fecreep.schema.choice import one_of
-from fecreep.schema.table import (
+from fecreep.core.choice import one_of
+from fecreep.core.table import (
     LISTED,
     Count,
     Length,
@@ -21,6 +21,7 @@ from fecreep.schema.table import (
 )
 
 FREEDOMS = ("ux", "uy", "uz", "rx", "ry", "rz")
+OUT_OF_PLANE = [1, 3, 5]  # the freedoms that leave the plane xz
 FORCES = ("fx", "fy", "fz", "mx", "my", "mz")
 
 

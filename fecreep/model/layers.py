@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from fecreep.core.choice import one_of
+from fecreep.core.table import Length, Measure, PositiveNumber, Size, Table, Units
 from fecreep.model.sections import ON_EDGE, AnyPart, Bar, Circle, General, Piece, check_names, label
-from fecreep.schema.choice import one_of
-from fecreep.schema.table import Length, Measure, PositiveNumber, Size, Table, Units
 
 _Angle = Annotated[float, Measure("rad")]
 _SOFTEST = 1e-6  # the least ratio of a modulus of an orthotropic layer to that of its material

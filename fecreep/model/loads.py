@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from fecreep.core.choice import by_key
+from fecreep.core.table import Duration, Length, Measure, Number, Table, Time, Units, keyword
 from fecreep.model.geometry import FREEDOMS, Names, Selection, _one_of_two
-from fecreep.schema.choice import by_key
-from fecreep.schema.table import Duration, Length, Measure, Number, Table, Time, Units, keyword
 
 _Force = Annotated[float, Measure("kN")]
 _Moment = Annotated[float, Measure("kNm")]

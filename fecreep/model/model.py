@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from fecreep.core.table import Count, Table, Units
 from fecreep.laws.catalogue import AnyMaterial
 from fecreep.model.analysis import Analysis, Imperfection, Limit, Probe, Stage
 from fecreep.model.dynamics import Dynamics, Fatigue, Harmonic, Mass, Passage
@@ -10,7 +11,6 @@ from fecreep.model.geometry import Hinge, Member, Name, Point, Shell, Support
 from fecreep.model.loads import AnyLoad
 from fecreep.model.section_kinds import AnySection
 from fecreep.model.tendons import Tendon
-from fecreep.schema.table import Count, Table, Units
 
 MODEL_FORMAT = 1
 

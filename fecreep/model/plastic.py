@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from fecreep.schema.choice import one_of
-from fecreep.schema.table import Measure, Table, Units
+from fecreep.core.choice import one_of
+from fecreep.core.table import Measure, Table, Units
 
 _Moment = Annotated[float, Measure("kNm", "positive")]
 

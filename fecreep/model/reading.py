@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from fecreep.core.errors import ModelError, refusal, refuse, warn
+from fecreep.core.faults import Place, at, messages, shown
+from fecreep.core.table import Table, Units, plain, spelled
+from fecreep.core.text import read_text
 from fecreep.model.model import MODEL_FORMAT, Model
 from fecreep.model.references import name_faults, reference_faults
 from fecreep.model.syntax import parse, to_text
-from fecreep.schema.errors import ModelError, refusal, refuse, warn
-from fecreep.schema.faults import Place, at, messages, shown
-from fecreep.schema.table import Table, Units, plain, spelled
-from fecreep.schema.text import read_text
 
 Source = Model | str | PathLike[str]
 T = TypeVar("T", bound=Table)

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from itertools import chain, islice, pairwise
 from typing import Any
 
+from fecreep.core.errors import suggest
+from fecreep.core.table import Measure
 from fecreep.model.analysis import Limit
 from fecreep.model.dynamic_references import dynamic_faults, dynamic_names
 from fecreep.model.layers import Reinforcement, Ribs, ShellSection
@@ -11,8 +13,6 @@ from fecreep.model.loads import LineLoad, Pressure, SelfWeight, SurfaceLoad, Tem
 from fecreep.model.model import Model
 from fecreep.model.selections import unknown_nodes
 from fecreep.model.sequence import KINDS, changes, pieces_of, sequence_faults, unknown_items
-from fecreep.schema.errors import suggest
-from fecreep.schema.table import Measure
 
 _MOST = 200  # finding the nearest name for thousands of faults would take minutes
 

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any
 
+from fecreep.core.choice import one_of
+from fecreep.core.errors import suggest
 from fecreep.model.layers import ShellSection
 from fecreep.model.sections import AnyPart, BeamSection, Part
-from fecreep.schema.choice import one_of
-from fecreep.schema.errors import suggest
 
 
 def _pick_section(value: Any) -> Any:

@@ -8,9 +8,9 @@ from typing import Annotated, Literal, Protocol
 
 from pydantic import Field
 
+from fecreep.core.choice import by_key
+from fecreep.core.table import Area, Length, Measure, Size, Table, Time, Units
 from fecreep.model.plastic import AnyPlasticMoment
-from fecreep.schema.choice import by_key
-from fecreep.schema.table import Area, Length, Measure, Size, Table, Time, Units
 
 Ring = list[tuple[float, float]]
 _Points = Annotated[list[tuple[Length, Length]], Field(min_length=3)]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from fecreep.core.errors import suggest
 from fecreep.model.geometry import Coordinates
 from fecreep.model.model import Model
-from fecreep.schema.errors import suggest
 
 
 def selections(model: Model) -> Iterator[tuple[str, list[str | Coordinates]]]:

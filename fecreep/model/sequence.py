@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from fecreep.core.errors import suggest
 from fecreep.model.analysis import Stage
 from fecreep.model.layers import ShellSection, layers_of
 from fecreep.model.model import Model
 from fecreep.model.sections import parts_of
-from fecreep.schema.errors import suggest
 
 KINDS = ("members", "shells", "hinges", "supports", "loads", "tendons")
 

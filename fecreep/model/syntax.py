@@ -6,7 +6,7 @@ from typing import Any
 
 import tomli_w
 
-from fecreep.schema.errors import ModelError
+from fecreep.core.errors import ModelError
 
 DEEPEST = 20  # levels of tables and lists; the holes of a polygon in a part need 8
 _TOO_DEEP = f"the file's tables or brackets are nested more than {DEEPEST} deep. No key needs that: remove them."

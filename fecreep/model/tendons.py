@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from fecreep.core.table import LISTED, Area, Count, Measure, Ratio, Size, Table, Units, keyword
 from fecreep.model.geometry import Name, Point
-from fecreep.schema.table import LISTED, Area, Count, Measure, Ratio, Size, Table, Units, keyword
 
 _Curve = Literal["polyline", "parabolic"]
 _Method = Literal["pretensioned", "post-tensioned"]

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
 from fecreep.results.catalogue import spell
-from fecreep.results.layout import Names
-from fecreep.schema.arrays import Floats
-
-if TYPE_CHECKING:
-    from fecreep.results.reader import Results
+from fecreep.results.file import ResultsFile
+from fecreep.results.index import Names
 
 
 @dataclass(frozen=True)
@@ -27,12 +25,12 @@ class Columns:
         return frame
 
 
-def of_probes(results: "Results") -> Columns:
+def of_probes(results: ResultsFile) -> Columns:
     values = {"time": results.times, "stage": results.stages, **results.probes}
     return Columns(values, {"time": results.info["units"]["time"]} | results._units)
 
 
-def of_field(results: "Results", name: str, values: Floats, where: Mapping[str, Names]) -> Columns:
+def of_field(results: ResultsFile, name: str, values: Floats, where: Mapping[str, Names]) -> Columns:
     """`values` are the chosen rows of the field. Each station of a row becomes a row."""
     kind, units = results._kind(name), results.info["units"]
     flat = values.reshape(-1, len(kind.components))
@@ -58,7 +56,7 @@ def _extremes(states: Iterable[tuple[float, Floats]]) -> dict[str, Floats]:
     return found
 
 
-def probe_envelope(results: "Results", rows: slice) -> Columns:
+def probe_envelope(results: ResultsFile, rows: slice) -> Columns:
     times = results.times[rows]
     values: dict[str, Any] = {"probe": list(results.probes), "unit": list(results._units.values())}
     for key, find in (("min", np.nanargmin), ("max", np.nanargmax)):
@@ -70,7 +68,7 @@ def probe_envelope(results: "Results", rows: slice) -> Columns:
     return Columns(values, dict.fromkeys(("min_time", "max_time"), results.info["units"]["time"]))
 
 
-def field_envelope(results: "Results", name: str, states: list[str], where: Mapping[str, Names]) -> Columns:
+def field_envelope(results: ResultsFile, name: str, states: list[str], where: Mapping[str, Names]) -> Columns:
     rows, components = results._chosen(name, where), results._kind(name).components
     found = _extremes((results.times[results._kept[state]], results._read(name, state)[rows]) for state in states)
     whole = of_field(results, name, found["min"], where)

@@ -1,30 +1,28 @@
 """A probe that the model did not have, evaluated from the kept fields."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, refuse
+from fecreep.integration.batch import make_lots
+from fecreep.mesh.mesh import NEAR, along
 from fecreep.model.analysis import LOSSES, MEMBER_FORCES, PLASTIC_ROTATIONS, SHELL_FORCES, Probe
 from fecreep.model.geometry import FORCES, FREEDOMS
 from fecreep.model.layers import Ribs
 from fecreep.model.reading import validate_table
 from fecreep.model.references import unknown_tendon
 from fecreep.model.sections import Bar
-from fecreep.results.layout import parabola, picked
+from fecreep.results.file import ResultsFile
+from fecreep.results.index import parabola, picked
 from fecreep.results.points import choose, layer_point, part_point
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError, refuse
-from fecreep.structure.batch import make_lots
-from fecreep.structure.mesh import NEAR, along
-
-if TYPE_CHECKING:
-    from fecreep.results.reader import Results
 
 _PLACE = "probe"
 
 
 class Evaluation:
-    def __init__(self, results: "Results", keys: dict[str, Any]) -> None:
+    def __init__(self, results: ResultsFile, keys: dict[str, Any]) -> None:
         self._results, self._layout, self._setting = results, results._layout, results._stored.setting
         self._model, self._mesh = self._setting.model, self._setting.mesh
         self._probe = probe = validate_table(Probe, keys, self._model.units, _PLACE)

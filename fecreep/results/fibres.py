@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fecreep.elements import beam
+from fecreep.core import quadrature
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import ModelError
+from fecreep.integration.batch import Lot
+from fecreep.integration.fibre_batch import FibreBatch, Fibres
 from fecreep.model.layers import Layer
 from fecreep.results.recovery import Recovery
-from fecreep.schema.arrays import Floats, Indices
-from fecreep.schema.errors import ModelError
-from fecreep.structure.batch import Lot
-from fecreep.structure.fibres import FibreBatch, Fibres
 from fecreep.structure.structure import Structure
 
 Reading = Callable[[], float]
@@ -46,7 +46,7 @@ def greatest(batch: FibreBatch, values: Values) -> Floats:
 
 def along(values: Floats, fractions: Floats) -> Floats:
     """(elements, fractions) from the values at the sections of line elements."""
-    return values.reshape(-1, 3) @ beam.interpolation(fractions).T
+    return values.reshape(-1, 3) @ quadrature.interpolation(fractions).T
 
 
 def require(lot: Lot, quantity: str, place: str) -> None:
@@ -128,7 +128,7 @@ def _stresses(structure: Structure, lot: Lot, planes: Floats, stations: Floats) 
     """(elements, stations, points) at all the points of a lot where an extreme may lie."""
     if isinstance(lot.batch, FibreBatch):
         stress = np.hstack([fibres.stress[chosen, 0] for fibres, chosen in (pick(lot, part) for part in lot.parts)])
-        spread = beam.interpolation(stations) @ stress.reshape(len(planes), 3, -1)
+        spread = quadrature.interpolation(stations) @ stress.reshape(len(planes), 3, -1)
         return lot.batch.fibres[0].rule.admissible(spread[..., None])[..., 0]
     corners = np.concatenate([structure.setting.beam_section(lot.owner).corners(part) for part in lot.parts])
     return planes[..., :1] + planes[..., 1:] @ corners.T

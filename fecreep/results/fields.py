@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import warn
 from fecreep.results import fibres, members
 from fecreep.results.recovery import Recovery
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import warn
 from fecreep.structure.structure import Structure
 
 STATIONS = np.array([0.0, 0.5, 1.0])  # along each line element

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fecreep.elements import beam
+from fecreep.core import quadrature
+from fecreep.elements.beam.block import Beams
+from fecreep.elements.shell.block import Shells
+from fecreep.integration.fibre_batch import FibreBatch
+from fecreep.integration.integrator import Parts
 from fecreep.materials.yielding import Yielding
 from fecreep.results.fibres import greatest, result
-from fecreep.structure.beams import Beams
-from fecreep.structure.fibres import FibreBatch
-from fecreep.structure.parts import Parts
-from fecreep.structure.shells import Shells
 from fecreep.structure.structure import Structure
 
-_ALONG = np.array([0, *beam.POINTS, 1])
+_ALONG = np.array([0, *quadrature.POINTS, 1])
 _MISSED = 0.02  # of the moment
 _FAR = 3.0  # yield strains
 _UNCRACKED = 0.1  # about the share of its yield stress that a bar has in concrete that is about to crack
@@ -38,7 +38,7 @@ def _between_sections(beams: Beams, batch: FibreBatch) -> Iterator[tuple[str, st
     usage = greatest(batch, lambda _: np.abs(fibres.stress[:, 0]) / rule.strength + (rule.plastic_strain() > 0))
     for lot in (lot for lot in batch.lots if lot.stands and beams.setting.model.members[lot.owner].type == "beam"):
         used = usage[lot.rows].reshape(-1, 3)
-        near = np.maximum(used.max(1), (used @ beam.interpolation(_ALONG).T).max(1)) >= 1
+        near = np.maximum(used.max(1), (used @ quadrature.interpolation(_ALONG).T).max(1)) >= 1
         if not near.any():
             continue
         forces = beams.section_forces(np.arange(lot.points.start // 3, lot.points.stop // 3), _ALONG)

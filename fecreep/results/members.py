@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from fecreep.elements import beam
-from fecreep.schema.arrays import Floats, Indices
-from fecreep.structure.batch import Batch
-from fecreep.structure.beam_tendons import levers
+from fecreep.core import quadrature
+from fecreep.core.arrays import Floats, Indices
+from fecreep.elements.beam import statics
+from fecreep.elements.beam.tendons import levers
+from fecreep.integration.batch import Batch
 from fecreep.structure.structure import Structure
-from fecreep.structure.tendons import Tendons
+from fecreep.tendons.steel import Tendons
 
 
 def reported(forces: Floats) -> Floats:
@@ -30,7 +31,7 @@ def part_state(structure: Structure, batch: Batch, firsts: Indices, fractions: F
 
     Stress and strain are planes (value at the axis, slope along y, slope along z).
     """
-    beams, along = structure.beams, beam.interpolation(fractions)
+    beams, along = structure.beams, quadrature.interpolation(fractions)
     assert beams
     rows, elements = (firsts[:, None] + np.arange(3)).ravel(), batch.points[firsts] // 3
     states = batch.stress(rows), beams.parts.strain_of(batch, rows), beams.parts.forces_of(batch, rows)
@@ -38,12 +39,12 @@ def part_state(structure: Structure, batch: Batch, firsts: Indices, fractions: F
     if structure.bedding:  # what the ground adds between the nodes is shared out by stiffness
         more = np.zeros_like(forces)
         structure.bedding.add_section_forces(elements, fractions, more)
-        more = more @ (beams.flexibility[elements, 1] @ beam.about(beams.centres[elements])).swapaxes(1, 2)
+        more = more @ (beams.flexibility[elements, 1] @ statics.about(beams.centres[elements])).swapaxes(1, 2)
         strain += more
         more *= batch.creep.modulus[batch.creep.group[firsts], None, None]
         stress += more
         forces += more @ batch.matrices[firsts + 1]
-    forces = forces @ beam.about(-beams.centres[elements]).swapaxes(1, 2)
+    forces = forces @ statics.about(-beams.centres[elements]).swapaxes(1, 2)
     absent = np.where(batch.creep.active[firsts], 0, np.nan)[:, None, None]
     stress, strain = (plane[..., [0, 2, 1]] * [1, -1, -1] + absent for plane in (stress, strain))
     return stress, strain, reported(forces) + absent
@@ -51,7 +52,7 @@ def part_state(structure: Structure, batch: Batch, firsts: Indices, fractions: F
 
 def tendon_state(tendons: Tendons, name: str, fractions: Floats) -> tuple[Floats, Floats]:
     """A tendon's force (elements, fractions), and its losses by cause (elements, fractions, 6)."""
-    profile, rows, along = tendons.profiles[name], tendons.rows[name], beam.interpolation(fractions)
+    profile, rows, along = tendons.profiles[name], tendons.rows[name], quadrature.interpolation(fractions)
     pulled, anchored = profile.initial(fractions)
     later = along @ tendons.later_losses(name) * profile.tendon.area
     losses = np.concatenate([np.stack([profile.tendon.force - pulled, pulled - anchored], axis=-1), later], axis=-1)

@@ -4,20 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fecreep.elements import beam
+from fecreep.core import quadrature
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import warn
+from fecreep.core.state import State, restored_table, table_state
+from fecreep.elements.beam.block import Beams
+from fecreep.elements.shell.block import Shells
+from fecreep.integration.batch import Batch, Lot
+from fecreep.integration.fibre_batch import FibreBatch
 from fecreep.materials.high_stress import principal
-from fecreep.schema.arrays import Floats, Indices
-from fecreep.schema.errors import warn
-from fecreep.schema.state import State, restored_table, table_state
-from fecreep.structure.batch import Batch, Lot
-from fecreep.structure.beams import Beams
-from fecreep.structure.fibres import FibreBatch
-from fecreep.structure.mesh import spot
-from fecreep.structure.shells import Shells
+from fecreep.mesh.mesh import spot
 from fecreep.structure.structure import Structure
 
 _CHUNK = 3 * 4096  # rows that are looked at at once, which is whole beam elements
-_ALONG = beam.interpolation(np.array([0.0, 0.5, 1.0]))  # to the ends and the middle of an element
+_ALONG = quadrature.interpolation(np.array([0.0, 0.5, 1.0]))  # to the ends and the middle of an element
 
 
 class Overstress:
@@ -95,7 +95,7 @@ class Overstress:
         owner, points = batch.lots[batch.lot_of[row]].owner, self._structure.mesh.points
         if isinstance(block, Beams):
             element, station = divmod(int(batch.points[row]), 3)
-            share = beam.POINTS[station] if isinstance(batch, FibreBatch) else station / 2
+            share = quadrature.POINTS[station] if isinstance(batch, FibreBatch) else station / 2
             return f"'{owner}' at {spot([1 - share, share] @ points[block.nodes[element]])}"
         return f"'{owner}' near {spot(points[block.nodes.ravel()[batch.points[row]]])}"
 

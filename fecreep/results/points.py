@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, suggest
+from fecreep.mesh.mesh import NEAR
 from fecreep.model.analysis import Probe
 from fecreep.model.layers import Layer, Ribs
 from fecreep.model.sections import General, label
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError, suggest
 from fecreep.sections.beam import BeamProperties
 from fecreep.sections.shell import ShellProperties
-from fecreep.structure.mesh import NEAR
 
 
 def part_point(probe: Probe, place: str, section: BeamProperties) -> tuple[int, Floats]:

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, refuse, warn
+from fecreep.integration.fibre_batch import FibreBatch
+from fecreep.mesh.mesh import along
 from fecreep.model.analysis import LOSSES, MEMBER_FORCES, PLASTIC_ROTATIONS, SHELL_FORCES, Probe
 from fecreep.model.geometry import FORCES, FREEDOMS
 from fecreep.results import fibres, members
 from fecreep.results.points import choose, layer_point, part_point
 from fecreep.results.recovery import Recovery
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError, refuse, warn
-from fecreep.structure.fibres import FibreBatch
-from fecreep.structure.mesh import along
 from fecreep.structure.structure import Structure
 
 Reading = Callable[[], float]

@@ -1,118 +1,27 @@
-"""Reads a results file."""
+"""The public view of a results file: probes, fields and tables by time and stage."""
 
-import io
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cached_property
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, suggest
 from fecreep.results import columns, dynamics
-from fecreep.results.catalogue import Kind, kind_of
-from fecreep.results.layout import Layout, Names
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.errors import ModelError, suggest
+from fecreep.results.file import ResultsFile, strings
+from fecreep.results.index import Names
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from fecreep.results.stored import Stored
 
-FORMAT, FORMAT_VERSION = "fecreep results", 1
-
-
-class Results:
+class Results(ResultsFile):
     """The results of a run. Probes are read at once, and whole fields when they are asked for.
 
     `times`, `stages` and each array of `probes` have one entry for each recorded step. `results["name"]` is a probe.
     `kept` are the rows at which the whole `fields` were kept.
     """
-
-    def __init__(self, source: str | PathLike[str] | io.BytesIO) -> None:
-        self._source = source if isinstance(source, io.BytesIO) else Path(source).absolute()
-        self._place = "the results" if isinstance(source, io.BytesIO) else str(source)
-        self._run = None
-        with self._opened() as file:
-            self._run = file.attrs["run"]
-            self.info: dict[str, Any] = {
-                key: np.asarray(value).tolist() for key, value in file.attrs.items() if key != "run"
-            }
-            self.info["units"] = dict(file["units"].attrs)
-            self.info["warnings"] = _strings(file["warnings"]) if "warnings" in file else []
-            self.status: str = self.info["status"]
-            self.times: Floats = file["history/time"][:]
-            self._stage_names = _strings(file["stages/name"])
-            self.stages: list[str] = [self._stage_names[number] for number in file["history/stage"][:]]
-            names = _strings(file["history/probe_names"])
-            self.probes: dict[str, Floats] = dict(zip(names, file["history/probes"][:].T.copy(), strict=True))
-            self._units = dict(zip(names, _strings(file["history/probe_units"]), strict=True))
-            self._kept = {key: int(group.attrs["row"]) for key, group in file["fields"].items() if "row" in group.attrs}
-            self._kept = {key: row for key, row in self._kept.items() if row < len(self.times)}
-            self.kept: Indices = np.array(list(self._kept.values()), np.int64)
-
-    @cached_property
-    def _shapes(self) -> dict[str, tuple[int, ...]]:
-        with self._opened() as file:
-            items = (item for state in self._kept for item in file["fields"][state].items())
-            return {name: item.shape for name, item in items if isinstance(item, h5py.Dataset) and item.ndim}
-
-    @property
-    def fields(self) -> list[str]:
-        """The names of the fields that were kept."""
-        return list(self._shapes)
-
-    @cached_property
-    def _layout(self) -> Layout:
-        tables = {}
-
-        def note(name: str, item: Any) -> None:
-            if isinstance(item, h5py.Dataset):
-                tables[name] = _strings(item) if item.dtype == object else item[()]
-
-        with self._opened() as file:
-            if "mesh" in file:
-                file["mesh"].visititems(note)
-        return Layout(tables)
-
-    @cached_property
-    def _stored(self) -> "Stored":
-        from fecreep.results.stored import Stored  # slow to import
-
-        with self._opened() as file:
-            text = file["model"].asstr()[()]
-        return Stored(text, self._layout, self.info["units"], self._place)
-
-    @contextmanager
-    def _opened(self) -> Iterator[h5py.File]:
-        if isinstance(self._source, Path) and not self._source.is_file():
-            raise ModelError(f"{self._place}: there is no such file. Check the name, or run the model first.")
-        foreign = ModelError(f"{self._place}: this is not a results file of fecreep. Give the file that 'run' wrote.")
-        try:
-            if isinstance(self._source, Path) and not h5py.is_hdf5(self._source):
-                raise foreign
-            with h5py.File(self._source, "r", locking=False if isinstance(self._source, Path) else None) as file:
-                if str(file.attrs.get("format")) == "fecreep study":
-                    remedy = "Give it to info, table or report, or read it with h5py."
-                    raise ModelError(f"{self._place}: it holds a study, not one run. {remedy}")
-                if str(file.attrs.get("format")) != FORMAT:
-                    raise foreign
-                if file.attrs["format_version"] > FORMAT_VERSION:
-                    raise ModelError(f"{self._place}: a newer version of fecreep wrote it. Upgrade fecreep.")
-                if self._run not in (None, file.attrs["run"]):
-                    raise ModelError(f"{self._place}: another run has replaced it. Open it again.")
-                yield file
-        except ModelError:
-            raise
-        except PermissionError:
-            raise ModelError(f"{self._place}: it may not be read. Check its permissions.") from None
-        except (OSError, LookupError, RuntimeError, ValueError, TypeError) as error:
-            raise ModelError(
-                f"{self._place}: it is damaged or cannot be read ({error}). Run the model again."
-            ) from None
 
     def __getitem__(self, probe: str) -> Floats:
         if probe not in self.probes:
@@ -130,7 +39,7 @@ class Results:
         return {name: float(values[row]) for name, values in self.probes.items()}
 
     def _time(self, when: float | str, place: str = "time") -> float:
-        from fecreep.schema.table import Measure, Units  # slow to import, and no command but one needs it
+        from fecreep.core.table import Measure, Units  # slow to import, and no command but one needs it
 
         try:
             return Measure("day").read(when, Units(**self.info["units"]))
@@ -207,36 +116,6 @@ class Results:
         self._state(None, None, False)
         return Evaluation(self, {"quantity": quantity} | keys).values()
 
-    def _kind(self, name: str) -> Kind:
-        if name not in self._shapes:
-            raise ModelError(f"there is no field '{name}'. {suggest(str(name), self._shapes)}")
-        return kind_of(name, self._shapes[name], self._layout.counts)
-
-    def _chosen(self, name: str, where: Any) -> Mask | slice:
-        if all(value is None for value in where.values()):
-            return slice(None)
-        if not (rows := self._kind(name).rows):
-            raise ModelError(f"the rows of '{name}' are not known to this version. Read it whole, or upgrade fecreep.")
-        return self._layout.select(rows, where, name)
-
-    def _read(self, name: str, state: str) -> Floats:
-        with self._opened() as file:
-            if isinstance(name, str) and name in (group := file["fields"][state]):
-                return group[name][:].astype(float)
-        self._kind(name)
-        if name == "placement":  # it is left out while it is zero
-            return 0 * self._read("displacement", state)
-        return np.full(self._shapes[name], np.nan)
-
-    def _change(self, name: str, state: str, earlier: str | None) -> Floats:
-        """What did not stand in the earlier state counts from when it was added."""
-        values = self._read(name, state)
-        if earlier is None:
-            return values
-        then = self._read(name, earlier)
-        start = self._read("placement", state) if name == "displacement" and "placement" in self._shapes else 0
-        return values - np.where(np.isnan(then), start, then)
-
     def _moment(self, when: float | str) -> tuple[float | str | None, str | None, bool]:
         """The time, the stage and whether it is just before, from 90, "1 year", "fit-out" or "before fit-out"."""
         if not isinstance(when, str):
@@ -292,7 +171,7 @@ class Results:
             file["mesh"].visititems(lambda key, item: tables.append(key) if isinstance(item, h5py.Dataset) else None)
             if name not in tables:
                 raise ModelError(f"the mesh has no table '{name}'. {suggest(name, tables)}")
-            return _strings(file["mesh"][name]) if file["mesh"][name].dtype == object else file["mesh"][name][:]
+            return strings(file["mesh"][name]) if file["mesh"][name].dtype == object else file["mesh"][name][:]
 
     @property
     def instability_mode(self) -> Floats | None:
@@ -323,10 +202,6 @@ class Results:
             group = file["fields"][state]
             camber = 0.0 - group["displacement"][:, :3]
             return camber, camber + (group["placement"][:, :3] if "placement" in group else 0)
-
-
-def _strings(dataset: h5py.Dataset) -> list[str]:
-    return list(dataset.asstr()[:])
 
 
 def open(path: str | PathLike[str]) -> Results:

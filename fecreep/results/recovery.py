@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from fecreep.elements.shell import gradients, projected_axes
-from fecreep.schema.arrays import Floats, Indices
-from fecreep.structure.batch import Lot
+from fecreep.core.arrays import Floats, Indices
+from fecreep.elements.shell.strains import gradients
+from fecreep.integration.batch import Lot
+from fecreep.mesh.geometry import projected_axes
 from fecreep.structure.structure import Structure
 
 _FOLD = np.cos(np.radians(20))

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from fecreep.core.errors import ModelError
+from fecreep.core.table import Units, spelled
+from fecreep.mesh.mesh import Elements, Lines, Mesh
 from fecreep.model.model import Model
 from fecreep.model.syntax import parse
-from fecreep.results.layout import Layout
-from fecreep.schema.errors import ModelError
-from fecreep.schema.table import Units, spelled
-from fecreep.structure.mesh import Elements, Lines, Mesh
-from fecreep.structure.setting import Setting
+from fecreep.preprocess.context import Setting
+from fecreep.results.index import Layout
 
 
 class Stored:

@@ -14,12 +14,13 @@ from typing import Any
 import h5py
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import AnalysisError, ModelError, warn
 from fecreep.model.reading import Input
 from fecreep.results import dynamics
 from fecreep.results.drafts import Draft, partial_name, sweep
-from fecreep.results.reader import FORMAT, FORMAT_VERSION, Results
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import AnalysisError, ModelError, warn
+from fecreep.results.file import FORMAT, FORMAT_VERSION
+from fecreep.results.reader import Results
 
 _BUFFER = 256  # rows
 _SPARE = 2**18  # bytes that stay free on the disk, for closing the file

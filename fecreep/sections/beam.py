@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
 from fecreep.model.sections import Bar, Part, label
-from fecreep.schema.arrays import Floats
 from fecreep.sections import shapes
 from fecreep.sections.contact import Layout
 from fecreep.sections.shear import Shear, section_shear

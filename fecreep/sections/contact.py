@@ -6,8 +6,8 @@ from typing import NoReturn
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
 from fecreep.model.sections import Circle, Part, label
-from fecreep.schema.arrays import Floats
 from fecreep.sections.shapes import is_solid, outlines, own_moments, sides
 
 # A gap or an overlap is taken for rounding if it is below both of these fractions:

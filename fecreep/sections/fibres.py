@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fecreep.core.arrays import Floats, Indices
 from fecreep.model.layers import Layer, Reinforcement
 from fecreep.model.sections import Bar, Circle, General
-from fecreep.schema.arrays import Floats, Indices
 from fecreep.sections.beam import BeamProperties
 from fecreep.sections.shapes import gauss
 from fecreep.sections.shell import ShellProperties

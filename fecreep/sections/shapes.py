@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
 from fecreep.model.sections import Bar, Circle, General, Part, Rectangle
-from fecreep.schema.arrays import Floats
 
 
 def is_solid(part: Part) -> bool:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
 from fecreep.model.sections import Bar, Circle, General, Part, Rectangle
-from fecreep.schema.arrays import Floats
 from fecreep.sections.contact import Layout
 from fecreep.sections.shapes import own_moments
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
 from fecreep.model.layers import AnyLayer, Layer, Reinforcement, Ribs, bounds_of, hosts_of
 from fecreep.model.sections import label
-from fecreep.schema.arrays import Floats
 from fecreep.sections.beam import BeamProperties
 
 SHEAR_FACTOR = 5 / 6  # Reissner (1945): the energy of a parabolic shear stress

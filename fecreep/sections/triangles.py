@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats, Indices, Mask
+from fecreep.core.arrays import Floats, Indices, Mask
 
 NEXT, LAST = [1, 2, 0], [2, 0, 1]
 

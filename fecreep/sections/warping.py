@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from fecreep.schema.arrays import Floats, Indices
+from fecreep.core.arrays import Floats, Indices
 from fecreep.sections.triangles import LAST, NEXT, Mesh, cross, refine, triangulate
 
 TOLERANCE = 5e-4  # of the strain energy of each problem, and so of J and the shear areas

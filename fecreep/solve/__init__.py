@@ -1,1 +1,1 @@
-"""Linear solvers, equilibrium, step control and the run loop."""
+"""From a model to its results. It knows no kind of element."""

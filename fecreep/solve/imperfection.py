@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from fecreep.elements.beam import line_axes
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError
+from fecreep.mesh.geometry import line_axes
+from fecreep.mesh.mesh import Mesh
 from fecreep.model.dynamic_references import without_dynamics
 from fecreep.model.model import Model
 from fecreep.model.reading import Input
 from fecreep.results.writer import Writer
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError
-from fecreep.solve.factors import Factor
-from fecreep.solve.march import March
+from fecreep.solve.linear.factors import Factor
 from fecreep.solve.modes import buckling_modes
-from fecreep.solve.plan import Plan
-from fecreep.structure.mesh import Mesh
+from fecreep.solve.stepping.plan import Plan
+from fecreep.solve.stepping.stepper import March
 
 
 def until(model: Model, time: float) -> Model:
@@ -37,7 +37,7 @@ def make_imperfect(plan: Plan, new_factor: Callable[[], Factor]) -> None:
         if abs(imperfection.amplitude) > 0.1 * mesh.size:
             raise ModelError("imperfection.amplitude: it is above a tenth of the structure's size. Check its unit.")
         shifts += imperfection.amplitude * _mode(plan, imperfection.mode, imperfection.time, new_factor)
-    plan.setting = replace(plan.setting, mesh=_shifted(mesh, shifts), shapes={})
+    plan.setting = plan.setting.with_mesh(_shifted(mesh, shifts))
 
 
 def _mode(plan: Plan, number: int, time: float | None, new_factor: Callable[[], Factor]) -> Floats:

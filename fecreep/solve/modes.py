@@ -4,12 +4,12 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
-from fecreep.materials.course import Step
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import AnalysisError
-from fecreep.solve.factors import Factor
-from fecreep.solve.linear import Singular, Solver
-from fecreep.structure.stiffness import Stiffness
+from fecreep.assembly.stiffness import Stiffness
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import AnalysisError
+from fecreep.core.step import Step
+from fecreep.solve.linear.factors import Factor
+from fecreep.solve.linear.solver import Singular, Solver
 from fecreep.structure.structure import Structure
 
 _DENSE = 200  # unknowns

@@ -12,18 +12,18 @@ import numba
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fecreep.materials.past import accumulate
+from fecreep.core.errors import ModelError, listening
+from fecreep.materials.kelvin_state import accumulate
 from fecreep.model.reading import Source, read
 from fecreep.results.reader import Results
 from fecreep.results.writer import Writer, check_output
-from fecreep.schema.errors import ModelError, listening
-from fecreep.solve.checkpoints import Checkpoints
-from fecreep.solve.factors import choose_factor
+from fecreep.solve.checkpoint.datasets import StoredState
+from fecreep.solve.checkpoint.resume import adopt, find
+from fecreep.solve.checkpoint.saving import Checkpoints
 from fecreep.solve.imperfection import make_imperfect
-from fecreep.solve.march import March, Progress
-from fecreep.solve.plan import Plan
-from fecreep.solve.resume import adopt, find
-from fecreep.solve.state import StoredState
+from fecreep.solve.linear.factors import choose_factor
+from fecreep.solve.stepping.plan import Plan
+from fecreep.solve.stepping.stepper import March, Progress
 
 T = TypeVar("T")
 _SMALL = 1000  # nodes: below this, starting threads costs more than they save

@@ -1,1 +1,1 @@
-"""The mesh, its elements, loads, tendons and stages, and their assembly."""
+"""The list of components, and what is active in each stage."""

@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fecreep.elements.rotations import Pose, axial, skew, turning_hessian
-from fecreep.schema.arrays import Floats, Mask
-from fecreep.structure.shells import Shells
-from fecreep.structure.stiffness import Pattern, Stiffness, Term
+from fecreep.assembly.configuration import Pose
+from fecreep.assembly.stiffness import Pattern, Stiffness, Term
+from fecreep.core.arrays import Floats, Mask
+from fecreep.core.rotations import axial, skew, turning_hessian
+from fecreep.elements.shell.block import Shells
 
 
 class Followers:

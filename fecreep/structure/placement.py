@@ -5,8 +5,8 @@ from scipy.sparse import bsr_array, coo_array, diags_array, eye_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from fecreep.elements.rotations import exponential, logarithm
-from fecreep.schema.arrays import Floats, Indices, Mask
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.rotations import exponential, logarithm
 
 
 def leading(rigid: list[Indices], bars: Indices, born: Mask, pinned: Mask) -> list[Indices]:

@@ -4,29 +4,30 @@ from typing import Any
 
 import numpy as np
 
-from fecreep.elements.rotations import Pose, axial, exponential
-from fecreep.materials.course import Step
-from fecreep.model.geometry import FREEDOMS
+from fecreep.assembly.configuration import Pose
+from fecreep.assembly.predictor import Trend
+from fecreep.assembly.stiffness import Stiffness
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import ModelError, refuse
+from fecreep.core.rotations import axial, exponential
+from fecreep.core.state import State, copy_into, numbered_states, restore_numbered
+from fecreep.core.step import Step
+from fecreep.elements.beam.bedding import Bedding
+from fecreep.elements.beam.block import Beams
+from fecreep.elements.shell.block import Shells
+from fecreep.elements.shell.tendons import ShellTendons
+from fecreep.integration.collapse import Flow
+from fecreep.loads.histories import History
+from fecreep.loads.load_state import Loading
+from fecreep.loads.loads import Loads
+from fecreep.model.geometry import FREEDOMS, OUT_OF_PLANE
 from fecreep.model.sequence import Change
-from fecreep.schema.arrays import Floats, Indices
-from fecreep.schema.errors import ModelError, refuse
-from fecreep.schema.state import State, copy_into, numbered_states, restore_numbered
-from fecreep.structure.beams import Beams
-from fecreep.structure.bedding import Bedding
-from fecreep.structure.flow import Flow
+from fecreep.preprocess.context import Setting
 from fecreep.structure.followers import Followers
-from fecreep.structure.histories import History
-from fecreep.structure.idle import Idle
-from fecreep.structure.loading import Loading
-from fecreep.structure.loads import Loads
 from fecreep.structure.placement import continue_tangentially, continue_turned, leading
-from fecreep.structure.setting import Setting
-from fecreep.structure.shell_tendons import ShellTendons
-from fecreep.structure.shells import Shells
-from fecreep.structure.stiffness import Stiffness
-from fecreep.structure.supports import OUT_OF_PLANE, Supports
-from fecreep.structure.tendons import Tendons
-from fecreep.structure.trend import Trend
+from fecreep.structure.supports import Supports
+from fecreep.structure.zero_stiffness import Idle
+from fecreep.tendons.steel import Tendons
 
 Block = Beams | Shells | Bedding
 

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from fecreep.elements.rotations import Pose
+from fecreep.assembly.configuration import Pose
+from fecreep.assembly.stiffness import Pattern, Term
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.state import State, copy_into, table_state
 from fecreep.model.geometry import FREEDOMS
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.state import State, copy_into, table_state
-from fecreep.structure.setting import Setting
-from fecreep.structure.stiffness import Pattern, Term
-
-OUT_OF_PLANE = [1, 3, 5]  # of the plane xz
+from fecreep.preprocess.context import Setting
 
 
 class Supports:

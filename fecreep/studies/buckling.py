@@ -5,14 +5,14 @@ from os import PathLike
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, listening, warn
 from fecreep.laws.norton import Norton
 from fecreep.model.geometry import FREEDOMS
 from fecreep.model.reading import Source, read
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError, listening, warn
 from fecreep.solve.imperfection import until
 from fecreep.solve.modes import buckling_modes, leading
-from fecreep.solve.plan import Plan
+from fecreep.solve.stepping.plan import Plan
 from fecreep.studies.moment import chosen_time, marched, read_time
 
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 
+from fecreep.core.errors import ModelError, Unstable
+from fecreep.core.table import Measure
 from fecreep.model.model import Model
 from fecreep.model.reading import Input, Source
 from fecreep.results.writer import Writer, check_output
-from fecreep.schema.errors import ModelError, Unstable
-from fecreep.schema.table import Measure
-from fecreep.solve.factors import choose_factor
 from fecreep.solve.imperfection import make_imperfect
-from fecreep.solve.march import March
-from fecreep.solve.plan import Plan
+from fecreep.solve.linear.factors import choose_factor
 from fecreep.solve.run import using_threads
+from fecreep.solve.stepping.plan import Plan
+from fecreep.solve.stepping.stepper import March
 
 
 def read_time(model: Model, key: str, value: float | str | None, default: float) -> float:

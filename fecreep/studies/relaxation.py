@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
 from fecreep.laws.law import Law
-from fecreep.schema.arrays import Floats
 
 _PER_DECADE = 14
 _LEAST_CREEP = 1e-9  # below this φ, rounding decides χ

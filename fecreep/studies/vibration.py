@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from os import PathLike
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, listening, refuse
 from fecreep.model.dynamic_references import DEFAULT_MODES, dynamic_faults, dynamics_of
 from fecreep.model.dynamics import MOST_MODES
 from fecreep.model.geometry import FREEDOMS
 from fecreep.model.reading import Source, read
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError, listening, refuse
 from fecreep.solve.imperfection import until
 from fecreep.solve.modes import leading
 from fecreep.studies.moment import chosen_time, marched

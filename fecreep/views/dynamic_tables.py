@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from fecreep.core.errors import ModelError, suggest
+from fecreep.core.units import TIMES, read_unit
 from fecreep.results import dynamics
 from fecreep.results.reader import Results
-from fecreep.schema.errors import ModelError, suggest
-from fecreep.schema.units import TIMES, read_unit
 
 Found = dict[str, Any]  # of one time
 Rows = Iterator[tuple]

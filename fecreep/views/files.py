@@ -8,8 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from fecreep.core.errors import ModelError
 from fecreep.results.reader import Results
-from fecreep.schema.errors import ModelError
 
 File = str | PathLike[str]
 

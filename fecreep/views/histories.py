@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fecreep.core.arrays import Floats, Indices
 from fecreep.model.analysis import MEMBER_FORCES, SHELL_FORCES
 from fecreep.model.geometry import FORCES, FREEDOMS
 from fecreep.results.reader import Results
-from fecreep.schema.arrays import Floats, Indices
 from fecreep.views import words
 
 COLOURS = ("#1f5fa8", "#d1541c", "#2a8a4a", "#8e44ad", "#b8860b", "#11929e", "#c2306b", "#555555")
@@ -55,7 +55,7 @@ def panels(results: Results, names: Sequence[str]) -> list[Panel]:
 
 
 def _bound(results: Results, probe: str, bound: float | str) -> float:
-    from fecreep.schema.table import Measure
+    from fecreep.core.table import Measure
 
     return Measure(results._units[probe]).read(bound, results._stored.model.units) if isinstance(bound, str) else bound
 

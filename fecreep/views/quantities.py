@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from fecreep.core.arrays import Floats, Indices
+from fecreep.integration.batch import make_lots
 from fecreep.model.layers import Layer, layers_of
 from fecreep.results.catalogue import FACES, FIELDS, spell
-from fecreep.results.layout import Names
+from fecreep.results.index import Names
 from fecreep.results.reader import Results
-from fecreep.schema.arrays import Floats, Indices
 from fecreep.sections.shapes import corners
-from fecreep.structure.batch import make_lots
 
 _BARE = ("displacement", "reaction", "member_force", "shell_force")  # their components are named as in probes
 _EXTREMES = ("min", "max")

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import ModelWarning
+from fecreep.mesh.mesh import Mesh
 from fecreep.model.model import Model
 from fecreep.model.sequence import changes
 from fecreep.results.catalogue import ALONG
-from fecreep.results.layout import Layout, Names, parabola, picked
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.errors import ModelWarning
-from fecreep.structure.mesh import Mesh
+from fecreep.results.index import Layout, Names, parabola, picked
 
 _FEW = 400  # elements, up to which each is drawn as a curve
 

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fecreep.results.layout import Names
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import ModelError
+from fecreep.results.index import Names
 from fecreep.results.reader import Results
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.errors import ModelError
 from fecreep.views import words
 from fecreep.views.quantities import Quantities, Quantity
 from fecreep.views.scene import Scene

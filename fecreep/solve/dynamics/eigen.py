@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import AnalysisError
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import AnalysisError
 
 _DENSE = 100  # unknowns with mass
 _ACCURACY = 1e-5  # of the residuals; the values have about its square

@@ -3,9 +3,9 @@
 import numpy as np
 import rainflow
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError
 from fecreep.model.dynamics import Fatigue, Stuessi
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError
 from fecreep.solve.dynamics.passage import Crossing
 
 _NEGLIGIBLE = 1e-3  # of the largest range

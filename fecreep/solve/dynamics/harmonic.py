@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError
 from fecreep.model.dynamics import Harmonic
 from fecreep.model.geometry import FORCES
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError
 from fecreep.solve.dynamics.modal import Modal
 from fecreep.solve.dynamics.response import Response
 

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from fecreep.elements.rotations import skew
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import ModelError
+from fecreep.core.rotations import skew
+from fecreep.elements.beam.block import Beams
+from fecreep.elements.shell.block import Shells
 from fecreep.model.dynamic_references import dynamics_of
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.errors import ModelError
-from fecreep.solve.dynamics.frozen import Frozen
-from fecreep.structure.beams import Beams
-from fecreep.structure.shells import Shells
+from fecreep.solve.dynamics.linearised import Frozen
 
 _GRAVITY = 9.80665  # m/s²
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(4)

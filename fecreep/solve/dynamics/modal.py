@@ -7,8 +7,8 @@ So the modes that are left out still carry their static share, and forces conver
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import warn
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import warn
 from fecreep.solve.dynamics.response import Response
 from fecreep.solve.dynamics.vibration import Vibration
 

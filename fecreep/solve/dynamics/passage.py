@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError
 from fecreep.model.dynamics import Passage
 from fecreep.model.geometry import FREEDOMS
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError
 from fecreep.solve.dynamics.modal import Modal, oscillate
 from fecreep.solve.dynamics.paths import GAP, STATIONS, Path
 from fecreep.solve.dynamics.response import Response

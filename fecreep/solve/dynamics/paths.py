@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import ModelError
+from fecreep.mesh.mesh import NEAR, Mesh, spot
 from fecreep.model.dynamics import Passage
-from fecreep.schema.arrays import Floats, Indices
-from fecreep.schema.errors import ModelError
-from fecreep.solve.dynamics.frozen import Frozen
-from fecreep.structure.mesh import NEAR, Mesh, spot
+from fecreep.solve.dynamics.linearised import Frozen
 
 STATIONS = 500  # the fewest along a path
 _FEWEST = 4  # in an element

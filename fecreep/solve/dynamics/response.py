@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fecreep.elements import beam
+from fecreep.core.arrays import Floats
+from fecreep.elements.beam import statics
 from fecreep.model.analysis import MEMBER_FORCES
 from fecreep.model.dynamic_references import responding
 from fecreep.results.members import reported
 from fecreep.results.probes import Probes
-from fecreep.schema.arrays import Floats
-from fecreep.solve.dynamics.frozen import Frozen
+from fecreep.solve.dynamics.linearised import Frozen
 from fecreep.solve.dynamics.mass import POINTS, WEIGHTS
 from fecreep.solve.dynamics.paths import MemberPath, Path
 from fecreep.solve.dynamics.vibration import Vibration
@@ -70,7 +70,7 @@ class Response:
         if probe.quantity in MEMBER_FORCES and not probe.part:
             found = reported(np.eye(6))[:, MEMBER_FORCES.index(probe.quantity)]
             return found * (np.arange(6) < beams.sizes[element])
-        strains = state.flexibility[element] @ beam.about(beams.centres[[element]])
+        strains = state.flexibility[element] @ statics.about(beams.centres[[element]])
         weights = np.where([False, True, True, False, False, True], beams.lines.lengths[element], 1)
         for force in range(beams.sizes[element] * beams.active[element]):
             scale = _SMALL / np.abs(strains[:, :, force] * weights).max()

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from fecreep.schema.arrays import Floats, Mask
+from fecreep.core.arrays import Floats, Mask
 from fecreep.structure.structure import Structure
 
 _NUDGE = 1e-5  # of a tendon's stress

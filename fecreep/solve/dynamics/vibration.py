@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.errors import ModelError, warn
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import ModelError, warn
 from fecreep.solve.dynamics.eigen import lowest_among
-from fecreep.solve.dynamics.frozen import Flexibility, Frozen
+from fecreep.solve.dynamics.linearised import Flexibility, Frozen
 from fecreep.solve.dynamics.mass import Mass
 from fecreep.solve.modes import leading, normalised
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fecreep.schema.errors import ModelError, suggest
-from fecreep.schema.text import decode, read_bytes
+from fecreep.core.errors import ModelError, suggest
+from fecreep.core.text import decode, read_bytes
 
 SPACES = " "  # the separator of a file whose columns are set apart by any white space
 _NUMBER = re.compile(r"([+-]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|[.,]?\d[\d.,]*)(?:[eEdD][+-]?\d+)?) ?(%?)")

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats, Indices
-from fecreep.schema.errors import ModelError, suggest, warn
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import ModelError, suggest, warn
 from fecreep.studies.fitting.cells import SPACES, Row, clean, decimal_mark, has_numbers, is_missing, is_number, number
 from fecreep.studies.fitting.headings import EXAMPLES, KINDS, Unit, is_of_the_test, quantity, stated_unit, unit_of
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import stdtrit
 
-from fecreep.schema.arrays import Floats
+from fecreep.core.arrays import Floats
 from fecreep.studies.fitting.families import Family, Values
 from fecreep.studies.fitting.response import response
 from fecreep.studies.fitting.specimens import Specimen

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fecreep.core.table import Units, plain
 from fecreep.laws.catalogue import LAWS
 from fecreep.laws.concrete import Concrete
 from fecreep.laws.material import Material
-from fecreep.schema.table import Units, plain
 from fecreep.studies.fitting.specimens import Specimen
 
 CLASSES = {law.model_fields["law"].default: law for law in LAWS}

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, listening, suggest, warn
+from fecreep.core.table import fold
 from fecreep.laws.ceb import AggregateConcrete
 from fecreep.laws.concrete import Concrete
 from fecreep.laws.material import Material
 from fecreep.model.reading import Source
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError, listening, suggest, warn
-from fecreep.schema.table import fold
 from fecreep.studies.fitting import verdict
 from fecreep.studies.fitting.estimate import Problem, estimate, search
 from fecreep.studies.fitting.families import CLASSES, KEYS, Family, kind_of, parametric, scaled, span, terms_named

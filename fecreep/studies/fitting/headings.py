@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
-from fecreep.schema.units import read_unit
+from fecreep.core.units import read_unit
 
 # What a column can be, and the kind of its unit
 KINDS = {

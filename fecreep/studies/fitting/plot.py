@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats
+from fecreep.core.arrays import Floats
 from fecreep.studies.fitting.estimate import Estimate
 from fecreep.studies.fitting.families import span
 from fecreep.studies.fitting.headings import Unit
 from fecreep.studies.fitting.specimens import Specimen
 from fecreep.studies.fitting.verdict import held
-from fecreep.studies.law_plot import new_figure
+from fecreep.studies.law.plot import new_figure
 
 
 def plot_fit(found: Estimate, units: dict[str, Unit], forecast: float | None, path: Path) -> None:

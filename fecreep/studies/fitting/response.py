@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from fecreep.core.arrays import Floats
+from fecreep.core.table import Units
 from fecreep.laws.law import Law
 from fecreep.laws.material import Material
 from fecreep.laws.norton import Norton
-from fecreep.schema.arrays import Floats
-from fecreep.schema.table import Units
 from fecreep.studies.fitting.specimens import Specimen
 from fecreep.studies.relaxation import lost_share
 

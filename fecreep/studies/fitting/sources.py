@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from fecreep.core.errors import ModelError, suggest
+from fecreep.core.table import Units, listed
 from fecreep.laws.material import Material
 from fecreep.model.reading import Source
-from fecreep.schema.errors import ModelError, suggest
-from fecreep.schema.table import Units, listed
 from fecreep.studies.fitting.cells import Row, exact, read_rows
 from fecreep.studies.fitting.datafile import DataFile, read_table
 from fecreep.studies.fitting.headings import EXAMPLES, KINDS, Unit, unit_of
 from fecreep.studies.fitting.specimens import Specimen, specimens
-from fecreep.studies.law import read_materials
+from fecreep.studies.law.table import read_materials
 
 Data = str | PathLike[str] | Mapping[str, Any]
 _MARKS = {"point": ".", "comma": ",", None: None}

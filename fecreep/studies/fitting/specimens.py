@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats, Indices, Mask
-from fecreep.schema.errors import ModelError, warn
-from fecreep.schema.units import read_value
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import ModelError, warn
+from fecreep.core.units import read_value
 from fecreep.studies.fitting.cells import number
 from fecreep.studies.fitting.datafile import DataFile
 from fecreep.studies.fitting.headings import EXAMPLES, KINDS, Unit, stated_unit, unit_of

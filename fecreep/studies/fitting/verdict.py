@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import warn
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import warn
 from fecreep.studies.fitting.estimate import Estimate
 from fecreep.studies.fitting.families import span
 

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import ModelError, warn
+from fecreep.core.table import plain
+from fecreep.mesh.files import read_mesh
+from fecreep.mesh.mesh import NEAR, Mesh
 from fecreep.model.model import MODEL_FORMAT, Model
 from fecreep.model.selections import selections
 from fecreep.model.syntax import to_text
 from fecreep.results.drafts import Draft
-from fecreep.schema.arrays import Floats, Indices
-from fecreep.schema.errors import ModelError, warn
-from fecreep.schema.table import plain
-from fecreep.structure.mesh import NEAR, Mesh
-from fecreep.structure.meshfile import read_mesh
 
 Groups = dict[str, list[Indices]]  # blocks of cells, each with one to four nodes a row
 _HEADER = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Comments\nFound by fecreep form\n$EndComments\n"

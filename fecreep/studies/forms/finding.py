@@ -7,20 +7,20 @@ from time import perf_counter
 
 import numpy as np
 
-from fecreep.elements.shell import degenerate_cells, shell_axes
+from fecreep.core.arrays import Indices
+from fecreep.core.errors import ModelError, listening, refuse, warn
+from fecreep.mesh.geometry import degenerate_cells, shell_axes
+from fecreep.mesh.mesh import Mesh
 from fecreep.model.loads import Displacement, Force, Temperature
 from fecreep.model.model import Model
 from fecreep.model.reading import Input, Source, read
 from fecreep.results.fields import Fields
 from fecreep.results.reader import Results
 from fecreep.results.writer import Writer, check_output
-from fecreep.schema.arrays import Indices
-from fecreep.schema.errors import ModelError, listening, refuse, warn
-from fecreep.solve.factors import choose_factor
 from fecreep.solve.imperfection import until
-from fecreep.solve.plan import Plan
+from fecreep.solve.linear.factors import choose_factor
 from fecreep.solve.run import using_threads
-from fecreep.structure.mesh import Mesh
+from fecreep.solve.stepping.plan import Plan
 from fecreep.structure.structure import Structure
 from fecreep.studies.forms import files
 from fecreep.studies.forms.hanging import Hanging
@@ -58,7 +58,7 @@ def find_form(
             hanging = Hanging(start, plan.timeline.histories, time, form)
             hanging.hang(1e-2 * plan.model.analysis.tolerance)
         shape = replace(start.mesh, points=hanging.points, perfect=start.mesh.points)
-        plan.setting = replace(plan.setting, mesh=shape, shapes={})
+        plan.setting = plan.setting.with_mesh(shape)
         _check_cells(start, shape, hanging)
         if mesh is not None:
             files.write(mesh, given.model, shape)

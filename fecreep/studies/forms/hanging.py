@@ -6,13 +6,13 @@ import numpy as np
 from scipy.sparse import coo_array, csc_array
 from scipy.sparse.linalg import splu
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import AnalysisError, ModelError
+from fecreep.elements.shell.block import Shells
+from fecreep.loads.histories import History
+from fecreep.loads.loads import Loads
 from fecreep.model.form import Form
 from fecreep.model.loads import Force, LineLoad
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import AnalysisError, ModelError
-from fecreep.structure.histories import History
-from fecreep.structure.loads import Loads
-from fecreep.structure.shells import Shells
 from fecreep.structure.structure import Structure
 from fecreep.studies.forms.sheet import Sheet
 
@@ -102,7 +102,7 @@ class Hanging:
         nodal = loading.get("force")
         if self._relaid:  # loaded edges have new lengths
             mesh = replace(setting.mesh, points=self.points, perfect=self._start)
-            moved = Loads(replace(setting, mesh=mesh), self._relaid)
+            moved = Loads(setting.with_mesh(mesh), self._relaid)
             moved.restage(self._structure.standing)
             nodal = moved.at(self._time, after=True).get("force")
         loads, resistance = np.zeros((2, *self.points.shape))

@@ -7,7 +7,7 @@ would be compressed. That of a taut sheet is the same everywhere and always, as 
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats
+from fecreep.core.arrays import Floats
 
 
 class Sheet:

@@ -14,8 +14,8 @@ from importlib.metadata import version
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import AnalysisError, ModelError, warn
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import AnalysisError, ModelError, warn
 from fecreep.studies.sampling.sample import Job, Outcome, run_sample
 
 _LOOPBACK = "127.0.0.1"

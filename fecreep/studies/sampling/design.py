@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, ModelWarning, for_each, listening, refusal, refuse, suggest, warn
+from fecreep.core.faults import Place, shown
+from fecreep.core.table import Measure, plain, spelled
+from fecreep.core.text import read_text
+from fecreep.mesh.files import read_mesh, standing_in
 from fecreep.model.dynamic_references import dynamic_times
 from fecreep.model.model import Model
 from fecreep.model.reading import read, validate
 from fecreep.model.syntax import parse
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError, ModelWarning, for_each, listening, refusal, refuse, suggest, warn
-from fecreep.schema.faults import Place, shown
-from fecreep.schema.table import Measure, plain, spelled
-from fecreep.schema.text import read_text
 from fecreep.solve.run import check
-from fecreep.structure.meshfile import read_mesh, standing_in
 from fecreep.studies.sampling.draws import Variable, count, draw, make_variable
 from fecreep.studies.sampling.sample import Job
 from fecreep.studies.sampling.tables import STUDY_FORMAT, Study

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, nearest
+from fecreep.core.faults import at
+from fecreep.core.table import Measure, fold
+from fecreep.core.units import read_value
 from fecreep.model.model import Model
-from fecreep.schema.arrays import Floats
-from fecreep.schema.errors import ModelError, nearest
-from fecreep.schema.faults import at
-from fecreep.schema.table import Measure, fold
-from fecreep.schema.units import read_value
 from fecreep.studies.sampling.paths import Target, find, is_number
 from fecreep.studies.sampling.tables import MOST_SAMPLES, Input, Study
 

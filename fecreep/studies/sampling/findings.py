@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats
+from fecreep.core.arrays import Floats
 from fecreep.studies.sampling.design import Design
 from fecreep.studies.sampling.readings import weigh
 from fecreep.studies.sampling.sample import Outcome

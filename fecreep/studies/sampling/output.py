@@ -5,9 +5,9 @@ from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
+from fecreep.core.errors import ModelError
 from fecreep.results.drafts import Draft, partial_name, sweep
 from fecreep.results.writer import check_output
-from fecreep.schema.errors import ModelError
 from fecreep.studies.sampling.design import Design
 from fecreep.studies.sampling.store import Tables, is_study, load, save
 

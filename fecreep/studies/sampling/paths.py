@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from fecreep.core.errors import suggest
+from fecreep.core.faults import Place, messages
+from fecreep.core.table import Measure, Table, fold, plain
 from fecreep.model.analysis import Limit
 from fecreep.model.dynamic_references import TABLES
 from fecreep.model.model import Model
-from fecreep.schema.errors import suggest
-from fecreep.schema.faults import Place, messages
-from fecreep.schema.table import Measure, Table, fold, plain
 
 _FIXED = (("analysis", "end"), ("analysis", "times"), ("format",))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats
+from fecreep.core.arrays import Floats
 from fecreep.studies.sampling.sample import Job
 from fecreep.studies.sampling.tables import Reading
 

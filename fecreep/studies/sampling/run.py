@@ -5,7 +5,7 @@ from contextlib import closing
 from os import PathLike
 from typing import Any
 
-from fecreep.schema.errors import AnalysisError, ModelError, listening, warn
+from fecreep.core.errors import AnalysisError, ModelError, listening, warn
 from fecreep.studies.sampling.cluster import check_choice, outcomes
 from fecreep.studies.sampling.design import read_study
 from fecreep.studies.sampling.findings import Findings

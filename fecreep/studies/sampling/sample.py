@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from fecreep.core.arrays import Floats, Mask
+from fecreep.core.errors import AnalysisError, ModelError, ModelWarning
+from fecreep.core.faults import Place
+from fecreep.mesh.files import MeshFile, standing_in
 from fecreep.model.dynamic_references import without_dynamics
 from fecreep.model.model import Model
 from fecreep.model.reading import check_tables
 from fecreep.results.reader import Results
-from fecreep.schema.arrays import Floats, Mask
-from fecreep.schema.errors import AnalysisError, ModelError, ModelWarning
-from fecreep.schema.faults import Place
 from fecreep.solve.run import run_for_probes
-from fecreep.structure.meshfile import MeshFile, standing_in
 from fecreep.studies.sampling.paths import replaced
 
 _ONE_AT_A_TIME = threading.Lock()  # the kernels' threads and the warning filters belong to the whole process

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fecreep.schema.arrays import Floats
+from fecreep.core.arrays import Floats
 
 _NOISE = 1e-9  # of a probe's size: a smaller range among the samples is rounding
 

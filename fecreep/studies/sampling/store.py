@@ -10,8 +10,8 @@ from typing import Any
 import h5py
 import numpy as np
 
+from fecreep.core.errors import ModelError
 from fecreep.results.drafts import Draft
-from fecreep.schema.errors import ModelError
 
 FORMAT, FORMAT_VERSION = "fecreep study", 1
 Tables = dict[str, Any]

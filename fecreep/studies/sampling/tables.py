@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from fecreep.core.choice import one_of
+from fecreep.core.table import LISTED, Count, Number, PositiveNumber, Table, Time, Units, keyword
 from fecreep.model.geometry import Name, Names
-from fecreep.schema.choice import one_of
-from fecreep.schema.table import LISTED, Count, Number, PositiveNumber, Table, Time, Units, keyword
 
 STUDY_FORMAT = 1
 MOST_SAMPLES = 1_000_000

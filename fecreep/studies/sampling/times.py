@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from fecreep.core.arrays import Floats, Mask
 from fecreep.model.model import Model
-from fecreep.schema.arrays import Floats, Mask
-from fecreep.solve.timeline import Timeline
+from fecreep.solve.stepping.timeline import Timeline
 
 _MOST_CORNERS = 100  # of load histories. More are left out, as those of a daily cycle
 _MOST_FOLLOWED = 30  # jumps that are each followed by spaced times. Of more, only the last is

@@ -1,0 +1,1 @@
+"""Degrees of freedom, sparse matrices, and the interface of components."""

@@ -1,0 +1,43 @@
+"""The displaced state of the nodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+from fecreep.core.rotations import exponential, logarithm
+from fecreep.core.state import State, copy_into
+
+
+@dataclass(frozen=True)
+class Pose:
+    """The displacements (nodes, 6) at the start of a step, their increment on trial, and finite rotations if any."""
+
+    start: Floats
+    increment: Floats
+    rotations: Floats | None = None
+
+    @property
+    def displacements(self) -> Floats:
+        return self.start + self.increment
+
+    def moved(self, correction: Floats) -> "Pose":
+        """With finite rotations, the last three columns are spins about the global axes."""
+        increment = self.increment + correction
+        if self.rotations is None or not correction[:, 3:].any():
+            return Pose(self.start, increment, self.rotations)
+        rotations = exponential(correction[:, 3:]) @ self.rotations
+        increment[:, 3:] = logarithm(rotations, self.start[:, 3:] + increment[:, 3:]) - self.start[:, 3:]
+        return Pose(self.start, increment, rotations)
+
+    def settled(self) -> "Pose":
+        """As the start of the next step."""
+        return Pose(self.displacements, np.zeros_like(self.start), self.rotations)
+
+    def state(self) -> State:
+        return {"start": self.start} if self.rotations is None else {"start": self.start, "rotations": self.rotations}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.start, state["start"])
+        if self.rotations is not None:
+            copy_into(self.rotations, state["rotations"])

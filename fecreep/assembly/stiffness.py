@@ -1,0 +1,153 @@
+"""The stiffness matrix, as a sum of sparse terms made of 6 × 6 blocks between nodes.
+
+A shell of one material and age keeps its term from step to step, and only the term's factor E″ changes.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices, Mask, cleared
+from fecreep.core.kernel import prange, serial, sparse_kernel
+
+_SHIFT = 32  # a pair of nodes is the number (row << 32) + column
+# The freedoms of stretching and of bending in a shell that is square to z, y or x.
+_HALVES = np.array([[[0, 1, 5], [2, 3, 4]], [[0, 2, 4], [1, 3, 5]], [[1, 2, 3], [0, 4, 5]]])
+
+
+class Pattern:
+    """The pairs of nodes that some elements join, row by row."""
+
+    def __init__(self, nodes: Indices) -> None:
+        nodes = nodes.astype(np.int64)
+        pairs = (nodes[:, :, None] << _SHIFT) + nodes[:, None, :]
+        self.pairs, slots = np.unique(pairs, return_inverse=True)
+        self.slots = slots.reshape(pairs.shape)  # where each block of each element belongs
+        self.rows, self.starts, self.columns = split_pairs(self.pairs)
+
+
+def split_pairs(pairs: Indices) -> tuple[Indices, Indices, Indices]:
+    """The distinct rows of sorted pairs, where each begins, and the columns."""
+    rows = pairs >> _SHIFT
+    starts = np.flatnonzero(np.diff(rows, prepend=-1, append=-1))
+    return rows[starts[:-1]], starts, pairs - (rows << _SHIFT)
+
+
+def families(meeting: Mask) -> Mask:
+    """(families, 6): the kinds of freedom that are tied together, directly or through others, and to no other."""
+    return np.unique(np.linalg.matrix_power(meeting | meeting.T | np.eye(6, dtype=bool), 5), axis=0)
+
+
+class Term:
+    """One sparse matrix. Once it has been handed out it never changes, so others may keep what they derive from it."""
+
+    def __init__(self, pattern: Pattern, matrices: Floats | None = None) -> None:
+        self.pattern = pattern
+        self.blocks = cleared(len(pattern.pairs), 6, 6)
+        self._halves: tuple[Indices, Floats] | None = None
+        if matrices is not None:
+            self.add(0, matrices)
+
+    def add(self, first: int, matrices: Floats, which: Indices | None = None) -> None:
+        """Assemble the pattern's elements from number `first` on. They may share matrices: `which` each one has."""
+        which = np.arange(len(matrices)) if which is None else which
+        _assemble(self.pattern.slots[first : first + len(which)], which, matrices, self.blocks)
+
+    @cached_property
+    def meeting(self) -> Mask:
+        """(6, 6): which kinds of freedom it ties together."""
+        return np.asarray(self.blocks.any(0))
+
+    def pack(self) -> None:
+        """Prepare for many products. They wait for memory, and in a flat slab or wall half of each block is zero."""
+        for kinds in _HALVES if self._halves is None else ():
+            if not self.meeting[np.ix_(*kinds)].any():
+                places = (6 * kinds[:, :, None] + kinds[:, None]).ravel()
+                self._halves = kinds, self.blocks.reshape(-1, 36).take(places, 1)
+                return
+
+    def times(self, vector: Floats) -> Floats:
+        """The product with a vector (nodes, 6), at the pattern's rows only."""
+        product = np.zeros((len(self.pattern.rows), 6))
+        self.add_product(1.0, vector, np.arange(len(product)), product)
+        return product
+
+    def add_product(self, factor: float, vector: Floats, rows: Indices, total: Floats) -> None:
+        """`rows` are those of `total` that take the pattern's rows."""
+        places = rows, self.pattern.starts, self.pattern.columns
+        if self._halves:
+            _multiply_halves(*places, *self._halves, factor, vector, total)
+        else:
+            _multiply(*places, self.blocks, factor, vector, total)
+
+
+@dataclass(frozen=True)
+class Stiffness:
+    """`terms` are symmetric. Loads that have no potential add `skew` ones, which `times` leaves out."""
+
+    terms: list[tuple[float, Term]]
+    skew: "Stiffness | None" = None
+
+    def times(self, vector: Floats) -> Floats:
+        product = np.zeros_like(vector)
+        for factor, term in self.terms:
+            term.add_product(float(factor), vector, term.pattern.rows, product)
+        return product
+
+
+@serial
+def _assemble(slots: Indices, which: Indices, matrices: Floats, blocks: Floats) -> None:
+    for n in range(len(slots)):
+        for a in range(slots.shape[1]):
+            for b in range(slots.shape[1]):
+                slot, k = np.uint64(slots[n, a, b]), np.uint64(which[n])
+                for i in range(6):
+                    for j in range(6):
+                        blocks[slot, i, j] += matrices[k, 6 * a + i, 6 * b + j]
+
+
+@sparse_kernel
+def _multiply(
+    rows: Indices, starts: Indices, columns: Indices, blocks: Floats, factor: float, vector: Floats, total: Floats
+) -> None:
+    # Written out, with unsigned indices, so that the sums stay in registers and no index is tested for its sign.
+    flat, x, six = blocks.reshape(-1), vector.reshape(-1), np.uint64(6)
+    for row in prange(len(rows)):
+        s0 = s1 = s2 = s3 = s4 = s5 = 0.0
+        for slot in range(starts[row], starts[row + 1]):
+            first, column = np.uint64(36 * slot), np.uint64(6 * columns[slot])
+            for j in range(six):
+                value, at = x[column + j], first + j
+                s0 += flat[at] * value
+                s1 += flat[at + six] * value
+                s2 += flat[at + np.uint64(12)] * value
+                s3 += flat[at + np.uint64(18)] * value
+                s4 += flat[at + np.uint64(24)] * value
+                s5 += flat[at + np.uint64(30)] * value
+        sums, node = (s0, s1, s2, s3, s4, s5), np.uint64(rows[row])
+        for i in range(6):
+            total[node, i] += factor * sums[i]
+
+
+@sparse_kernel
+def _multiply_halves(
+    rows: Indices, starts: Indices, columns: Indices, kinds: Indices, blocks: Floats, factor: float, vector: Floats,
+    total: Floats,
+) -> None:  # fmt: skip
+    flat, x = blocks.reshape(-1), vector.reshape(-1)
+    for row in prange(len(rows)):
+        s0 = s1 = s2 = s3 = s4 = s5 = 0.0
+        for slot in range(starts[row], starts[row + 1]):
+            for j in range(3):
+                a, b = x[np.uint64(6 * columns[slot] + kinds[0, j])], x[np.uint64(6 * columns[slot] + kinds[1, j])]
+                at = np.uint64(18 * slot + j)
+                s0 += flat[at] * a
+                s1 += flat[at + np.uint64(3)] * a
+                s2 += flat[at + np.uint64(6)] * a
+                s3 += flat[at + np.uint64(9)] * b
+                s4 += flat[at + np.uint64(12)] * b
+                s5 += flat[at + np.uint64(15)] * b
+        sums, node = (s0, s1, s2, s3, s4, s5), np.uint64(rows[row])
+        for i in range(6):
+            total[node, np.uint64(kinds[i // 3, i % 3])] += factor * sums[i]

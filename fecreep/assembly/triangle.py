@@ -1,0 +1,74 @@
+"""The terms of a stiffness added up into the one triangle that a factorisation takes."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fecreep.assembly.stiffness import Pattern, Stiffness, split_pairs
+from fecreep.core.arrays import Floats, Indices, Mask, cleared
+from fecreep.core.kernel import serial
+
+
+class Triangle:
+    """Kinds of freedom that never meet are kept apart: a flat slab then falls into two smaller problems."""
+
+    def __init__(self, free: Mask) -> None:
+        self._number = np.where(free, free.cumsum().reshape(free.shape) - 1, -1)
+        self._size = int(free.sum())
+        self._patterns: list[Pattern] = []
+        self._entries, self._meeting = -1, np.eye(6, dtype=bool)
+
+    def assemble(self, stiffness: Stiffness) -> tuple[csr_array, bool]:
+        """The upper triangle over the free freedoms, and whether its pattern is new."""
+        patterns = [term.pattern for _, term in stiffness.terms]
+        if patterns != self._patterns:
+            self._merge(patterns)
+        blocks = cleared(len(self._rows[2]), 6, 6)
+        for (factor, term), slots in zip(stiffness.terms, self._slots, strict=True):
+            _accumulate(slots, factor, term.blocks, blocks)
+        meeting = self._meeting | blocks.any(0)
+        self._meeting = np.linalg.matrix_power(meeting | meeting.T, 5)
+        room = int(self._meeting.sum()) * len(blocks)
+        values, columns, starts = np.empty(room), np.empty(room, np.int32), np.zeros(self._size + 1, np.int32)
+        _scalars(*self._rows, self._number, self._meeting, blocks, values, columns, starts)
+        new, self._entries = int(starts[-1]) != self._entries, int(starts[-1])
+        return csr_array((values[: starts[-1]], columns[: starts[-1]], starts), shape=(self._size,) * 2), new
+
+    def _merge(self, patterns: list[Pattern]) -> None:
+        uppers = [pattern.columns >= np.repeat(pattern.rows, np.diff(pattern.starts)) for pattern in patterns]
+        pairs = np.sort(
+            np.concatenate([p.pairs[upper] for p, upper in zip(patterns, uppers, strict=True)]), kind="stable"
+        )
+        pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+        self._slots = [
+            np.where(upper, np.searchsorted(pairs, p.pairs), -1) for p, upper in zip(patterns, uppers, strict=True)
+        ]
+        self._rows = split_pairs(pairs)
+        self._patterns, self._entries = patterns, -1
+
+
+@serial
+def _accumulate(slots: Indices, factor: float, blocks: Floats, total: Floats) -> None:
+    for k in range(len(slots)):
+        if slots[k] >= 0:
+            for i in range(6):
+                for j in range(6):
+                    total[slots[k], i, j] += factor * blocks[k, i, j]
+
+
+@serial
+def _scalars(
+    rows: Indices, firsts: Indices, others: Indices, number: Indices, meeting: Mask, blocks: Floats,
+    values: Floats, columns: Indices, starts: Indices,
+) -> None:  # fmt: skip
+    count = 0
+    for k in range(len(rows)):
+        for i in range(6):
+            row = number[rows[k], i]
+            if row >= 0:
+                for slot in range(firsts[k], firsts[k + 1]):
+                    for j in range(6):
+                        column = number[others[slot], j]
+                        if column >= row and meeting[i, j]:
+                            values[count], columns[count] = blocks[slot, i, j], column
+                            count += 1
+                starts[row + 1] = count

@@ -1,0 +1,27 @@
+"""Refuses a model that cannot fit, before it is built and again before it is factorised."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from fecreep.core.errors import ModelError
+
+_CONTAINER = Path("/sys/fs/cgroup")
+
+
+def available() -> float:
+    """The bytes that this process may still take, under the limits of the machine, a container and `ulimit -v`."""
+    import psutil
+
+    process, room = psutil.Process(), float(psutil.virtual_memory().available + psutil.swap_memory().free)
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            room = min(room, int((_CONTAINER / name).read_text()) - process.memory_info().rss)
+    if hasattr(psutil, "RLIMIT_AS") and (limit := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        room = min(room, limit - process.memory_info().vms)
+    return room
+
+
+def require(size: float, purpose: str) -> None:
+    if size > 1e8 and size > (room := available()):
+        cause = f"{purpose} about {size / 1e9:.2g} GB of memory, and {max(room, 0) / 1e9:.2g} GB are free"
+        raise ModelError(f"the model is too large: {cause}. Use a coarser mesh, a symmetric part, or a larger machine.")

@@ -1,0 +1,1 @@
+"""Beams, truss bars and cables, with their tendons and bedding."""

@@ -1,0 +1,92 @@
+"""What happens between the nodes of a beam in second order: its strains bow it away from its chord."""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from fecreep.core import quadrature
+from fecreep.core.arrays import Floats, Indices
+from fecreep.elements.beam import statics
+
+_CROSS = np.cross(np.eye(3)[:, None], np.eye(3)[None])  # [i, j] is the unit vector i times the unit vector j
+_PARABOLAS = np.linalg.inv(np.vander(quadrature.POINTS, increasing=True))  # [power, Gauss point]
+
+
+def _fields(fractions: Floats, integrals: int) -> tuple[Floats, Floats]:
+    """The rates of turning and of stretching of an element of unit length, integrated from its start.
+
+    Each is a vector in the section's axes, as (fractions, 3, 18) on the strains of the three sections.
+    """
+    values = polynomial.polyval(fractions, polynomial.polyint(_PARABOLAS, integrals)).T
+    turning, stretching = np.zeros((2, 3, 6))
+    turning[range(3), [5, 1, 2]], stretching[range(3), [0, 3, 4]] = (1, -1, 1), 1
+    return tuple(np.einsum("xp,ic->xipc", values, rates).reshape(-1, 3, 18) for rates in (turning, stretching))
+
+
+@cache
+def _curvatures(stretches: bool) -> Floats:
+    """C (6, 18, 18) in v = ∫ bᵀ e dx + ½ eᵀ C e for a unit length: a rod (Reissner 1973) expanded to second order.
+
+    Seen from the first section, the others are turned by I + [ψ] + ∫ [ψ][k] dx, with ψ = ∫ k dx. Unless the rod
+    `stretches`, its elongation changes no lever arm, as in classical second-order theory.
+    """
+    roots, weights = np.polynomial.legendre.leggauss(6)
+    x, weights = (roots + 1) / 2, weights / 2
+    (k, g), psi, end = _fields(x, 0), _fields(x, 1)[0], _fields(np.ones(1), 1)[0][0]
+    g = g * np.array([stretches, 1, 1])[:, None]
+    skew = _CROSS.transpose(0, 2, 1)  # [a] = Σ a_i skew[i]
+    twice = np.einsum("xia,ilm,xjb,jmn->xlnab", psi, skew, k, skew, optimize=True)
+    turned = np.einsum("x,xlnab->lnab", weights, twice)  # the second-order part of the last section's turn
+    chord = np.einsum("x,xia->ia", weights, g + np.einsum("xia,il->xla", psi, skew[:, :, 0]))
+    chord2 = np.einsum("x,xia,ilm,xmb->lab", weights, psi, skew, g) + np.einsum(
+        "x,xlab->lab", weights * (1 - x), twice[:, :, 0]
+    )
+    # The chord as the last section sees it.
+    seen = chord - np.einsum("ia,il->la", end, skew[:, :, 0])
+    seen2 = chord2 - np.einsum("ia,ilm,mb->lab", end, skew, chord) + turned[0]
+    halves = [chord2[0] + (np.outer(chord[1], chord[1]) + np.outer(chord[2], chord[2])) / 2]
+    for axis in (2, 1):
+        halves += [chord2[axis] - np.outer(chord[axis], chord[0]), np.outer(seen[axis], chord[0]) - seen2[axis]]
+    forms = np.array([*halves, (turned[2, 1] - turned[1, 2]) / 2])
+    return forms + forms.swapaxes(1, 2)
+
+
+def _to_axis(lengths: Floats, centres: Floats) -> Floats:
+    """(n, 6, 6): from a section's strains, whose shear is that at the shear centre, to pure numbers on the axis."""
+    scales = np.where([False, True, True, False, False, True], lengths[:, None], 1)
+    return scales[:, :, None] * statics.about(centres).swapaxes(1, 2)
+
+
+def bowing(lengths: Floats, centres: Floats, wagner: Floats, stretches: bool) -> tuple[Indices, Floats]:
+    """The places (entries, 3) and values (n, entries) of each element's C.
+
+    Twist draws fibres into helices, which is as if (ε, κy, κz) grew by ½ θ'² · `wagner` (Wagner 1929).
+    """
+    kinds, kind = np.unique(np.column_stack([lengths, centres, wagner]), axis=0, return_inverse=True)
+    lengths, to_axis = kinds[:, 0], np.zeros((len(kinds), 18, 18))
+    for p in range(0, 18, 6):
+        to_axis[:, p : p + 6, p : p + 6] = _to_axis(lengths, kinds[:, 1:3])
+    unit = np.where(np.abs(_curvatures(stretches)) > 1e-13, _curvatures(stretches), 0)
+    forms = to_axis.swapaxes(1, 2)[:, None] @ unit @ to_axis[:, None]
+    forms[:, 0] *= lengths[:, None, None]
+    b = statics.equilibrium(lengths, quadrature.POINTS)
+    for p, weight in enumerate(quadrature.WEIGHTS):
+        forms[:, :, 6 * p + 5, 6 * p + 5] -= (
+            weight * lengths[:, None] * np.einsum("nia,ni->na", b[:, p, :3], kinds[:, 3:])
+        )
+    used = forms.any(0)
+    return np.ascontiguousarray(np.argwhere(used)), np.ascontiguousarray(forms[:, used][kind.ravel()])
+
+
+def deflections(lengths: Floats, centres: Floats, strains: Floats, fractions: Floats) -> tuple[Floats, Floats]:
+    """How far the axis lies from the chord along y and z, and its slopes, as (n, fractions, 2) each."""
+    places = np.append(fractions, 1)
+    (turn, slide), turn_twice, shear = _fields(places, 1), _fields(places, 2)[0], _fields(places, 0)[1]
+    across = np.array([[0, 0, 1], [0, -1, 0]])  # a turn about z lifts y, and one about y lowers z
+    heights, slopes = across @ turn_twice + slide[:, 1:], across @ turn + shear[:, 1:]
+    pure = (strains @ _to_axis(lengths, centres).swapaxes(1, 2)).reshape(-1, 18)
+    return (
+        lengths[:, None, None] * np.tensordot(pure, heights[:-1] - fractions[:, None, None] * heights[-1], (1, 2)),
+        np.tensordot(pure, slopes[:-1] - heights[-1], (1, 2)),
+    )

@@ -1,0 +1,169 @@
+"""The basic deformations of beam elements from the movement of their nodes, in each of the three geometries.
+
+They are the chord's elongation, the angles between the chord and each end section, and the twist between the two.
+"""
+
+import numpy as np
+
+from fecreep.assembly import transform
+from fecreep.assembly.configuration import Pose
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.rotations import axial, skew, turning_hessian
+
+
+class Linear:
+    """`matrices` (n, 6, 12) are the deformations' derivatives in the pose that was given last."""
+
+    def __init__(
+        self, nodes: Indices, matrices: Floats, to_ends: Floats, arms: Floats, lengths: Floats, bends: Mask
+    ) -> None:
+        self.nodes, self.matrices = nodes, matrices
+        self.frames = to_ends[:, :3, :3]  # the axes in which loads act on the elements
+        self._to_ends, self._arms, self._lengths, self._bends = to_ends, arms, lengths, bends
+        self.totals, self._start = np.zeros((2, len(nodes), 6))
+
+    def deform(self, live: Indices, pose: Pose) -> Floats:
+        """The increments of the deformations since the start of the step."""
+        transform.deform(live, self.nodes, self.matrices, pose.increment, self.totals)
+        return self.totals
+
+    def rebase(self, live: Indices, pose: Pose | None) -> None:
+        """Let the next step begin at a pose: by default the last one."""
+
+    def add_stress_stiffness(self, live: Indices, forces: Floats, out: Floats) -> None:
+        """Add Σ q ∂²v/∂u² of the live elements."""
+
+
+class _Total(Linear):
+    def _move(self, live: Indices, pose: Pose) -> None:
+        raise NotImplementedError
+
+    def deform(self, live: Indices, pose: Pose) -> Floats:
+        self._move(live, pose)
+        return self.totals - self._start
+
+    def rebase(self, live: Indices, pose: Pose | None) -> None:
+        if pose:
+            self._move(live, pose)
+        self._start = self.totals.copy()
+
+
+class Moderate(_Total):
+    """Second-order theory: `Large` expanded to second order, with elongation left out of the lever arms."""
+
+    def __init__(
+        self, nodes: Indices, matrices: Floats, to_ends: Floats, arms: Floats, lengths: Floats, bends: Mask
+    ) -> None:
+        super().__init__(nodes, matrices.copy(), to_ends, arms, lengths, bends)
+        self._straight = matrices
+        # Elements that lie alike share their second derivatives, which are many.
+        shapes = np.column_stack([to_ends.reshape(len(nodes), -1), arms, lengths])
+        _, some, self._like = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
+        matrices, to_ends, arms, lengths = matrices[some], to_ends[some], arms[some], lengths[some]
+        # The slopes of the chord along y and z, and the rotations of both ends, from the nodes' freedoms.
+        angles = np.zeros((len(some), 8, 12))
+        angles[:, :2, 6:] = to_ends[:, 1:3] / lengths[:, None, None]
+        angles[:, :2, :6] = -angles[:, :2, 6:]
+        angles[:, 2:5, :6] = angles[:, 5:, 6:] = to_ends[:, 3:]
+        forms = np.zeros((6, 8, 8))
+        forms[0, 0, 0] = forms[0, 1, 1] = 0.5
+        for end, (x, y, z), sign in ((0, (2, 3, 4), 1), (1, (5, 6, 7), -1)):
+            forms[1 + end, x, [z, 0]] = sign / 2, -sign
+            forms[3 + end, x, [y, 1]] = sign / 2, sign
+        forms[5, 6, 4], forms[5, 7, 3] = 0.5, -0.5
+        self._hessians = angles.swapaxes(1, 2)[:, None] @ (forms + forms.swapaxes(1, 2)) @ angles[:, None]
+        self._hessians[:, 0] *= lengths[:, None, None]
+        for first in (0, 6) if arms.any() else ():
+            turn = slice(first + 3, first + 6)
+            self._hessians[:, :, turn, turn] += turning_hessian(
+                matrices[:, :, first : first + 3, None] * arms[:, None, None]
+            )
+
+    def _move(self, live: Indices, pose: Pose) -> None:
+        forms = self._straight, self._like.ravel(), self._hessians
+        transform.deform_twice(live, self.nodes, *forms, pose.displacements, self.matrices, self.totals)
+
+    def add_stress_stiffness(self, live: Indices, forces: Floats, out: Floats) -> None:
+        transform.add_hessians(live, self._like.ravel(), self._hessians, forces, out)
+
+
+class Large(_Total):
+    """Exact for any rigid motion (after Crisfield 1990). Rotations vary by spins about the global axes.
+
+    Each angle is the arcsine of a product of two unit vectors. Derivatives are first taken with respect to the chord
+    vector and the two spins: nine variables.
+    """
+
+    def _move(self, live: Indices, pose: Pose) -> None:
+        assert pose.rotations is not None
+        axes, lengths = self._to_ends[:, :3, :3], self._lengths
+        turns, moves = pose.rotations[self.nodes], pose.displacements[self.nodes, :3]
+        self._links = (turns @ self._arms[:, None, :, None])[..., 0]
+        drawn, change = (
+            lengths[:, None] * axes[:, 0],
+            np.diff(moves + (self._links - self._arms[:, None]), axis=1)[:, 0],
+        )
+        self._span = np.linalg.norm(drawn + change, axis=1)
+        with np.errstate(divide="ignore", invalid="ignore"):  # ends that meet on trial are reported as no convergence
+            self._along = along = (drawn + change) / self._span[:, None]
+            self._across = (np.eye(3) - along[:, :, None] * along[:, None]) / self._span[:, None, None]
+        triads = axes[:, None] @ turns.swapaxes(2, 3)
+        self._sides = sides = (
+            triads[:, [0, 1, 0, 1], [2, 2, 1, 1]] * np.array([1, -1, 1, -1])[:, None] * self._bends[:, None, None]
+        )
+        # The twist's sine is the trace of a ⊗ b summed over two pairs, with a at the first end and b at the second.
+        self._twist = (sides[:, 0, :, None] * -sides[:, 3, None] + sides[:, 2, :, None] * sides[:, 1, None]) / 2
+        self._sines = np.column_stack([(sides @ along[:, :, None])[..., 0], np.einsum("nii->n", self._twist)])
+        self._sines = self._sines.clip(-0.999, 0.999)
+        self._slopes = slopes = np.zeros((len(lengths), 6, 9))
+        slopes[:, 0, :3], slopes[:, 1:5, :3] = along, sides @ self._across
+        spins = sides @ skew(along)
+        slopes[:, 1:5:2, 3:6], slopes[:, 2:5:2, 6:] = spins[:, ::2], spins[:, 1::2]
+        slopes[:, 5, 3:6] = axial(self._twist)
+        slopes[:, 5, 6:] = -slopes[:, 5, 3:6]
+        slopes[:, 1:] /= np.sqrt(1 - self._sines**2)[..., None]
+        self._inner = inner = np.zeros((len(lengths), 9, 12))
+        inner[:, :3, :3], inner[:, :3, 3:6] = -np.eye(3), skew(self._links[:, 0])
+        inner[:, :3, 6:9], inner[:, :3, 9:] = np.eye(3), -skew(self._links[:, 1])
+        inner[:, 3:6, 3:6] = inner[:, 6:, 9:] = np.eye(3)
+        self.matrices = slopes @ inner
+        elongation = ((2 * drawn + change) * change).sum(1) / (self._span + lengths)  # without cancellation
+        self.totals = np.column_stack([elongation, np.arcsin(self._sines)])
+        self.frames = _frames(along, triads, self._bends, axes)
+
+    def add_stress_stiffness(self, live: Indices, forces: Floats, out: Floats) -> None:
+        cosines, along, across = np.sqrt(1 - self._sines**2), self._along, self._across
+        pulls = forces[:, 1:] / cosines  # on the sines
+        slopes = self._slopes[:, 1:]
+        hessian = slopes.swapaxes(1, 2) @ ((pulls * self._sines)[..., None] * slopes)
+        sides = (pulls[:, :4, None] * self._sides).reshape(-1, 2, 2, 3).sum(1)  # at each end
+        both = sides.sum(1)
+        mixed = (across @ both[..., None]) * along[:, None] / self._span[:, None, None]
+        sway = forces[:, 0] - (both * along).sum(1) / self._span
+        hessian[:, :3, :3] += sway[:, None, None] * across - mixed - mixed.swapaxes(1, 2)
+        twist = pulls[:, 4, None, None] * self._twist
+        for end, turn in enumerate((slice(3, 6), slice(6, 9))):
+            coupling = -across @ skew(sides[:, end])
+            hessian[:, :3, turn] += coupling
+            hessian[:, turn, :3] += coupling.swapaxes(1, 2)
+            hessian[:, turn, turn] += turning_hessian(sides[:, end, :, None] * along[:, None] + twist)
+        coupling = np.einsum("nii->n", twist)[:, None, None] * np.eye(3) - twist
+        hessian[:, 3:6, 6:] += coupling.swapaxes(1, 2)
+        hessian[:, 6:, 3:6] += coupling
+        whole = self._inner.swapaxes(1, 2) @ hessian @ self._inner
+        pull = (forces[:, None] @ self._slopes[:, :, :3])[:, 0]  # on the second end, and its opposite on the first
+        whole[:, 3:6, 3:6] -= turning_hessian(pull[:, :, None] * self._links[:, :1])
+        whole[:, 9:, 9:] += turning_hessian(pull[:, :, None] * self._links[:, 1:])
+        out += whole[live]
+
+
+def _frames(along: Floats, triads: Floats, bends: Mask, drawn: Floats) -> Floats:
+    """Axes on the chord, with the mean twist of the two ends. A bar has no twist, so any axes across it serve."""
+    sections = np.where(bends[:, None, None], triads.sum(1), drawn)
+    crossing = skew(along)
+    y = (sections[:, 2, None] @ crossing - sections[:, 1, None] @ crossing @ crossing)[:, 0]
+    y /= np.maximum(np.linalg.norm(y, axis=1, keepdims=True), 1e-300)
+    return np.stack([along, y, (crossing @ y[..., None])[..., 0]], axis=1)
+
+
+MOTIONS = {"linear": Linear, "second-order": Moderate, "large": Large}

@@ -1,0 +1,60 @@
+"""Which freedoms of which beam elements are released."""
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Mask
+from fecreep.core.errors import ModelError
+from fecreep.model.geometry import FREEDOMS
+from fecreep.preprocess.context import Setting
+
+
+class Hinges:
+    def __init__(self, setting: Setting, end_rows: Floats) -> None:
+        """The end forces of the elements are end_rows · q."""
+        self._setting, self._rows = setting, end_rows
+        self.released = np.zeros((len(end_rows), 12), bool)
+        self.independent = self.released.copy()  # without those that others imply
+
+    def restage(self, standing: set[str], stage: str) -> None:
+        model, self._stage = self._setting.model, stage
+        self.released[:] = False
+        self._names: dict[int, str] = {}
+        for name, hinge in model.hinges.items():
+            elements = self._setting.mesh.chain(hinge.member, f"hinges.{name}")
+            if name in standing and hinge.member in standing:
+                element, first = (elements.start, 0) if hinge.end == "start" else (elements.stop - 1, 6)
+                self.released[element, [first + FREEDOMS.index(freedom) for freedom in hinge.release]] = True
+                self._names[element] = name
+        # A bar that is free to spin about its own axis is harmless, unless a load twists it.
+        self._spinning = np.flatnonzero(self.released[:, 3] & self.released[:, 9])
+        self.independent[:] = self.released
+        self.independent[self._spinning, 9] = False
+        for element, name in self._names.items():
+            rows, ends = self._scaled(element)[self.independent[element]], self.released[element].reshape(2, 6)
+            if np.linalg.matrix_rank(rows) < len(rows):
+                raise self._loose(name, "slide or swing")
+            if model.analysis.geometry != "linear" and ends[:, 1:3].any() and not ends[:, 0].any():
+                cause = f"a hinge that slides across under an axial force needs geometry = \"linear\" (stage '{stage}')"
+                raise ModelError(f"hinges.{name}: {cause}. Release ux too, or model the slide by a short truss link.")
+
+    def _scaled(self, element: int) -> Floats:
+        return self._rows[element] / np.abs(self._rows[element]).max(1, keepdims=True)
+
+    def _loose(self, hinge: str, how: str) -> ModelError:
+        member = self._setting.model.hinges[hinge].member
+        cause = f"the hinges of '{member}', such as '{hinge}', let it {how} freely between its nodes"
+        return ModelError(f"stage '{self._stage}': the structure is a mechanism: {cause}. Release fewer freedoms.")
+
+    def check_torques(self, loads: Floats, lengths: Floats) -> None:
+        for element in self._spinning:
+            if abs(loads[element, 3]) > 1e-9 * np.abs(loads[element, :3]).max() * lengths[element]:
+                raise self._loose(self._names[int(element)], "spin")
+
+    def held(self) -> Mask:
+        """(n, 12): the movements of its ends that each element resists."""
+        held = np.ones_like(self.released)
+        for element in self._names:
+            rows = self._scaled(element)
+            free = rows[self.released[element]]
+            held[element] = np.abs(rows - rows @ np.linalg.pinv(free) @ free).max(1) > 1e-9
+        return held

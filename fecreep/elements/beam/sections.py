@@ -1,0 +1,80 @@
+"""The matrices that turn the stresses of a member's parts into its section forces."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, warn
+from fecreep.model.sections import Bar, General, label
+from fecreep.preprocess.context import Setting, placed
+
+_RIGID = 1e10  # times the area. It enters as a flexibility, so its size does no harm
+
+
+@dataclass(frozen=True)
+class SectionMatrices:
+    """(N, My, Mz, Qy, Qz, T) = matrices[part] · stress, with Q and T at the shear centre."""
+
+    matrices: Floats
+    centre: Floats
+
+
+class BeamSections:
+    """Works out each section once for each set of parts that stands."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self._known: dict[tuple, SectionMatrices] = {}
+
+    def of(self, member: str, present: tuple[bool, ...], stage: str) -> SectionMatrices:
+        table = self.setting.model.members[member]
+        key = table.section, table.type == "beam", present, self.in_plane(member)
+        if key not in self._known:
+            if not any(present):
+                raise ModelError(f"stage '{stage}': '{member}' stands without any of its parts. Add it with the first.")
+            self._known[key] = self._beam(member, present, stage) if table.type == "beam" else self._truss(member)
+        return self._known[key]
+
+    def in_plane(self, member: str) -> int:
+        """In a plane frame: 1 if the member bends about its y alone, 2 if about its z alone. Else 0."""
+        if not self.setting.model.analysis.plane:
+            return 0
+        lines = self.setting.mesh.lines
+        upright = np.abs(lines.axes[lines.of(self.setting.mesh.members[member]), :, 1]).min(0) > 1 - 1e-9
+        return int(upright.argmax()) if upright.any() else 0
+
+    def _truss(self, member: str) -> SectionMatrices:
+        areas = self.setting.beam_section(member).areas
+        matrices = np.zeros((len(areas), 6, 6))
+        matrices[:, 0, 0] = areas
+        return SectionMatrices(matrices, np.zeros(2))
+
+    def _beam(self, member: str, present: tuple[bool, ...], stage: str) -> SectionMatrices:
+        model, section = self.setting.model, self.setting.beam_section(member)
+        place = f"sections.{model.members[member].section}"
+        with placed(place):
+            shear = section.shear(present)
+        matrices = np.zeros((len(present), 6, 6))
+        matrices[:, :3, :3], matrices[:, 3:5, 3:5], matrices[:, 5, 5] = section.normal, shear.areas, shear.torsion
+        for axis in (0, 1):
+            if shear.rigid[axis] or not model.analysis.shear_deformation:
+                matrices[:, 3 + axis, 3 + axis] *= _RIGID
+                matrices[:, 3, 4] = matrices[:, 4, 3] = 0
+        plane = self.in_plane(member)
+        for k, part in enumerate(section.parts):
+            if isinstance(part, General) and present[k]:
+                for key, index in (("Iy", 1), ("Iz", 2), ("J", 5)):
+                    if getattr(part, key) is None and plane not in (0, index) and not part.Iyz:
+                        matrices[k, index, index] += part.A**2  # never strained in a plane frame, so any value serves
+                    elif getattr(part, key) is None:
+                        cause = f"the beam '{member}' needs {key} of part {label(part, k)}"
+                        raise ModelError(f"{place}: {cause}. Give {key}, or make the member a truss.")
+            if present[k] and section.hosts[k] >= 0 and not present[section.hosts[k]]:
+                cause = f"bar {label(part, k)} of '{member}' carries load without the part in which it lies"
+                warn(f"stage '{stage}': {cause}. Name the bar, and add it with that part.")
+            matrices[k, 3:, 3:] /= 2 * (1 + model.materials[part.material].poisson)
+        if all(isinstance(part, Bar) for part, stands in zip(section.parts, present, strict=True) if stands):
+            cause = f"the beam '{member}' has only bars, which cannot carry shear"
+            raise ModelError(f"stage '{stage}': {cause}. Add a solid part with it, or make it a truss.")
+        return SectionMatrices(matrices, shear.centre)

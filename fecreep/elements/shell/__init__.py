@@ -1,0 +1,1 @@
+"""Flat shell cells of three and four nodes, with their tendons."""

@@ -1,0 +1,399 @@
+"""Corotational kinematics of shell cells (Rankin and Nour-Omid 1988; Felippa and Haugen 2005).
+
+A corner hangs on its node by a rigid link. The cell's frame is the rotation in the polar decomposition of the corners'
+mean deformation gradient, so it is normal to both diagonals and knows no first corner. The deformations are the
+corners' displacements in that frame and the logarithms of the nodes' rotations relative to it. The corners move by
+½ r² κ κ x more, for the slope's variation within the cell, as `shell_moderate` explains.
+
+`rotations` are matrices (N, 3, 3), varied by spatial spins, R ← exp(φ) R. `points` and the last three `displacements`
+are not read. Small vectors and matrices are tuples, which need no allocation.
+"""
+
+import math
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.kernel import kernel, prange, serial
+from fecreep.elements.shell.strains import ShellKinematics
+
+Vector = tuple[float, float, float]
+Matrix = tuple[Vector, Vector, Vector]  # rows
+Cells = tuple[Floats, Floats, Floats, Floats, Floats, Floats, Indices]  # as `_cells` gives them
+State = tuple[Indices, Floats, Floats]  # nodes, displacements, rotations
+
+_ZERO = (0.0, 0.0, 0.0)
+_NULL = (_ZERO, _ZERO, _ZERO)
+_UNIT = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+_SERIES = 0.04  # the squared angle below which series replace closed forms
+
+
+def deform(
+    live: Indices,
+    nodes: Indices,
+    points: Floats,
+    shape: ShellKinematics,
+    displacements: Floats,
+    rotations: Floats,
+    own: Floats,
+    matrices: Floats,
+) -> None:
+    """Fill the deformations own[n] and their derivatives matrices[n] by the nodes' u and φ, for n in live."""
+    _deform(live, _cells(shape), (nodes, displacements, rotations), own, matrices)
+
+
+def stress_stiffness(
+    live: Indices,
+    nodes: Indices,
+    points: Floats,
+    shape: ShellKinematics,
+    displacements: Floats,
+    rotations: Floats,
+    forces: Floats,
+    out: Floats,
+) -> None:
+    """Add Σ forces[n, i] ∂²own[n, i]/∂u² to out[index], for n = live[index]: the symmetric Hessian in u and φ."""
+    _stiffen(live, _cells(shape), (nodes, displacements, rotations), forces, out)
+
+
+def frames(
+    live: Indices,
+    nodes: Indices,
+    points: Floats,
+    shape: ShellKinematics,
+    displacements: Floats,
+    rotations: Floats,
+    out: Floats,
+) -> None:
+    """Fill out[n] with the current axes as rows, for n in live."""
+    _frames(live, _cells(shape), (nodes, displacements, rotations), out)
+
+
+def _cells(shape: ShellKinematics) -> Cells:
+    return shape.axes, shape.local, shape.links, shape.weights, shape.shapes, shape.plates, shape.like
+
+
+@kernel
+def _deform(live: Indices, cells: Cells, state: State, own: Floats, matrices: Floats) -> None:
+    for index in prange(len(live)):
+        n = live[index]
+        _deform_cell(n, cells, state, own[n], matrices[n])
+
+
+@kernel
+def _stiffen(live: Indices, cells: Cells, state: State, forces: Floats, out: Floats) -> None:
+    for index in prange(len(live)):
+        n = live[index]
+        _stiffen_cell(n, cells, state, forces[n], out[index])
+
+
+@serial
+def _frames(live: Indices, cells: Cells, state: State, out: Floats) -> None:
+    for n in live:
+        frame = _pose(n, cells, state)[0]
+        for i in range(3):
+            _put(out[n], i, 0, frame[i])
+
+
+@serial
+def _deform_cell(n: int, cells: Cells, state: State, own: Floats, matrix: Floats) -> None:
+    frame, motion, arms, spin = _pose(n, cells, state)
+    local, c = cells[1][n], len(motion)
+    rates = _rates(local, motion, arms, spin)
+    _, curvature, curving, spread = _bending(n, cells, motion, rates)
+    for k in range(c):
+        for i in range(6):
+            row = _slot(c, k, i)
+            own[row] = motion[k, i]
+            for j in range(6 * c):
+                matrix[row, j] = rates[6 * k + i, j]
+        for i in range(2):
+            x, y = local[k, 0] / 2, local[k, 1] / 2
+            slope = _times(_bowing(spread, (x, y / 2, 0.0) if i == 0 else (0.0, x / 2, y)), curvature)
+            own[3 * k + i] += _dot(slope, curvature)
+            for j in range(6 * c):
+                matrix[3 * k + i, j] += 2 * _dot(slope, _column(curving, j))
+    _to_global(matrix, frame)
+
+
+@serial
+def _stiffen_cell(n: int, cells: Cells, state: State, forces: Floats, out: Floats) -> None:
+    """Expand the work of the forces to second order. That is δᵀ half δ, and the Hessian is half + halfᵀ.
+
+    With the frame's spin ω, a corner at s that moves by p gains -ω × p + ½ ω × (ω × s) + ½ φ × (φ × link), and its
+    rotation turns by φ - ω - ½ ω × φ. The second-order part of ω itself enters by balancing the forces.
+    """
+    frame, motion, arms, spin = _pose(n, cells, state)
+    local, c = cells[1][n], len(motion)
+    mean, curvature, curving, spread = _bending(n, cells, motion, _rates(local, motion, arms, spin))
+    loads, stress = np.empty((c, 6)), _ZERO
+    for k in range(c):
+        fx, fy, x, y = forces[3 * k], forces[3 * k + 1], local[k, 0], local[k, 1]
+        stress = _plus(stress, 1.0, (fx * x, (fx * y + fy * x) / 2, fy * y))
+    bowing = _bowing(spread, stress)
+    total = couple = _ZERO
+    for k in range(c):
+        for i in range(6):
+            loads[k, i] = forces[_slot(c, k, i)] + _dot(_times(bowing, curvature), _column(mean, 6 * k + i))
+        force, moment = _get(loads, k, 0), _times(_transposed(_log_rate(_get(motion, k, 3))), _get(loads, k, 3))
+        total, couple = _plus(total, 1.0, force), _plus(couple, 1.0, _cross(_place(local, motion, k), force))
+        couple = _plus(couple, 1.0, moment)
+
+    half, mixed = np.zeros((6 * c, 6 * c)), np.empty((6 * c, 3))  # ω · mixed[j] is the work of freedom j
+    turning = _NULL  # ω · turning ω
+    for k in range(c):
+        angle, arm, moment = _get(motion, k, 3), _get(arms, k, 0), _get(loads, k, 3)
+        force = _plus(_get(loads, k, 0), -1 / c, total)
+        force = _plus(force, -1.0, _times(_transposed(_block(spin, 6 * k)), couple))
+        curved = _log_curvature(angle, moment)
+        moment = _times(_transposed(_log_rate(angle)), moment)
+        turning = _sum(_sum(turning, 0.5, curved), 0.5, _twice_crossed(force, _place(local, motion, k)))
+        nodal = _sum(curved, 1.0, _twice_crossed(force, arm))
+        for i in range(3):
+            _put(mixed, 6 * k + i, 0, _cross(force, _UNIT[i]))
+            work = _plus(_cross(force, _cross(_UNIT[i], arm)), 0.5, _cross(moment, _UNIT[i]))
+            _put(mixed, 6 * k + 3 + i, 0, _plus(work, -1.0, curved[i]))
+            _put(half, 6 * k + 3 + i, 6 * k + 3, _sum(_NULL, 0.5, nodal)[i])
+    for i in range(6 * c):
+        work = _plus(_get(mixed, i, 0), 1.0, _times(turning, _column(spin, i)))
+        bow = _times(bowing, _column(curving, i))
+        for j in range(6 * c):
+            half[i, j] += _dot(work, _column(spin, j)) + _dot(bow, _column(curving, j)) / 2
+    _to_global(half, frame)
+    _to_global(half.T, frame)
+    for i in range(6 * c):
+        for j in range(6 * c):
+            out[i, j] += half[i, j] + half[j, i]
+
+
+@serial
+def _pose(n: int, cells: Cells, state: State) -> tuple[Matrix, Floats, Floats, Floats]:
+    """The frame's axes, and in them the corners' motions (c, 6), their links (c, 3) and ∂ω/∂(u, φ) as (3, 6c).
+
+    Everything is built from differences and from R - I, so that small motions keep their digits.
+    """
+    nodes, displacements, rotations = state
+    axes, local, links = _block(cells[0][n], 0), cells[1][n], cells[2][n]
+    c, area = len(links), cells[3][n].sum()
+    motion, arms, spin, slopes = np.empty((c, 6)), np.empty((c, 3)), np.empty((3, 6 * c)), np.empty((c, 2))
+    centre = along = across = _ZERO
+    for k in range(c):
+        shift = _plus(_get(displacements, nodes[n, k], 0), -1.0, _get(displacements, nodes[n, 0], 0))
+        tilt = _times(_sum(_block(rotations[nodes[n, k]], 0), -1.0, _UNIT), axes[2])
+        shift = _times(axes, _plus(shift, links[k], tilt))
+        _put(motion, k, 0, shift)
+        # The mean gradient of the corner's shape function (Flanagan and Belytschko 1981).
+        slopes[k, 0] = (local[(k + 1) % c, 1] - local[k - 1, 1]) / (2 * area)
+        slopes[k, 1] = (local[k - 1, 0] - local[(k + 1) % c, 0]) / (2 * area)
+        centre = _plus(centre, 1 / c, shift)
+        along, across = _plus(along, slopes[k, 0], shift), _plus(across, slopes[k, 1], shift)
+    along, across = _plus(along, 1.0, _UNIT[0]), _plus(across, 1.0, _UNIT[1])
+    z = _normalised(_cross(along, across))
+    x = _normalised(_plus(along, 1.0, _cross(across, z)))  # makes the stretch symmetric: x · across = y · along
+    y = _cross(z, x)
+    turn = x, y, z
+    change_x = -(x[1] ** 2 + x[2] ** 2) / (1 + x[0]) if x[0] > 0 else x[0] - 1, y[0], z[0]
+    change_y = x[1], -(y[0] ** 2 + y[2] ** 2) / (1 + y[1]) if y[1] > 0 else y[1] - 1, z[1]
+    xx, xy, yy = _dot(x, along), _dot(x, across), _dot(y, across)
+    for k in range(c):
+        shift = _times(turn, _plus(_get(motion, k, 0), -1.0, centre))
+        _put(motion, k, 0, _plus(_plus(shift, local[k, 0], change_x), local[k, 1], change_y))
+        change = _product(_product(axes, _sum(_block(rotations[nodes[n, k]], 0), -1.0, _UNIT)), _transposed(axes))
+        relative = _sum(turn, 1.0, _product(turn, change))
+        _put(motion, k, 3, _log(relative))
+        arm = links[k] * relative[0][2], links[k] * relative[1][2], links[k] * relative[2][2]
+        _put(arms, k, 0, arm)
+        gx, gy, determinant = slopes[k, 0], slopes[k, 1], xx * yy - xy * xy
+        rows = (
+            (0.0, 0.0, (xx * gy - xy * gx) / determinant),
+            (0.0, 0.0, (xy * gy - yy * gx) / determinant),
+            (-gy / (xx + yy), gx / (xx + yy), 0.0),
+        )
+        for i in range(3):
+            _put(spin, i, 6 * k, rows[i])
+            _put(spin, i, 6 * k + 3, _cross(arm, rows[i]))
+    return _product(turn, axes), motion, arms, spin
+
+
+@serial
+def _rates(local: Floats, motion: Floats, arms: Floats, spin: Floats) -> Floats:
+    """The derivatives (6c, 6c) of the corners' motions by (u, φ) in the frame."""
+    c = len(motion)
+    rates = np.empty((6 * c, 6 * c))
+    for k in range(c):
+        place, rate = _place(local, motion, k), _log_rate(_get(motion, k, 3))
+        for node in range(c):
+            share = (node == k) - 1 / c
+            for i in range(3):
+                for j, move, turn in (i, _UNIT[i], 0.0), (3 + i, _cross(_UNIT[i], _get(arms, node, 0)), 1.0):
+                    omega = _column(spin, 6 * node + j)
+                    shift = _plus(_cross(place, omega), share, move)
+                    lag = _times(rate, _plus(omega, -turn * (node == k), _UNIT[i]))
+                    for row in range(3):
+                        rates[6 * k + row, 6 * node + j], rates[6 * k + 3 + row, 6 * node + j] = shift[row], -lag[row]
+    return rates
+
+
+@serial
+def _bending(n: int, cells: Cells, motion: Floats, rates: Floats) -> tuple[Floats, Vector, Floats, float]:
+    """∂κ/∂motion (3, 6c), κ, ∂κ/∂(u, φ) and r², with the mean curvature κ as the tensor (xx, xy, yy)."""
+    _, local, _, weights, shapes, plates, like = cells
+    c, area, plate = len(motion), weights[n].sum(), plates[like[n]]
+    mean, curving = np.zeros((3, 6 * c)), np.zeros((3, 6 * c))
+    curvature = centroid = second = _ZERO
+    for p in range(c):
+        share, x, y = weights[n, p] / area, 0.0, 0.0
+        for k in range(c):
+            x, y = x + shapes[p, k] * local[n, k, 0], y + shapes[p, k] * local[n, k, 1]
+            for i in range(3):
+                mean[0, 6 * k + 2 + i] += share * plate[p, 0, 3 * k + i]
+                mean[1, 6 * k + 2 + i] += share * plate[p, 2, 3 * k + i] / 2
+                mean[2, 6 * k + 2 + i] += share * plate[p, 1, 3 * k + i]
+        centroid, second = _plus(centroid, share, (x, y, 0.0)), _plus(second, share, (x * x, x * y, y * y))
+    for k in range(c):
+        for i in range(2, 5):
+            curvature = _plus(curvature, motion[k, i], _column(mean, 6 * k + i))
+            for row in range(3):
+                for j in range(6 * c):
+                    curving[row, j] += mean[row, 6 * k + i] * rates[6 * k + i, j]
+    x, y, _ = centroid
+    xx, xy, yy = _plus(second, -1.0, (x * x, x * y, y * y))
+    return mean, curvature, curving, (xx + yy) / 2 - math.hypot((xx - yy) / 2, xy)
+
+
+@serial
+def _bowing(spread: float, s: Vector) -> Matrix:
+    """The matrix M with κ · M κ = r² s : κ κ."""
+    xx, xy, yy = _plus(_ZERO, spread, s)
+    return (xx, xy, 0.0), (xy, xx + yy, xy), (0.0, xy, yy)
+
+
+@serial
+def _log(r: Matrix) -> Vector:
+    """The rotation vector of a rotation by less than half a turn."""
+    axial = (r[2][1] - r[1][2]) / 2, (r[0][2] - r[2][0]) / 2, (r[1][0] - r[0][1]) / 2
+    sine = math.sqrt(_dot(axial, axial))
+    factor = math.atan2(sine, (r[0][0] + r[1][1] + r[2][2] - 1) / 2) / sine if sine > 0 else 1.0
+    return factor * axial[0], factor * axial[1], factor * axial[2]
+
+
+@serial
+def _log_factors(square: float) -> tuple[float, float]:
+    """η = (1 - θ/2 cot θ/2) / θ² and μ = η' / θ, from θ²."""
+    if square < _SERIES:
+        eta = 1 / 12 + square * (1 / 720 + square * (1 / 30240 + square / 1209600))
+        return eta, 1 / 360 + square * (1 / 7560 + square / 201600)
+    cot = math.sqrt(square) / 2 / math.tan(math.sqrt(square) / 2)
+    return (1 - cot) / square, (cot * cot + cot + square / 4 - 2) / square**2
+
+
+@serial
+def _log_rate(angle: Vector) -> Matrix:
+    """H = ∂θ/∂φ = I - ½ spin θ + η spin² θ."""
+    x, y, z = angle
+    linear = (1.0, z / 2, -y / 2), (-z / 2, 1.0, x / 2), (y / 2, -x / 2, 1.0)
+    return _sum(linear, _log_factors(_dot(angle, angle))[0], _twice_crossed(angle, angle))
+
+
+@serial
+def _log_curvature(angle: Vector, moment: Vector) -> Matrix:
+    """The Hessian of m · log(exp φ exp θ) in φ: the symmetric part of ∂(Hᵀ m)/∂θ H."""
+    eta, mu = _log_factors(_dot(angle, angle))
+    x, y, z = moment
+    d = eta * _dot(angle, moment)
+    slope = _sum(((d, z / 2, -y / 2), (-z / 2, d, x / 2), (y / 2, -x / 2, d)), eta, _outer(angle, moment))
+    slope = _sum(_sum(slope, -2 * eta, _outer(moment, angle)), mu, _outer(_cross(angle, _cross(angle, moment)), angle))
+    whole = _product(slope, _log_rate(angle))
+    return _sum(_NULL, 0.5, _sum(whole, 1.0, _transposed(whole)))
+
+
+@serial
+def _to_global(matrix: Floats, frame: Matrix) -> None:
+    """Turn each three columns from the frame's axes to the global ones."""
+    back = _transposed(frame)
+    for i in range(matrix.shape[0]):
+        for j in range(0, matrix.shape[1], 3):
+            matrix[i, j], matrix[i, j + 1], matrix[i, j + 2] = _times(back, _get(matrix, i, j))
+
+
+@serial
+def _slot(c: int, corner: int, freedom: int) -> int:
+    """Where a corner's freedom, counted as (u, v, w, θx, θy, θz), stands among the cell's own."""
+    return 3 * corner + (0, 1, 3 * c, 3 * c + 1, 3 * c + 2, 2)[freedom]
+
+
+@serial
+def _place(local: Floats, motion: Floats, k: int) -> Vector:
+    return local[k, 0] + motion[k, 0], local[k, 1] + motion[k, 1], motion[k, 2]
+
+
+@serial
+def _get(array: Floats, i: int, j: int) -> Vector:
+    return array[i, j], array[i, j + 1], array[i, j + 2]
+
+
+@serial
+def _put(array: Floats, i: int, j: int, v: Vector) -> None:
+    array[i, j], array[i, j + 1], array[i, j + 2] = v
+
+
+@serial
+def _column(array: Floats, j: int) -> Vector:
+    return array[0, j], array[1, j], array[2, j]
+
+
+@serial
+def _block(array: Floats, j: int) -> Matrix:
+    return _get(array, 0, j), _get(array, 1, j), _get(array, 2, j)
+
+
+@serial
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@serial
+def _cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@serial
+def _plus(a: Vector, factor: float, b: Vector) -> Vector:
+    return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
+
+
+@serial
+def _normalised(a: Vector) -> Vector:
+    return _plus(_ZERO, 1 / math.sqrt(_dot(a, a)), a)
+
+
+@serial
+def _times(m: Matrix, v: Vector) -> Vector:
+    return _dot(m[0], v), _dot(m[1], v), _dot(m[2], v)
+
+
+@serial
+def _transposed(m: Matrix) -> Matrix:
+    return (m[0][0], m[1][0], m[2][0]), (m[0][1], m[1][1], m[2][1]), (m[0][2], m[1][2], m[2][2])
+
+
+@serial
+def _product(a: Matrix, b: Matrix) -> Matrix:
+    columns = _transposed(b)
+    return _times(columns, a[0]), _times(columns, a[1]), _times(columns, a[2])
+
+
+@serial
+def _sum(a: Matrix, factor: float, b: Matrix) -> Matrix:
+    return _plus(a[0], factor, b[0]), _plus(a[1], factor, b[1]), _plus(a[2], factor, b[2])
+
+
+@serial
+def _outer(a: Vector, b: Vector) -> Matrix:
+    return _plus(_ZERO, a[0], b), _plus(_ZERO, a[1], b), _plus(_ZERO, a[2], b)
+
+
+@serial
+def _twice_crossed(a: Vector, b: Vector) -> Matrix:
+    """The matrix M with v · M v = a · (v × (v × b))."""
+    return _sum(_outer(a, b), -_dot(a, b), _UNIT)

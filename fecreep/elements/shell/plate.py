@@ -1,0 +1,81 @@
+"""Bending and transverse shear of a flat cell: the DKMT triangle and the DKMQ quadrilateral.
+
+Katili (1993), "A new discrete Kirchhoff-Mindlin element based on Mindlin-Reissner plate theory and assumed shear
+strain fields", parts I and II. The normal's slope is β = (θy, -θx), so that γ = ∇w + β and κ = -sym ∇β. Edge k runs
+from corner k to the next. It acts as a Timoshenko beam: the slope along it has a quadratic bubble, and the shear
+strain along it is constant.
+
+An edge feels only the change of its own bending moment. So in cells wider than they are thick, 5/6 G t γ lacks the part
+of the shear force that twisting carries (half of it in a square slab). Recover shear forces as the divergence of M.
+"""
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+
+SHEAR_FACTOR = 5 / 6
+
+
+def plate_strains(local: Floats, shapes: Floats, gradients: Floats, poisson: Floats, thickness: Floats) -> Floats:
+    """The matrices (n, c, 5, 3c) that give (κxx, κyy, κxy, γxz, γyz) from (w, θx, θy) of each corner."""
+    n, c, _ = local.shape
+    edges = np.roll(local, -1, axis=1) - local
+    dx, dy = edges[:, None, :, 0], edges[:, None, :, 1]
+    squares = dx * dx + dy * dy
+
+    # The gap g = ∫ (w,s + βs) ds that a linear slope leaves on an edge is closed by shear and by the bubble Δβ, in
+    # the ratio φ = 12 D / (k G t L²): γs L = g φ / (1 + φ) and Δβ L = -3/2 g / (1 + φ).
+    phi = (2 * thickness**2 / (SHEAR_FACTOR * (1 - poisson)))[:, None, None] / squares
+    bending, shear = 1.5 / ((1 + phi) * squares), phi / (1 + phi)
+    tx, ty = bending * dx, bending * dy
+
+    bubbles, tangential = _edge_functions(shapes)
+    px, py = (_combine(gradients[:, :, i], bubbles) for i in range(2))
+    per_gap = np.empty((n, c, 5, c))
+    per_gap[:, :, 0] = px * tx
+    per_gap[:, :, 1] = py * ty
+    per_gap[:, :, 2] = py * tx + px * ty
+    per_gap[:, :, 3] = shear * _combine(gradients[:, :, 0], tangential)
+    per_gap[:, :, 4] = shear * _combine(gradients[:, :, 1], tangential)
+
+    strains = (per_gap.reshape(n, 5 * c, c) @ _gaps(edges)).reshape(n, c, 5, 3 * c)
+    strains[:, :, 0, 2::3] -= gradients[:, :, 0]
+    strains[:, :, 1, 1::3] += gradients[:, :, 1]
+    strains[:, :, 2, 1::3] += gradients[:, :, 0]
+    strains[:, :, 2, 2::3] -= gradients[:, :, 1]
+    return strains
+
+
+def _gaps(edges: Floats) -> Floats:
+    """The matrices (n, c, 3c) of each edge's gap, wj - wi + (βi + βj) · (xj - xi) / 2."""
+    n, c, _ = edges.shape
+    gaps = np.zeros((n, c, c, 3))
+    edge = np.arange(c)
+    for corner, sign in (edge, -1), (np.roll(edge, -1), 1):
+        gaps[:, edge, corner, 0] = sign
+        gaps[:, edge, corner, 1] = -edges[:, :, 1] / 2
+        gaps[:, edge, corner, 2] = edges[:, :, 0] / 2
+    return gaps.reshape(n, c, 3 * c)
+
+
+def _edge_functions(shapes: Floats) -> tuple[Floats, Floats]:
+    """Two vector fields of each edge as combinations of the corners' gradients, [point, corner, edge].
+
+    The first is the gradient of the bubble 4 Ni Nj / s. The second, (Ni ∇Nj - Nj ∇Ni) / s, has the integral 1 along
+    its own edge and 0 along the others. Here s is 1 in a triangle and Ni + Nj in a quadrilateral.
+    """
+    c = len(shapes)
+    bubbles, tangential = np.zeros((2, c, c, c))
+    for i in range(c):
+        j = (i + 1) % c
+        s = 1 if c == 3 else shapes[:, i] + shapes[:, j]
+        start, end = shapes[:, i] / s, shapes[:, j] / s
+        power = 1 if c == 3 else 2
+        bubbles[:, i, i], bubbles[:, j, i] = 4 * end**power, 4 * start**power
+        tangential[:, i, i], tangential[:, j, i] = -end, start
+    return bubbles, tangential
+
+
+def _combine(values: Floats, table: Floats) -> Floats:
+    """Sum values [cell, point, corner] times table [point, corner, edge] over the corners."""
+    return (values.swapaxes(0, 1) @ table).swapaxes(0, 1)

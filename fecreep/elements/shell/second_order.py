@@ -1,0 +1,231 @@
+"""Second-order kinematics of shell cells: their own deformations are linear plus quadratic in the nodal freedoms.
+
+In the cell's axes, let u and θ be the linear displacement and the rotation of the corner at x, and let ω, ε and κ be
+the cell's mean linear rotation, membrane strain and curvature. The deformations are what is seen from a frame that
+turns by ω, expanded to second order, less the rigid motion of first order, which strains no cell:
+
+    displacement    u - ω × u + ½ ω × (ω × x) + ½ θ × (θ × link) + ½ r² κ κ x
+    rotation        θ - ½ ω × θ
+
+So the membrane strain gains ½ ∇w ∇wᵀ (von Kármán 1910) and the like term of a rotation in the plane, and no rigid
+rotation strains a cell to second order. As in the classical theory, ε does not change the slope: its part in ω × u
+is left out of w.
+
+½ r² κ κ is what the slope's variation within the cell adds to the mean of ½ ∇w ∇wᵀ, where r is the cell's least radius
+of gyration. That is exact in a square. The greater radius would let a long cell buckle between its nodes even where a
+fold holds its edge, since the neighbour's edge does not follow the bow.
+"""
+
+import math
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.kernel import kernel, prange, serial
+from fecreep.elements.shell.strains import ShellKinematics
+
+# The linear measures of a cell are ω, then ε and κ as tensors (xx, xy, yy), then its own freedoms.
+_SPIN, _STRAIN, _CURVATURE, _OWN = 0, 3, 6, 9
+
+Terms = list[tuple[int, float, int, int]]  # (i, factor, a, b) adds factor · measure a · measure b to deformation i
+
+
+def deform(
+    live: Indices,
+    nodes: Indices,
+    points: Floats,
+    shape: ShellKinematics,
+    displacements: Floats,
+    rotations: Floats,
+    own: Floats,
+    matrices: Floats,
+) -> None:
+    """Fill the deformations own[n] and their derivatives matrices[n] by the nodal freedoms, for n in live.
+
+    The rotations are the last three `displacements`. `points` and `rotations` are not read.
+    """
+    _deform(live, nodes, *_cells(shape), displacements, own, matrices)
+
+
+def stress_stiffness(
+    live: Indices,
+    nodes: Indices,
+    points: Floats,
+    shape: ShellKinematics,
+    displacements: Floats,
+    rotations: Floats,
+    forces: Floats,
+    out: Floats,
+) -> None:
+    """Add Σ forces[n, i] ∂²own[n, i]/∂u² to out[index], for n = live[index]. It is the same in every state."""
+    _stiffen(live, *_cells(shape), forces, out)
+
+
+def _cells(shape: ShellKinematics) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats, Indices]:
+    return shape.axes, shape.local, shape.links, shape.weights, shape.shapes, shape.plates, shape.like
+
+
+@kernel
+def _deform(
+    live: Indices,
+    nodes: Indices,
+    axes: Floats,
+    local: Floats,
+    links: Floats,
+    weights: Floats,
+    shapes: Floats,
+    plates: Floats,
+    like: Indices,
+    displacements: Floats,
+    own: Floats,
+    matrices: Floats,
+) -> None:
+    for index in prange(len(live)):
+        n = live[index]
+        measures = _measures(axes[n], local[n], links[n], weights[n], plates[like[n]])
+        terms = _terms(local[n], links[n], weights[n], shapes)
+        _evaluate(measures, terms, nodes[n], displacements, own[n], matrices[n])
+
+
+@kernel
+def _stiffen(
+    live: Indices,
+    axes: Floats,
+    local: Floats,
+    links: Floats,
+    weights: Floats,
+    shapes: Floats,
+    plates: Floats,
+    like: Indices,
+    forces: Floats,
+    out: Floats,
+) -> None:
+    for index in prange(len(live)):
+        n = live[index]
+        measures = _measures(axes[n], local[n], links[n], weights[n], plates[like[n]])
+        _add_hessian(measures, _terms(local[n], links[n], weights[n], shapes), forces[n], out[index])
+
+
+@serial
+def _evaluate(
+    measures: Floats, terms: Terms, nodes: Indices, displacements: Floats, own: Floats, matrix: Floats
+) -> None:
+    count, width = measures.shape
+    values = np.zeros(count)
+    for a in range(count):
+        for k in range(len(nodes)):
+            for j in range(6):
+                values[a] += measures[a, 6 * k + j] * displacements[nodes[k], j]
+    slopes = np.zeros((width, count))  # of the deformations by the measures
+    for i in range(width):
+        own[i], slopes[i, _OWN + i] = values[_OWN + i], 1.0
+        for j in range(width):
+            matrix[i, j] = 0.0
+    for i, factor, a, b in terms:
+        own[i] += factor * values[a] * values[b]
+        slopes[i, a] += factor * values[b]
+        slopes[i, b] += factor * values[a]
+    _add_product(slopes, measures, matrix)
+
+
+@serial
+def _add_hessian(measures: Floats, terms: Terms, forces: Floats, out: Floats) -> None:
+    count, width = measures.shape
+    form, right, left = np.zeros((count, count)), np.zeros((count, width)), np.zeros((width, count))
+    for i, factor, a, b in terms:
+        form[a, b] += factor * forces[i]
+        form[b, a] += factor * forces[i]
+    for a in range(count):
+        for j in range(width):
+            left[j, a] = measures[a, j]
+    _add_product(form, measures, right)
+    _add_product(left, right, out)
+
+
+@serial
+def _add_product(sparse: Floats, dense: Floats, out: Floats) -> None:
+    for i in range(sparse.shape[0]):
+        for k in range(sparse.shape[1]):
+            factor = sparse[i, k]
+            if factor != 0:
+                for j in range(dense.shape[1]):
+                    out[i, j] += factor * dense[k, j]
+
+
+@serial
+def _slot(c: int, corner: int, freedom: int) -> int:
+    """Where a corner's freedom, counted as (u, v, w, θx, θy, θz), stands among the cell's own."""
+    return 3 * corner + (0, 1, 3 * c, 3 * c + 1, 3 * c + 2, 2)[freedom]
+
+
+@serial
+def _measures(axes: Floats, local: Floats, links: Floats, weights: Floats, plate: Floats) -> Floats:
+    """The matrix (9 + 6c, 6c) that gives the linear measures from the nodal freedoms."""
+    c = len(links)
+    area = 0.0
+    for p in range(c):
+        area += weights[p]
+    measures, means = np.zeros((_OWN + 6 * c, 6 * c)), np.zeros((_OWN, _OWN + 6 * c))
+    for k in range(c):
+        for i in range(3):
+            for j in range(3):
+                measures[_OWN + _slot(c, k, i), 6 * k + j] = axes[i, j]
+                measures[_OWN + _slot(c, k, 3 + i), 6 * k + 3 + j] = axes[i, j]
+        u, v, w = _OWN + _slot(c, k, 0), _OWN + _slot(c, k, 1), _OWN + _slot(c, k, 2)
+        for j in range(3):
+            measures[u, 6 * k + 3 + j], measures[v, 6 * k + 3 + j] = links[k] * axes[1, j], -links[k] * axes[0, j]
+        # The mean gradient of the corner's shape function (Flanagan and Belytschko 1981).
+        gx = (local[(k + 1) % c, 1] - local[k - 1, 1]) / (2 * area)
+        gy = (local[k - 1, 0] - local[(k + 1) % c, 0]) / (2 * area)
+        means[_SPIN, w], means[_SPIN + 1, w], means[_SPIN + 2, u], means[_SPIN + 2, v] = gy, -gx, -gy / 2, gx / 2
+        means[_STRAIN, u], means[_STRAIN + 1, u], means[_STRAIN + 1, v], means[_STRAIN + 2, v] = gx, gy / 2, gx / 2, gy
+    for p in range(c):
+        share = weights[p] / area
+        for j in range(3 * c):
+            means[_CURVATURE, _OWN + 3 * c + j] += share * plate[p, 0, j]
+            means[_CURVATURE + 1, _OWN + 3 * c + j] += share * plate[p, 2, j] / 2
+            means[_CURVATURE + 2, _OWN + 3 * c + j] += share * plate[p, 1, j]
+    _add_product(means, measures, measures)  # reads the own freedoms' rows, and writes those before them
+    return measures
+
+
+@serial
+def _terms(local: Floats, links: Floats, weights: Floats, shapes: Floats) -> Terms:
+    """The quadratic part of the deformations."""
+    c = len(links)
+    spread = _spread(local, weights, shapes)
+    terms = []
+    for k in range(c):
+        x, w, turn_z = (local[k, 0], local[k, 1]), _slot(c, k, 2), _OWN + _slot(c, k, 5)
+        for i in range(3):
+            a, b = (i + 1) % 3, (i + 2) % 3
+            for first, factor in (0, 1.0), (3, 0.5):  # -ω × u and -½ ω × θ
+                terms.append((_slot(c, k, first + i), -factor, _SPIN + a, _OWN + _slot(c, k, first + b)))
+                terms.append((_slot(c, k, first + i), factor, _SPIN + b, _OWN + _slot(c, k, first + a)))
+            for j in range(2):  # ½ ω × (ω × x) = ½ ω (ω · x) - ½ x (ω · ω)
+                terms.append((_slot(c, k, i), x[j] / 2, _SPIN + i, _SPIN + j))
+                terms.append((_slot(c, k, j), -x[j] / 2, _SPIN + i, _SPIN + i))
+        for i in range(2):
+            along, turn = _slot(c, k, i), _OWN + _slot(c, k, 3 + i)
+            terms.append((along, links[k] / 2, turn, turn_z))  # ½ θ × (θ × link)
+            terms.append((w, -links[k] / 2, turn, turn))
+            terms.append((w, x[i], _SPIN, _STRAIN + 1 + i))  # ω × ε x
+            terms.append((w, -x[i], _SPIN + 1, _STRAIN + i))
+            for j in range(2):  # ½ r² κ κ x
+                for p in range(2):
+                    terms.append((along, spread * x[j] / 2, _CURVATURE + i + p, _CURVATURE + p + j))
+    return terms
+
+
+@serial
+def _spread(local: Floats, weights: Floats, shapes: Floats) -> float:
+    """r²: the least principal second moment of the area, over the area."""
+    area = sx = sy = xx = xy = yy = 0.0
+    for p in range(len(weights)):
+        x = y = 0.0
+        for k in range(len(weights)):
+            x, y = x + shapes[p, k] * local[k, 0], y + shapes[p, k] * local[k, 1]
+        w = weights[p]
+        area, sx, sy, xx, xy, yy = area + w, sx + w * x, sy + w * y, xx + w * x * x, xy + w * x * y, yy + w * y * y
+    xx, xy, yy = xx - sx * sx / area, xy - sx * sy / area, yy - sy * sy / area
+    return ((xx + yy) / 2 - math.hypot((xx - yy) / 2, xy)) / area

@@ -1,0 +1,151 @@
+"""Flat shell cells of three or four nodes: their geometry, and their strain matrices put together.
+
+A cell of c corners has c integration points, point k nearest corner k: 2 × 2 Gauss points in a quadrilateral, and the
+three interior points in a triangle.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.elements.shell.membrane import loosen_drilling, quadrilateral_strains, triangle_strains
+from fecreep.elements.shell.plate import plate_strains
+from fecreep.mesh.geometry import shell_axes, vector_lengths
+
+_CHUNK = 512  # cells at a time, so that the work stays in the cache
+_ROUNDING = 1e-12
+_KINK = 1.0  # kink angle · edge length / thickness at which a triangle has half of the strains that θz causes
+
+
+@dataclass(frozen=True)
+class ShellKinematics:
+    """The fixed matrices of n cells of c corners.
+
+    A corner's local freedoms follow from its node's as θ = axes · θ_global and u = axes · u_global + θ × (0, 0, link).
+    The in-plane strain at the height z is ε - z κ. The moduli are those of plane stress and of bending, 5/6 G t for
+    transverse shear, and G t for the drill strain.
+    """
+
+    axes: Floats  # (n, 3, 3): the rows are local x, y, z
+    local: Floats  # (n, c, 2): the corners in the mean plane, from the centre
+    links: Floats  # (n, c): the height of each corner above its node, from warping and offset
+    weights: Floats  # (n, c): the area of each point
+    shapes: Floats  # (c, c): the shape functions [point, corner]
+    like: Indices  # (n,): which of the matrices below is each cell's. A row of equal cells shares one
+    membranes: Floats  # (kinds, c, 4, 3c): (εxx, εyy, γxy, drill) from (u, v, θz) of each corner
+    plates: Floats  # (kinds, c, 5, 3c): (κxx, κyy, κxy, γxz, γyz) from (w, θx, θy) of each corner
+
+
+def shell_kinematics(
+    points: Floats,
+    cells: Indices,
+    *,
+    x_axes: Floats,
+    offsets: Floats,
+    poisson: Floats,
+    thickness: Floats,
+    patch: Indices,
+    stiffened: Mask | None = None,
+) -> ShellKinematics:
+    """The kinematics of cells (n, c) of one shape, none of them degenerate.
+
+    `poisson` and `thickness` are nominal values, which tune the strain fields. `patch` numbers the shell of each
+    cell. Pass all the triangles of a patch together: each depends on its neighbours. `stiffened` marks the nodes that
+    carry an eccentric beam.
+    """
+    n, c = cells.shape
+    axes = shell_axes(points, cells, x_axes)
+    corners = points[cells]
+    corners = (corners - corners.mean(axis=1, keepdims=True)) @ axes.swapaxes(1, 2)
+    local, links = corners[:, :, :2].copy(), offsets[:, None] - corners[:, :, 2]
+    loose = np.zeros((n, c), bool) if stiffened is None else stiffened[cells]
+    traits: list[np.ndarray] = [poisson, thickness, loose]
+    if c == 3:
+        bowing, flatness = _neighbourhood(points, cells, axes[:, 2], thickness, patch)
+        bowing[loose | np.roll(loose, -1, axis=1)] = 0
+        traits += [bowing, flatness]
+    firsts, like = _rows(local, np.column_stack(traits))
+    weights, membranes, plates = (np.empty((len(firsts), c, *more)) for more in ((), (4, 3 * c), (5, 3 * c)))
+    for start in range(0, len(firsts), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        weights[part], membranes[part], plates[part] = _matrices(*(given[firsts[part]] for given in (local, *traits)))
+    return ShellKinematics(axes, local, links, weights[like], _reference(c)[0], like, membranes, plates)
+
+
+def _rows(local: Floats, traits: Floats) -> tuple[Indices, Indices]:
+    """The first cell of each row of cells whose shapes and traits differ only by rounding, and the row of each."""
+    numbers, sizes = np.arange(len(local)), _ROUNDING * np.abs(local).max(axis=(1, 2), keepdims=True)
+
+    def differ(others: Indices) -> Mask:
+        shapes = (np.abs(local - local[others]) > sizes).any(axis=(1, 2))
+        return shapes | (np.abs(traits - traits[others]) > _ROUNDING * np.abs(traits)).any(1)
+
+    firsts = np.maximum.accumulate(numbers * differ(numbers - 1))
+    return np.unique(np.where(differ(firsts), numbers, firsts), return_inverse=True)
+
+
+def _matrices(
+    local: Floats, poisson: Floats, thickness: Floats, loose: Mask, *triangle: Floats
+) -> tuple[Floats, Floats, Floats]:
+    shapes, (slopes, weights) = _reference(local.shape[1])[0], _gradients_and_weights(local)
+    cell = local, shapes, slopes, weights, poisson, thickness
+    membrane = triangle_strains(*cell, *triangle) if triangle else quadrilateral_strains(*cell)
+    loosen_drilling(membrane, slopes, weights, loose)
+    return weights, membrane, plate_strains(local, shapes, slopes, poisson, thickness)
+
+
+def gradients(local: Floats) -> Floats:
+    """The shape functions' derivatives (n, c, 2, c) as [cell, point, x or y, corner]."""
+    return _gradients_and_weights(local)[0]
+
+
+def _reference(c: int) -> tuple[Floats, Floats, float]:
+    """The shape functions [point, corner], their derivatives [point, ξ or η, corner], and the weight of a point."""
+    if c == 3:
+        return np.eye(3) / 2 + 1 / 6, np.tile([[-1.0, 1.0, 0.0], [-1.0, 0.0, 1.0]], (3, 1, 1)), 1 / 6
+    xi, eta = np.array([-1.0, 1.0, 1.0, -1.0]), np.array([-1.0, -1.0, 1.0, 1.0])
+    along, across = 1 + np.outer(xi, xi) / np.sqrt(3), 1 + np.outer(eta, eta) / np.sqrt(3)
+    return along * across / 4, np.stack([xi * across, eta * along], axis=1) / 4, 1.0
+
+
+def _gradients_and_weights(local: Floats) -> tuple[Floats, Floats]:
+    n, c, _ = local.shape
+    _, natural, weight = _reference(c)
+    x_xi, x_eta, y_xi, y_eta = (local[:, :, i] @ natural[:, j].T for i in range(2) for j in range(2))
+    determinant = x_xi * y_eta - x_eta * y_xi
+    inverse = np.stack([y_eta, -y_xi, -x_eta, x_xi], axis=2) / determinant[:, :, None]
+    return inverse.reshape(n, c, 2, 2) @ natural, weight * determinant
+
+
+def _neighbourhood(
+    points: Floats, cells: Indices, normals: Floats, thickness: Floats, patch: Indices
+) -> tuple[Floats, Floats]:
+    """How far each triangle's edges may bow (n, 3), and how flat the shell is around it (n,), both from 0 to 1.
+
+    A uniform stress does work on a bowing edge, which only the same bow of a neighbour cancels. So an edge stays
+    straight unless exactly two triangles of one patch share it. Across a kink, bending rotations have a part in θz and
+    would strain the membrane, with r² times their bending energy, where r = kink · length / thickness. So the strains
+    that θz causes fade as 1 / (1 + r²), and their energy as its square.
+    """
+    one, other = _shared_edges(cells, patch)
+    corners = points[cells]
+    edges = np.roll(corners, -1, axis=1) - corners
+    outward = np.cross(edges, normals[:, None]).reshape(-1, 3)  # as long as the edge
+    kinks = np.zeros(cells.size)
+    depth = (thickness[one // 3] + thickness[other // 3]) / 2
+    kinks[one] = kinks[other] = vector_lengths(outward[one] + outward[other]) / depth
+    flatness = 1 / (1 + (kinks.reshape(-1, 3).max(axis=1) / _KINK) ** 2) ** 2
+    bowing = np.zeros(cells.size)
+    bowing[one] = bowing[other] = np.sqrt(np.minimum(flatness[one // 3], flatness[other // 3]))
+    return bowing.reshape(-1, 3), flatness
+
+
+def _shared_edges(cells: Indices, patch: Indices) -> tuple[Indices, Indices]:
+    """The two sides, each as 3 · cell + edge, of the edges that exactly two triangles of one patch share."""
+    start, end = cells.ravel().astype(np.int64), np.roll(cells, -1, axis=1).ravel()
+    keys = np.array([np.minimum(start, end) << 32 | np.maximum(start, end), np.repeat(patch, 3)])
+    order = np.lexsort(keys)
+    same = np.pad((np.diff(keys[:, order], axis=1) == 0).all(axis=0), 1)
+    first = np.flatnonzero(same[1:-1] & ~same[:-2] & ~same[2:])
+    return order[first], order[first + 1]

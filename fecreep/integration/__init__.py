@@ -1,0 +1,1 @@
+"""From section strains to section forces: part groups, material batches and fibres."""

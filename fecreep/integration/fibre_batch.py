@@ -1,0 +1,272 @@
+"""Lots of a material that is not linear: their sections are sums over fibres.
+
+A fibre is a point of the material's linear law, with its rule in series. The history of the section as a whole goes on
+beside them. It carries shear, torsion and drilling, and for the normal stresses it holds the plane that has the same
+resultants as the fibres.
+"""
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import NoConvergence
+from fecreep.core.kernel import kernel, prange
+from fecreep.core.state import State, numbered_states, restore_numbered
+from fecreep.core.step import Step
+from fecreep.integration.batch import Batch, Lot
+from fecreep.integration.fibre_mesh import Bundle, Cutter, spread
+from fecreep.materials.catalogue import Recipe
+from fecreep.materials.chain import Chain
+from fecreep.materials.creep import Creep
+from fecreep.materials.inelastic import Layout
+from fecreep.sections.fibres import joined
+
+_DRILLING, _LOOSE = 8, 1e-5  # a shell's last strain, and the share of its stiffness that a yield line keeps
+
+
+class Fibres:
+    """The fibres of a batch that have the same number of components, section by section."""
+
+    def __init__(self, batch: Batch, bundles: dict[Lot, Bundle], recipe: Recipe, poisson: float, shell: bool) -> None:
+        self.bundles = bundles
+        spreads = [spread(bundle, lot.rows.stop - lot.rows.start) for lot, bundle in bundles.items()]
+        cut = joined([cut for _, cut in spreads])
+        self.rows = np.concatenate([rows + lot.rows.start for (rows, _), lot in zip(spreads, bundles, strict=True)])
+        self.starts = np.searchsorted(self.rows, np.arange(len(batch.points) + 1))  # of the fibres of each row
+        self.points, self.levers, self.areas = batch.points[self.rows], cut.levers, cut.areas
+        components = next(iter(bundles.values())).components
+        plane = np.array([[1, poisson, 0], [poisson, 1, 0], [0, 0, (1 - poisson) / 2]]) / (1 - poisson**2)
+        self.elasticity = plane if components == 3 else np.eye(1)
+        lots = np.repeat(np.arange(len(bundles)), [len(rows) for rows, _ in spreads])
+        casts = np.array([lot.cast for lot in bundles])[lots]
+        steel, extents = [b.steel for b in bundles.values()], np.array([b.extent for b in bundles.values()])
+        places = self.points, cut.places, cut.areas, lots, steel, extents, cut.levers
+        self.rule = recipe.make(Layout(self.elasticity, shell, casts, *places, batch.creep.chain))
+        self.creep = Creep(batch.creep.chain, casts, components)
+        self.stress = np.zeros((len(casts), components))  # true, and on trial
+        self.tangent = np.zeros((len(casts), components, components))
+        self.moduli = np.zeros(len(casts))
+
+    def activate(self, active: Mask, time: float) -> None:
+        self.stress[active[self.rows] != self.creep.active] = 0
+        self.creep.activate(active[self.rows], time)
+        self.rule.activate(active[self.rows], time)
+
+    def begin(self, step: Step, shrinks: bool, heating: Floats | None) -> None:
+        creep, components = self.creep, len(self.elasticity)
+        creep.begin(step, np.array([1.0, 1.0, 0.0])[:components] * shrinks)
+        if heating is not None:
+            strains = heating[self.points, : self.levers.shape[1] * components].reshape(*self.levers.shape, components)
+            creep.impose(np.einsum("fk,fki->fi", self.levers, strains))
+        self.moduli[:] = creep.modulus[creep.group]
+        self._held = (creep.stress + creep.relaxed) @ self.elasticity  # the trial stress at unchanged strain
+        self.rule.begin(step, creep.stress @ self.elasticity, self.moduli)
+
+    def strain(self, live: Indices, increments: Floats, forces: Floats, tangents: Floats) -> None:
+        """Try the strains of the sections, and add to the forces and tangents of the `live` rows."""
+        _try(
+            self.creep.live, self.points, self.levers, self.elasticity, self.moduli, increments, self._held, self.stress
+        )
+        self.rule.update(self.stress, self.tangent)
+        _integrate(live, self.starts, self.levers, self.areas, self.stress, self.tangent, forces, tangents)
+        if softening := self.rule.softening():
+            tangents[self.rows[softening[0]], : forces.shape[1], : forces.shape[1]] -= softening[1]
+
+    def commit(self) -> None:
+        self.creep.change[:] = self.stress @ np.linalg.inv(self.elasticity) - self.creep.stress
+        self.creep.commit()
+        self.rule.commit()
+
+    def state(self) -> State:
+        return {"creep": self.creep.state(), "rule": self.rule.state()}
+
+    def restore(self, state: State) -> None:
+        self.creep.restore(state["creep"])
+        self.rule.restore(state["rule"])
+
+
+class FibreBatch(Batch):
+    def __init__(
+        self, material: str, lots: list[Lot], chain: Chain, components: int, uniform: bool,
+        recipe: Recipe, poisson: float, cutter: Cutter,
+    ) -> None:  # fmt: skip
+        super().__init__(material, lots, chain, components, uniform)
+        self.kind, self.size = recipe.kind, 6 if uniform else 3  # how many of the section's strains the fibres feel
+        bundles: dict[int, dict[Lot, Bundle]] = {}
+        for lot in lots:
+            for bundle in cutter(lot, recipe.kind.counts):
+                bundles.setdefault(bundle.components, {})[lot] = bundle
+        self.fibres = [Fibres(self, some, recipe, poisson, shell=uniform) for some in bundles.values()]
+        self.tangents = np.zeros((len(self.points), components, components))
+        self._forces = np.zeros((len(self.points), self.size))
+        self._inverses = np.zeros((len(self.matrices), self.size, self.size))
+        # The rows that lie in yield lines. Their drilling stiffness would lock a line that crosses the cells.
+        self.loose: Indices = np.zeros(0, np.int64)
+
+    def activate(self, active: Mask, time: float) -> None:
+        born = np.unique(self.kinds[active & ~self.creep.active])
+        self._inverses[born] = _inverses(self.matrices[born, : self.size, : self.size])
+        super().activate(active, time)
+        for fibres in self.fibres:
+            fibres.activate(active, time)
+
+    def begin(self, step: Step, swelling: Floats, heating: Floats | None) -> None:
+        super().begin(step, swelling, heating)
+        self._lasts = bool(step.length)
+        for fibres in self.fibres:
+            fibres.begin(step, bool(swelling.any()), heating)
+        self._stiffen_rest()
+
+    def _stiffen_rest(self) -> None:
+        rest = np.s_[:, self.size :, self.size :]
+        self.tangents[rest] = self.creep.modulus[self.creep.group, None, None] * self.matrices[rest][self.kinds]
+        if len(self.loose):
+            self.tangents[self.loose, _DRILLING, _DRILLING] *= _LOOSE
+
+    def soften(self, time: float, horizon: float) -> None:
+        super().soften(time, horizon)
+        for fibres in self.fibres:
+            fibres.moduli[:] = self.creep.modulus[self.creep.group[fibres.rows]]
+        self._stiffen_rest()
+        self.strain(self._increments)
+
+    def strain(self, increments: Floats) -> None:
+        felt = increments
+        if len(self.loose):
+            felt = increments.copy()
+            felt[self.points[self.loose], _DRILLING] *= _LOOSE
+        super().strain(felt)
+        creep, self._increments = self.creep, increments
+        self._forces[:] = self.tangents[:, : self.size, : self.size] = 0
+        try:
+            for fibres in self.fibres:
+                fibres.strain(creep.live, increments, self._forces, self.tangents)
+        except NoConvergence as trouble:
+            raise NoConvergence(f"{trouble} for the material '{self.material}'") from None
+        _flatten(creep.live, self.kinds, self._inverses, self._forces, creep.stress, creep.change)
+
+    def add_forces(self, out: Floats, strained: bool, replace: bool = False) -> None:
+        super().add_forces(out, True, replace)
+        if not strained:
+            live, points = self.creep.live, self.points[self.creep.live]
+            out[points] -= np.einsum("pij,pj->pi", self.tangents[live], self._increments[points])
+
+    def add_tangents(self, out: Floats) -> None:
+        _add_rows(self.creep.live, self.points, self.tangents, out)
+
+    def add_restraints(self, swelling: Floats, shrinkage: Floats, creep: Floats) -> None:
+        """What the rule does in the course of a step counts as creep."""
+        if not self._lasts:
+            return
+        own, live = self.creep, self.creep.live
+        drying = own.shrinkage[own.group[live], None] * swelling
+        heating = -(np.zeros_like(own.stress) + own.imposed)[live] / own.modulus[own.group[live], None]
+        shrinkage[self.points[live]] -= np.einsum("pij,pj->pi", self.tangents[live], drying)
+        creep[self.points[live]] += np.einsum("pij,pj->pi", self.tangents[live], drying + heating)
+        self.add_forces(creep, strained=False)
+        self.add_resultants(-own.stress, np.zeros_like(own.stress), creep)
+
+    def errors(self, bending: slice | None) -> list[tuple[str, float, float]]:
+        """Those of the linear law, and that of the rule as a root mean square over each section."""
+        found = super().errors(bending)
+        for fibres in self.fibres:
+            if (errors := fibres.rule.error()) is not None:
+                weights = np.maximum(fibres.areas, 0)
+                areas = np.maximum(np.bincount(fibres.rows, weights), 1e-300)
+                error = np.sqrt((np.bincount(fibres.rows, weights * errors**2) / areas).max())
+                found.append((self.material, float(error), found[0][2]))
+        return found
+
+    def commit(self) -> None:
+        super().commit()
+        for fibres in self.fibres:
+            fibres.commit()
+
+    def state(self) -> State:
+        return {**super().state(), "fibres": numbered_states(self.fibres)}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        restore_numbered(self.fibres, state["fibres"])
+
+
+def _inverses(matrices: Floats) -> Floats:
+    """Give the plane of stress from its resultants. Bars do not fix its slopes, and at one level they get none."""
+    sizes = np.sqrt(np.einsum("kii->ki", matrices))
+    scales = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 1e-9 * sizes.max(1, keepdims=True))
+    scales = scales[:, :, None] * scales[:, None]
+    scaled, direct = matrices * scales, 3 if matrices.shape[1] == 6 else 1
+    level = np.zeros_like(scaled)
+    level[:, :direct, :direct] = np.linalg.pinv(scaled[:, :direct, :direct], 1e-12, hermitian=True)
+    enough = np.abs(scaled @ level @ scaled - scaled).max((1, 2), keepdims=True) < 1e-12
+    return np.where(enough, level, np.linalg.pinv(scaled, 1e-12, hermitian=True)) * scales
+
+
+@kernel
+def _try(
+    live: Indices, points: Indices, levers: Floats, elasticity: Floats, moduli: Floats, increments: Floats,
+    held: Floats, stress: Floats,
+) -> None:  # fmt: skip
+    for index in prange(len(live)):
+        f = live[index]
+        p = points[f]
+        if stress.shape[1] == 1:
+            strain = 0.0
+            for k in range(levers.shape[1]):
+                strain += levers[f, k] * increments[p, k]
+            stress[f, 0] = held[f, 0] + moduli[f] * strain
+        else:
+            x = moduli[f] * (increments[p, 0] + levers[f, 1] * increments[p, 3])
+            y = moduli[f] * (increments[p, 1] + levers[f, 1] * increments[p, 4])
+            xy = moduli[f] * (increments[p, 2] + levers[f, 1] * increments[p, 5])
+            stress[f, 0] = held[f, 0] + elasticity[0, 0] * x + elasticity[0, 1] * y
+            stress[f, 1] = held[f, 1] + elasticity[1, 0] * x + elasticity[1, 1] * y
+            stress[f, 2] = held[f, 2] + elasticity[2, 2] * xy
+
+
+@kernel
+def _integrate(
+    live: Indices, starts: Indices, levers: Floats, areas: Floats, stress: Floats, tangent: Floats,
+    forces: Floats, tangents: Floats,
+) -> None:  # fmt: skip
+    for index in prange(len(live)):
+        p = live[index]
+        if stress.shape[1] == 1:
+            for f in range(starts[p], starts[p + 1]):
+                for i in range(levers.shape[1]):
+                    weight = areas[f] * levers[f, i]
+                    forces[p, i] += weight * stress[f, 0]
+                    for j in range(levers.shape[1]):
+                        tangents[p, i, j] += weight * tangent[f, 0, 0] * levers[f, j]
+        else:
+            for f in range(starts[p], starts[p + 1]):
+                if areas[f] != 0:
+                    area, first, second = areas[f], areas[f] * levers[f, 1], areas[f] * levers[f, 1] ** 2
+                    for i in range(3):
+                        forces[p, i] += area * stress[f, i]
+                        forces[p, 3 + i] += first * stress[f, i]
+                        for j in range(3):
+                            entry = tangent[f, i, j]
+                            tangents[p, i, j] += area * entry
+                            tangents[p, i, 3 + j] += first * entry
+                            tangents[p, 3 + i, j] += first * entry
+                            tangents[p, 3 + i, 3 + j] += second * entry
+
+
+@kernel
+def _flatten(live: Indices, kinds: Indices, inverses: Floats, forces: Floats, stress: Floats, change: Floats) -> None:
+    for index in prange(len(live)):
+        p = live[index]
+        for i in range(forces.shape[1]):
+            total = 0.0
+            for j in range(forces.shape[1]):
+                total += inverses[kinds[p], i, j] * forces[p, j]
+            change[p, i] = total - stress[p, i]
+
+
+@kernel
+def _add_rows(live: Indices, points: Indices, tangents: Floats, out: Floats) -> None:
+    for index in prange(len(live)):
+        p = live[index]
+        for i in range(out.shape[1]):
+            for j in range(out.shape[1]):
+                out[points[p], i, j] += tangents[p, i, j]

@@ -1,0 +1,156 @@
+"""What a Kelvin chain remembers of some stresses, and how much of them it relaxes in a step."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.kernel import kernel, prange
+from fecreep.core.state import State, copy_into
+
+_SPENT = 1e-10  # a unit that keeps less than this share over a step has forgotten all before it
+_RUN = 1024  # numbers that are worked on at once, so that they stay in the cache
+
+
+class Rates(NamedTuple):
+    """What a step does to each group of one age."""
+
+    uptake: Floats  # (groups, 2, units): the creep still to come of the changes of stress in this step and the last
+    release: Floats  # (units,): the share of a unit's outstanding creep that happens in the step
+    factors: Floats  # (groups, 5): E″, shrinkage, and the creep per unit of the stress and of its last two changes
+
+
+class Past:
+    """The stresses of many points, their last two changes, and the creep that is outstanding in each unit."""
+
+    def __init__(self, group: Indices, components: int, units: int) -> None:
+        self.group, shape = group, (len(group), components)
+        self.active: Mask = np.zeros(len(group), bool)
+        self.stress, self.last, self.earlier = np.zeros(shape), np.zeros(shape), np.zeros(shape)
+        self.outstanding = np.zeros((units, *shape))
+        self.relaxed = np.zeros(shape)  # the change of stress in the step if the strain stays as it is
+        self.change = np.zeros(shape)  # the change of stress in the step, on trial
+        self._runs: Indices = np.zeros((0, 3), np.int64)  # of live points: the first number, the end, the group
+        # `outstanding` lags one step behind, so that one pass over it both ends a step and begins the next.
+        self._due: tuple[Floats, Floats] | None = None  # the uptake and the release of that step
+        # Units that are spent within a step follow from `last` and `earlier` by this uptake, and are not kept up.
+        self._spent = np.zeros((group.max(initial=-1) + 1, 2, 0))
+
+    @property
+    def size(self) -> int:
+        """The bytes that are remembered."""
+        return self.outstanding.nbytes + 3 * self.stress.nbytes
+
+    def switch(self, active: Mask) -> None:
+        """Points that come or go do so free of stress and of history."""
+        self.catch_up()
+        changed = np.flatnonzero(self.active != active)
+        for array in (self.stress, self.last, self.earlier, self.relaxed, self.change):
+            if array.any():  # memory that is never written costs nothing
+                array[changed] = 0
+        self.outstanding[:, changed] = 0  # also for those that come: fresh memory is cheapest if written first
+        self.active, self._runs = active, _runs(np.where(active, self.group, -1), self.stress.shape[1])
+
+    def relax(self, rates: Rates, swelling: Floats) -> None:
+        """Begin a step. `swelling` holds the strains of a unit shrinkage."""
+        self._rates, spent, factors = rates, self._spent.shape[2], rates.factors.copy()
+        factors[:, 3:] += self._spent @ rates.release[:spent]
+        self._pass(slice(spent, None), self._due, rates.release, factors, swelling, self.relaxed)
+        self._due = None
+
+    def catch_up(self, first: int = 0) -> None:
+        """Bring `outstanding` up to the last committed step, from some unit on."""
+        (groups, _, spent), units = self._spent.shape, len(self.outstanding)
+        idle = np.zeros(units), np.zeros((groups, 5)), np.zeros(self.stress.shape[1])
+        if self._due:
+            self._pass(slice(spent, None), self._due, *idle, np.empty_like(self.stress))
+        if first < spent:
+            self._pass(slice(first, spent), (self._spent, np.ones(units)), *idle, np.empty_like(self.stress))
+        self._due, self._spent = None, self._spent[:, :, :first]
+
+    def _pass(
+        self, units: slice, due: tuple[Floats, Floats] | None, release: Floats, factors: Floats, swelling: Floats,
+        out: Floats,
+    ) -> None:  # fmt: skip
+        uptake, released = due or (np.zeros((len(factors), 2, len(release))), np.zeros(len(release)))
+        _relax(
+            self._runs, uptake[:, :, units].copy(), 1 - released[units], release[units], factors, swelling,
+            self.stress.ravel(), self.last.ravel(), self.earlier.ravel(),
+            self.outstanding.reshape(len(self.outstanding), out.size)[units], out.reshape(-1),
+        )  # fmt: skip
+
+    def commit(self) -> None:
+        uptake, release, _ = self._rates
+        spent = int(np.logical_and.accumulate(release > 1 - _SPENT).sum())
+        self.catch_up(spent)
+        self._due, self._spent = (uptake, release), uptake[:, :, :spent]
+        self.last, self.earlier, self.change = self.change, self.last, self.earlier
+        accumulate(self.last.reshape(-1), self.stress.reshape(-1), self.change.reshape(-1))
+
+    def transform(self, rows: slice, matrix: Floats) -> None:
+        """Restate the past of some points in other components, as when their section gains a part."""
+        self.catch_up()
+        for array in (self.stress, self.last, self.earlier):
+            array[rows] = array[rows] @ matrix.T
+        self.outstanding[:, rows] = self.outstanding[:, rows] @ matrix.T
+
+    def state(self) -> State:
+        self.catch_up()
+        return {"stress": self.stress, "last": self.last, "earlier": self.earlier, "outstanding": self.outstanding}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.stress, state["stress"])
+        copy_into(self.last, state["last"])
+        copy_into(self.earlier, state["earlier"])
+        copy_into(self.outstanding, state["outstanding"])
+
+
+def _runs(groups: Indices, components: int) -> Indices:
+    """Cut points into short runs of one group. Those of the group -1 are left out."""
+    cuts = np.diff(groups, prepend=-2) != 0
+    cuts[:: _RUN // components] = True
+    firsts = np.flatnonzero(cuts)
+    runs = np.column_stack([components * firsts, components * np.append(firsts[1:], len(groups)), groups[firsts]])
+    return runs[runs[:, 2] >= 0]
+
+
+@kernel
+def _relax(
+    runs: Indices, uptake: Floats, kept: Floats, release: Floats, factors: Floats, swelling: Floats,
+    stress: Floats, last: Floats, earlier: Floats, outstanding: Floats, relaxed: Floats,
+) -> None:  # fmt: skip
+    """End the last step in some units, and find what the next one relaxes."""
+    for run in prange(len(runs)):
+        first, end, g = np.uint64(runs[run, 0]), np.uint64(runs[run, 1]), runs[run, 2]
+        modulus, shrinkage, flow, a, b = factors[g, 0], factors[g, 1], factors[g, 2], factors[g, 3], factors[g, 4]
+        for i in range(first, end):
+            relaxed[i] = -modulus * (flow * stress[i] + a * last[i] + b * earlier[i])
+        for c in range(len(swelling)):
+            if shrinkage * swelling[c] != 0:
+                for k in range(runs[run, 0] + c, runs[run, 1], len(swelling)):
+                    relaxed[k] -= modulus * shrinkage * swelling[c]
+        for u in range(len(kept) % 4):
+            keep, a, b, share = kept[u], uptake[g, 0, u], uptake[g, 1, u], modulus * release[u]
+            for i in range(first, end):
+                outstanding[u, i] = keep * outstanding[u, i] + a * last[i] + b * earlier[i]
+                relaxed[i] -= share * outstanding[u, i]
+        for u in range(len(kept) % 4, len(kept), 4):  # four units at once take half the time
+            k0, k1, k2, k3 = kept[u], kept[u + 1], kept[u + 2], kept[u + 3]
+            a0, a1, a2, a3 = uptake[g, 0, u], uptake[g, 0, u + 1], uptake[g, 0, u + 2], uptake[g, 0, u + 3]
+            b0, b1, b2, b3 = uptake[g, 1, u], uptake[g, 1, u + 1], uptake[g, 1, u + 2], uptake[g, 1, u + 3]
+            r0, r1, r2, r3 = release[u], release[u + 1], release[u + 2], release[u + 3]
+            v0, v1, v2, v3 = outstanding[u], outstanding[u + 1], outstanding[u + 2], outstanding[u + 3]
+            for i in range(first, end):
+                x, y = last[i], earlier[i]
+                w0, w1 = k0 * v0[i] + a0 * x + b0 * y, k1 * v1[i] + a1 * x + b1 * y
+                w2, w3 = k2 * v2[i] + a2 * x + b2 * y, k3 * v3[i] + a3 * x + b3 * y
+                v0[i], v1[i], v2[i], v3[i] = w0, w1, w2, w3
+                relaxed[i] -= modulus * (r0 * w0 + r1 * w1 + r2 * w2 + r3 * w3)
+
+
+@kernel
+def accumulate(change: Floats, total: Floats, cleared: Floats) -> None:
+    """Add a change to its total, and clear the array of the next one."""
+    for k in prange(len(total)):
+        total[k] += change[k]
+        cleared[k] = 0.0

@@ -1,0 +1,1 @@
+"""The mesh of a model: meshing, checks and the readers of mesh files."""

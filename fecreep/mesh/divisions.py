@@ -1,0 +1,101 @@
+"""How finely a member is divided when the model does not say."""
+
+import math
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+from fecreep.materials.catalogue import recipe
+from fecreep.mesh.routes import Route
+from fecreep.model.geometry import FREEDOMS, Coordinates, Member
+from fecreep.model.model import Model
+from fecreep.model.sections import parts_of
+from fecreep.sections.shapes import own_moments
+
+_WITH_BOW = 32  # a polygon of n sides holds (π / n)² / 12 less of the sine wave
+_WITH_TENDON = 8
+_WITH_HINGES = 24  # they form at nodes only
+_BY_GEOMETRY = {"linear": 1, "second-order": 4, "large": 16}
+_WITH_MODE = 16
+_SAG = 0.01  # of the length of a cable's element
+_BEDDING_WAVE = 0.2  # β · length of an element
+_MOST = 2000
+
+
+def default_divisions(model: Model, member: Member, route: Route, length: float, prestressed: bool) -> int:
+    """One element is exact for a prismatic beam under uniform loads, whatever its parts and their linear creep."""
+    if member.type != "beam":
+        return _cable_divisions(model, member, route) if member.type == "cable" and not member.group else 1
+    share = length / float(route.lengths.sum())
+    count = max(1, _WITH_BOW * share * bool(member.bow), _WITH_TENDON * share * prestressed)
+    # A stretch may buckle on its own, but the cells of a mesh are already as fine as their maker wants them.
+    bending = max(
+        _BY_GEOMETRY[model.analysis.geometry], _WITH_MODE * bool(model.imperfection and model.imperfection.mode)
+    )
+    count = max(count, bending * share, min(bending, 2) * (not member.group))
+    rules = [recipe(model.materials[part.material], model.units) for part in parts_of(model.sections[member.section])]
+    fibred = max((rule.kind.divisions for rule in rules if rule), default=0)
+    count = max(count, fibred * (share if member.group else max(share, 0.5)))
+    if getattr(model.sections[member.section], "plastic_moment", None):
+        count = max(count, _WITH_HINGES * (share if member.group else 1))
+    if member.foundation:
+        count = max(count, 4 * share, min(_wave_number(model, member) * length / _BEDDING_WAVE, _MOST))
+    whole = math.ceil(count - 1e-9)
+    return whole + whole % 2 if whole > 1 else 1  # even, so that there is a node in the middle
+
+
+def with_short_ends(model: Model, member: Member, marks: Floats, length: float) -> Floats:
+    """A beam yields at the sections within its elements, and its moment is greatest at the ends of a stretch."""
+    yields = any(model.materials[part.material].yield_stress for part in parts_of(model.sections[member.section]))
+    if not (yields and member.type == "beam" and len(marks)) or member.divisions or member.group:
+        return marks
+    return np.concatenate([marks[:1] / 4, marks, length - marks[:1] / 4])
+
+
+def _cable_divisions(model: Model, member: Member, route: Route) -> int:
+    """Each element hangs in a parabola of its own, so only a deep sag needs more than one."""
+    if model.analysis.geometry != "large" or len(route.lengths) > 1:
+        return 1
+    span, parts = float(route.lengths[0]), parts_of(model.sections[member.section])
+    weight = sum(model.materials[part.material].unit_weight * own_moments(part)[0] for part in parts)
+    if member.force:
+        sag = weight * span / (8 * member.force)
+    else:
+        sag = math.sqrt(3 / 8 * max((member.length or span) / span - 1, 0)) * bool(weight)
+    return 1 if sag <= 2 * _SAG else 2 * math.ceil(min(sag / _SAG, 64) / 2)
+
+
+def _wave_number(model: Model, member: Member) -> float:
+    """β = (k / 4EI)^¼ of a beam on a bedding (Hetényi 1946), in 1 / length, allowing for a beam that creeps."""
+    assert member.foundation
+    bending = np.zeros(2)
+    for part in parts_of(model.sections[member.section]):
+        _, _, _, yy, zz, _ = own_moments(part)
+        bending += model.materials[part.material]._modulus(model.units) * np.array([yy, zz]) / 3
+    bedding = model.materials[member.foundation.material]._modulus(model.units)
+    springs = bedding * np.array([member.foundation.y, member.foundation.z])
+    return float(np.divide(springs, 4 * bending, out=np.zeros(2), where=bending > 0).max() ** 0.25)
+
+
+def unmet_probes(model: Model, points: Floats, near: float) -> list[Floats]:
+    """Where displacement probes, masses and harmonic forces find no point. NaN is a coordinate that is not given."""
+    places = []
+    moving = [probe.at for probe in model.probes.values() if probe.quantity in FREEDOMS]
+    for selection in [*moving, *(m.at for m in model.masses.values()), *(h.at for h in model.harmonics.values())]:
+        for at in selection or ():
+            if isinstance(at, Coordinates):
+                place = np.array([values[0] if values else np.nan for values in (at.x, at.y, at.z)])
+                if (np.abs(points - place) > near).any(1).all():
+                    places.append(place)
+    return places
+
+
+def with_probes(marks: Floats, places: list[Floats], start: Floats, end: Floats, near: float) -> Floats:
+    """The distances of a stretch's inner nodes, with one more wherever a probe looks at it."""
+    length = float(np.linalg.norm(end - start))
+    for place in places:
+        axis = np.where(np.isnan(place), 0, np.abs(end - start)).argmax()
+        share = (place[axis] - start[axis]) / (end - start)[axis] if abs(end[axis] - start[axis]) > near else 0
+        if 0 < share < 1 and not (np.abs(start + share * (end - start) - place) > near).any():
+            marks = np.append(marks[np.abs(marks - share * length) > 0.01 * length / (len(marks) + 1)], share * length)
+    return marks

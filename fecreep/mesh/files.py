@@ -1,0 +1,146 @@
+"""A mesh file of any format as points, cells and named groups."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import ModelError, warn
+from fecreep.core.table import LARGEST
+from fecreep.core.text import read_bytes
+from fecreep.mesh.formats.abaqus import read_abaqus
+from fecreep.mesh.formats.gmsh import read_gmsh
+from fecreep.mesh.formats.other import read_other
+from fecreep.mesh.formats.raw import STRIDE, RawMesh, damaged
+
+CORNERS = (2, 3, 4)  # lines, triangles, quadrilaterals
+
+
+@dataclass(frozen=True)
+class Group:
+    nodes: Indices  # sorted rows of MeshFile.points
+    cells: dict[int, Indices]  # by corner count, sorted rows of MeshFile.cells
+
+
+@dataclass(frozen=True)
+class MeshFile:
+    points: Floats  # (n, 3), in the file's order, used or not
+    cells: dict[int, Indices]  # by corner count, (n, corners): each cell once, as it first appears
+    groups: dict[str, Group]
+
+
+_stand_in: ContextVar[MeshFile | None] = ContextVar("stand_in", default=None)
+
+
+@contextmanager
+def standing_in(mesh: MeshFile | None) -> Iterator[None]:
+    """Let a mesh that was read elsewhere take the place of the model's file, which this machine may not have."""
+    token = _stand_in.set(mesh)
+    try:
+        yield
+    finally:
+        _stand_in.reset(token)
+
+
+def read_mesh(path: Path) -> MeshFile:
+    """Read a mesh. A fault in the file is a ModelError."""
+    if mesh := _stand_in.get():
+        return mesh
+    data = read_bytes(path)
+    if not data.strip():
+        raise ModelError(f"{path}: the file is empty. Export the mesh again.")
+    ending = path.suffix.lower()
+    ansys = data.lstrip().startswith(b"(")  # its meshes end in .msh too
+    if data.startswith(b"$MeshFormat") or (ending in (".msh", ".msh2", ".msh4") and not ansys):
+        raw = read_gmsh(data, str(path))
+    elif ending == ".inp":
+        raw = read_abaqus(path)
+    else:
+        raw = read_other(path, data)
+    return _assemble(raw, str(path))
+
+
+class _Numbering:
+    """Finds the rows of a file's nodes or cells from their numbers."""
+
+    def __init__(self, pieces: list[Indices], what: str, place: str) -> None:
+        numbers = _joined(pieces)
+        self.order = np.argsort(numbers, kind="stable")
+        self.sorted, self.what, self.place = numbers[self.order], what, place
+        twice = self.sorted[1:][np.diff(self.sorted) == 0]
+        if len(twice):
+            raise ModelError(f"{place}: two {what}s have the number {twice[0] % STRIDE}. Renumber the mesh.")
+
+    def rows(self, numbers: Indices, user: str) -> Indices:
+        at = np.searchsorted(self.sorted, numbers).clip(max=len(self.sorted) - 1)
+        missing = numbers[self.sorted[at] != numbers]
+        if len(missing):
+            raise damaged(self.place, f"{user} refers to {self.what} {missing[0] % STRIDE}, which is not there")
+        return self.order[at]
+
+
+def _assemble(raw: RawMesh, place: str) -> MeshFile:
+    blocks = [block for block in raw.blocks if len(block.nodes)]
+    if not len(_joined(raw.node_numbers)) or all(block.corners == 1 for block in blocks):
+        raise ModelError(f"{place}: the file has no lines, triangles or quadrilaterals. Mesh it before exporting.")
+    points = np.concatenate(raw.points)
+    wrong = _joined(raw.node_numbers)[~(np.abs(points) <= LARGEST).all(axis=1)]
+    if len(wrong):
+        cause = f"a coordinate of node {wrong[0] % STRIDE} is not a finite number of sensible size"
+        raise ModelError(f"{place}: {cause}. Correct it, or export the mesh again.")
+
+    blocks.sort(key=lambda block: block.corners)
+    node_numbering = _Numbering(raw.node_numbers, "node", place)
+    cell_numbering = _Numbering([block.numbers for block in blocks], "cell", place)
+    listed = [(block.corners, node_numbering.rows(block.nodes, "a cell")) for block in blocks]
+    midside = _midside_nodes(listed, len(points), place)
+
+    # For each cell of the file: its corner count, and its row among the distinct cells of that count.
+    cells, rows = {}, {}
+    for corners in (1, *CORNERS):
+        pieces = [nodes[:, :corners] for count, nodes in listed if count == corners]
+        cells[corners], rows[corners] = _distinct(np.concatenate([np.empty((0, corners), np.int64), *pieces]))
+    corners_of = np.repeat(list(rows), [len(row) for row in rows.values()])
+    row_of = _joined(list(rows.values()))
+
+    groups = {}
+    for name in raw.cell_sets | raw.node_sets:
+        held = cell_numbering.rows(_joined(raw.cell_sets.get(name, [])), f"the group '{name}'")
+        own = {corners: np.unique(row_of[held[corners_of[held] == corners]]) for corners in cells}
+        nodes = node_numbering.rows(_joined(raw.node_sets.get(name, [])), f"the group '{name}'")
+        nodes = _joined([nodes[~midside[nodes]], *(cells[corners][own[corners]].ravel() for corners in cells)])
+        groups[name] = Group(np.unique(nodes), {corners: own[corners] for corners in CORNERS})
+    return MeshFile(points, {corners: cells[corners] for corners in CORNERS}, groups)
+
+
+def _midside_nodes(listed: list[tuple[int, Indices]], count: int, place: str) -> Mask:
+    """The nodes of second-order cells that are no cell's corner."""
+    midside = np.zeros(count, dtype=bool)
+    for corners, nodes in listed:
+        midside[nodes[:, corners:]] = True
+    if midside.any():
+        cause = "the mesh has second-order cells, of which only the corners are used"
+        warn(f"{place}: {cause}. Export a first-order mesh of half the size.")
+    for corners, nodes in listed:
+        midside[nodes[:, :corners]] = False
+    return midside
+
+
+def _distinct(cells: Indices) -> tuple[Indices, Indices]:
+    """Each set of corners once, as and where it first appears, and the row that every given cell has among them."""
+    keys = np.sort(cells, axis=1)
+    order = np.lexsort(keys.T)  # stable, so the first of equal cells leads
+    leads = np.ones(len(cells), dtype=bool)
+    leads[1:] = np.diff(keys[order], axis=0).any(axis=1)
+    first = np.empty_like(order)
+    first[order] = order[leads][np.cumsum(leads) - 1]
+    kept = first == np.arange(len(cells))
+    return cells[kept], (np.cumsum(kept) - 1)[first]
+
+
+def _joined(pieces: list[Indices]) -> Indices:
+    return np.concatenate([np.empty(0, np.int64), *pieces])

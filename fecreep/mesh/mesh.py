@@ -1,0 +1,123 @@
+"""The nodes, line elements and shell cells of a model, and how to find them by name or place."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import ModelError, suggest, warn
+from fecreep.model.geometry import Coordinates
+
+NEAR = 1e-6  # of the model's size: nodes this close are one node
+
+
+@dataclass(frozen=True)
+class Elements:
+    """Elements of one shape, sorted by their owner: the member or shell with that number in the model."""
+
+    nodes: Indices  # (n, corners)
+    owner: Indices  # (n,)
+    starts: Indices  # (owners + 1,)
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def of(self, owner: int) -> slice:
+        return slice(int(self.starts[owner]), int(self.starts[owner + 1]))
+
+
+@dataclass(frozen=True)
+class Lines(Elements):
+    axes: Floats  # (n, 3, 3): the rows are local x, y, z
+    lengths: Floats
+    reach: Floats  # (n, 2): the distances of both ends along the member
+
+
+@dataclass(frozen=True)
+class Mesh:
+    points: Floats
+    names: dict[str, Indices]  # the nodes of each named node and group; none if no element uses them
+    lines: Lines
+    cells: dict[int, Elements]  # by the number of corners
+    members: dict[str, int]
+    shells: dict[str, int]
+    branched: frozenset[str]  # members that are not one chain, and so have no position along them
+    size: float
+    perfect: Floats | None = None  # the points as drawn, if an imperfection has moved them
+    added: int = 0  # so many nodes at the end serve modes only, and are never selected
+
+    def select(self, selection: list[str | Coordinates], place: str) -> Indices:
+        """The nodes that `at` means."""
+        found = [self._named(at, place) if isinstance(at, str) else self._placed(at, place) for at in selection]
+        return found[0] if len(found) == 1 else np.unique(np.concatenate(found))
+
+    def node(self, selection: list[str | Coordinates], place: str, among: Indices | None = None) -> int:
+        """The one node that `at` means."""
+        nodes = self.select(selection, place)
+        if among is not None and not len(nodes := np.intersect1d(nodes, among)):
+            raise ModelError(f"{place}: no selected node belongs to that shell. Select one of its nodes.")
+        if len(nodes) > 1:
+            examples = " and ".join(self.describe(node) for node in nodes[:2])
+            raise ModelError(f"{place}: {len(nodes)} nodes are selected, such as {examples}. Select exactly one.")
+        return int(nodes[0])
+
+    def describe(self, node: int) -> str:
+        name = next((name for name, nodes in self.names.items() if len(nodes) == 1 and nodes[0] == node), None)
+        return f"node '{name}' at {spot(self.points[node])}" if name else f"the node at {spot(self.points[node])}"
+
+    def chain(self, member: str, place: str) -> slice:
+        """The elements of a member that runs from one end to another."""
+        if member in self.branched:
+            raise ModelError(f"{place}: the cells of '{member}' are not one chain. Make a member of that piece alone.")
+        return self.lines.of(self.members[member])
+
+    def locate(self, member: str, position: float, place: str) -> tuple[int, float]:
+        """The element at a fraction of a member's length, and the fraction of that element."""
+        elements = self.chain(member, place)
+        index, fraction = along(self.lines.reach[elements], position)
+        return elements.start + index, fraction
+
+    def _named(self, name: str, place: str) -> Indices:
+        if name not in self.names:
+            raise ModelError(f"{place}: there is no node or group '{name}'. {suggest(name, self.names)}")
+        if not len(self.names[name]):
+            remedy = "List it among a member's nodes, or choose divisions that put a node there."
+            raise ModelError(f"{place}: no member or shell uses '{name}'. {remedy}")
+        return self.names[name]
+
+    def _placed(self, wanted: Coordinates, place: str) -> Indices:
+        given = {axis: np.array(values) for axis, values in enumerate((wanted.x, wanted.y, wanted.z)) if values}
+        points = (self.points if self.perfect is None else self.perfect)[: len(self.points) - self.added]
+        nodes = np.arange(len(points))
+        for axis, values in given.items():
+            nodes = nodes[_gaps(points[nodes, axis], values) <= NEAR * self.size]
+        for axis, values in given.items():
+            # Every value of a list must find a node, or a row of supports would go missing unnoticed.
+            missed = values[_gaps(values, points[nodes, axis]) > NEAR * self.size] if len(nodes) else values
+            if len(missed):
+                tried = given | {axis: missed[:1]}
+                nearest = sum(_gaps(points[:, a], v) ** 2 for a, v in tried.items()).argmin()  # type: ignore[union-attr]
+                where = ", ".join(f"{'xyz'[a]} = {' or '.join(f'{x:g}' for x in v[:4])}" for a, v in tried.items())
+                message = f"{place}: no node lies at {where}. The nearest is {self.describe(int(nearest))}."
+                if not len(nodes):
+                    raise ModelError(f"{message} Use its place, or choose divisions that put a node there.")
+                warn(f"{message} That value selects nothing.")
+        return nodes
+
+
+def _gaps(values: Floats, targets: Floats) -> Floats:
+    """The distance from each value to the nearest target."""
+    targets = np.sort(targets)
+    after = np.searchsorted(targets, values).clip(max=len(targets) - 1)
+    return np.minimum(np.abs(targets[after] - values), np.abs(targets[(after - 1).clip(0)] - values))
+
+
+def along(reach: Floats, position: float) -> tuple[int, float]:
+    """Which of some consecutive stretches holds a fraction of their whole length, and where in it."""
+    distance = reach[0, 0] + position * (reach[-1, 1] - reach[0, 0])
+    index = int(np.searchsorted(reach[:-1, 1], distance * (1 + 1e-12), side="right"))
+    return index, float(np.clip((distance - reach[index, 0]) / (reach[index, 1] - reach[index, 0]), 0, 1))
+
+
+def spot(point: Floats) -> str:
+    return "(" + ", ".join(f"{value + 0:.7g}" for value in np.round(point, 10)) + ")"

@@ -1,0 +1,300 @@
+"""From a model's nodes, members, shells and mesh file to one mesh."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.errors import ModelError, for_each, refuse, suggest, warn
+from fecreep.mesh import checks
+from fecreep.mesh.divisions import default_divisions, unmet_probes, with_probes, with_short_ends
+from fecreep.mesh.files import Group, MeshFile, read_mesh
+from fecreep.mesh.geometry import line_axes
+from fecreep.mesh.mesh import NEAR, Elements, Lines, Mesh, spot
+from fecreep.mesh.nearby import Nearby
+from fecreep.mesh.orientation import orient
+from fecreep.mesh.refinement import refined
+from fecreep.mesh.routes import Link, Route, order_chain, tendon_links
+from fecreep.model.geometry import Member, Shell
+from fecreep.model.model import Model
+from fecreep.model.selections import selections
+
+MOST_ELEMENTS = 5_000_000
+_NO_CELLS: dict[int, Indices] = {corners: np.zeros((0, corners), np.int64) for corners in (2, 3, 4)}
+
+
+def build_mesh(model: Model) -> tuple[Mesh, dict[str, list[Link]]]:
+    """The mesh, and the way of each tendon through its members."""
+    drawing = _Drawing(model)
+    refuse(islice(drawing.faults(), 200))
+    routes = for_each(model.members, drawing.route)
+    in_beams = {name: tendon for name, tendon in model.tendons.items() if tendon.members}
+    links = for_each(in_beams, lambda name, tendon: tendon_links(name, tendon, routes, drawing.near))
+    shells = list(for_each(model.shells, drawing.cells).values())
+    lines = drawing.divide(routes, _tendon_cuts(model, links), shells)
+    pieces = {corners: [cells[corners] for cells in shells] for corners in (3, 4)} | {2: [ends for ends, _, _ in lines]}
+    points, number = drawing.merge([piece for group in pieces.values() for piece in group])
+    elements = {}
+    for corners, group in pieces.items():
+        counts = np.array([len(piece) for piece in group], np.int64)
+        nodes = number[np.concatenate([_NO_CELLS[corners], *group])]
+        elements[corners] = Elements(nodes, np.repeat(np.arange(len(group)), counts), np.append(0, counts.cumsum()))
+    names = {}
+    for name, nodes in drawing.names.items():
+        used = number[nodes][number[nodes] >= 0]
+        names[name] = np.unique(used) if len(used) > 1 else used
+    mesh = Mesh(
+        points,
+        names,
+        _lines(model, points, elements.pop(2), lines),
+        elements,
+        {name: k for k, name in enumerate(model.members)},
+        {name: k for k, name in enumerate(model.shells)},
+        frozenset(name for name, route in routes.items() if not route.chained),
+        drawing.size,
+    )
+    checks.check(model, mesh)
+    _orient_shells(model, mesh)
+    checks.tell_of_unused_cells(model, drawing.file)
+    return refined(model, mesh, routes), links
+
+
+def _tendon_cuts(model: Model, links: dict[str, list[Link]]) -> dict[str, list[float]]:
+    """A member needs a node wherever a tendon begins, ends or changes its curve."""
+    cuts: dict[str, list[float]] = {}
+    for name in links:
+        tendon = model.tendons[name]
+        knots = [point[0] for point in tendon.profile[:: 2 if tendon.curve == "parabolic" else 1]]
+        for link in links[name]:
+            cuts.setdefault(link.member, []).extend((knot - link.origin) * link.sense for knot in knots)
+    return cuts
+
+
+Divided = tuple[Indices, Floats, Floats]  # for each element: its nodes, its reach, and its stretch's direction
+
+
+class _Drawing:
+    """Collects points, which may yet coincide."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.file = read_mesh(model.mesh) if model.mesh else MeshFile(np.zeros((0, 3)), _NO_CELLS, {})
+        self.given = np.concatenate([self.file.points, np.array(list(model.nodes.values())).reshape(-1, 3)])
+        self.points, self.count = [self.given], len(self.given)
+        self.carried: list[Indices] = []
+        self.names = {name: group.nodes for name, group in self.file.groups.items()}
+        self.names |= {name: np.array([len(self.file.points) + k]) for k, name in enumerate(model.nodes)}
+
+    def faults(self) -> Iterator[str]:
+        """Names that mean nothing. Also measures the structure, leaving out points that nothing uses."""
+        model, used, elements = self.model, [], {}
+        for name in model.nodes.keys() & self.file.groups.keys():
+            yield f"nodes.{name}: the mesh has a group of that name too. Rename the node."
+        for kind, wanted, key in (("members", (2,), "nodes"), ("shells", (3, 4), "corners")):
+            for name, table in getattr(model, kind).items():
+                nodes = getattr(table, key) or ()
+                count = len(nodes) - 1 if kind == "members" else 1
+                for node in nodes:
+                    if len(self.names.get(node, ())) != 1:
+                        singles = (name for name, nodes in self.names.items() if len(nodes) == 1)
+                        yield f"{kind}.{name}.{key}: there is no node '{node}'. {suggest(node, singles)}"
+                    else:
+                        used.append(self.names[node])
+                if table.group and table.group not in self.file.groups:
+                    yield (
+                        f"{kind}.{name}.group: the mesh has no group '{table.group}'. "
+                        f"{suggest(table.group, self.file.groups)}"
+                    )
+                elif table.group:
+                    group = self.file.groups[table.group]
+                    used.append(group.nodes)
+                    if not (count := sum(len(group.cells[corners]) for corners in wanted)):
+                        cells = "lines" if kind == "members" else "triangles or quadrilaterals"
+                        yield f"{kind}.{name}.group: '{table.group}' holds no {cells}. Name a group that does."
+                elements[f"{kind}.{name}"] = count * float(np.prod(np.array(table.divisions or 1, float)))
+        if (total := sum(elements.values())) > MOST_ELEMENTS:
+            cause = f"the model would have {total:.3g} elements, and the limit is {MOST_ELEMENTS:,}"
+            yield f"{max(elements, key=elements.__getitem__)}.divisions: {cause}. Use fewer."
+        for place, selection in selections(model):
+            for at in (at for at in selection if isinstance(at, str) and at not in self.names):
+                yield f"{place}: there is no node or group '{at}'. {suggest(at, self.names)}"
+        self.size = float(np.linalg.norm(np.ptp(self.given[np.concatenate(used)], axis=0))) if used else 0.0
+        self.near = NEAR * self.size
+
+    def _add(self, points: Floats) -> Indices:
+        self.points.append(points)
+        self.count += len(points)
+        return np.arange(self.count - len(points), self.count)
+
+    def _group(self, name: str | None) -> Group:
+        assert name
+        return self.file.groups[name]
+
+    def route(self, name: str, member: Member) -> Route:
+        if member.nodes:
+            nodes = [self.names[node][0] for node in member.nodes]
+            route = Route(self.given[np.array([nodes[:-1], nodes[1:]]).T])
+        else:
+            cells = self.file.cells[2][self._group(member.group).cells[2]]
+            chain = order_chain(cells)
+            route = Route(self.given[cells if chain is None else chain], chain is not None)
+        shortest, divisions = route.lengths.argmin(), member.divisions or 1
+        if route.lengths[shortest] <= 2 * self.near * divisions:
+            what = f"its stretch at {spot(route.ends[shortest, 0])}"
+            self._check_length(f"members.{name}", what, route.lengths[shortest], divisions)
+        return route
+
+    def _check_length(self, place: str, what: str, length: float, divisions: int) -> None:
+        """Nodes that are too close would be merged."""
+        if length == 0:
+            raise ModelError(f"{place}: {what} has no length. Move or remove a node.")
+        if length / divisions <= 2 * self.near:
+            cause = f"{what} gives elements {length / divisions:.3g} long, too short in a model {self.size:.3g} across"
+            remedy = "Use fewer divisions." if length > 2 * self.near else "Check the coordinates of the nodes."
+            raise ModelError(f"{place}: {cause}. {remedy}")
+
+    def cells(self, name: str, shell: Shell) -> dict[int, Indices]:
+        if not shell.corners or not shell.divisions:
+            return {corners: self.file.cells[corners][self._group(shell.group).cells[corners]] for corners in (3, 4)}
+        a, b, c, d = (self.given[self.names[corner][0]] for corner in shell.corners)
+        for k, side in enumerate((b - a, c - b, d - c, a - d)):
+            what = f"its side from '{shell.corners[k]}' to '{shell.corners[k - 3]}'"
+            self._check_length(f"shells.{name}", what, float(np.linalg.norm(side)), shell.divisions[k % 2])
+        if np.linalg.norm(np.cross(c - a, d - b)) <= self.near * np.linalg.norm(c - a):
+            raise ModelError(f"shells.{name}.corners: they enclose no area. List four corners in order around it.")
+        u, v = (np.linspace(0, 1, count + 1) for count in shell.divisions)
+        near, far = a + np.outer(u, b - a), d + np.outer(u, c - d)
+        grid = self._add((near + v[:, None, None] * (far - near)).reshape(-1, 3)).reshape(len(v), len(u))
+        quads = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=-1).reshape(-1, 4)
+        return {3: _NO_CELLS[3], 4: quads}
+
+    def divide(
+        self, routes: dict[str, Route], cuts: dict[str, list[float]], shells: list[dict[int, Indices]]
+    ) -> list[Divided]:
+        """Cut each stretch at its divisions, or else at the shell nodes on it, and wherever a tendon needs it."""
+        on_shells = None
+        if shells and routes:
+            nodes = np.unique(np.concatenate([cells.ravel() for shell in shells for cells in shell.values()]))
+            on_shells = Nearby(np.concatenate(self.points)[nodes])
+        divided, probed = [], unmet_probes(self.model, np.concatenate(self.points), self.near)
+        for name, route in routes.items():
+            member, reach, begun = self.model.members[name], [], 0.0
+            for (start, end), length in zip(route.ends, route.lengths, strict=True):
+                marks = np.zeros(0)
+                if on_shells and not member.divisions and member.type == "beam":
+                    marks = checks.between(on_shells, start[None], end[None], self.near)[2] * length
+                if not len(marks):
+                    count = member.divisions or default_divisions(self.model, member, route, length, name in cuts)
+                    marks = with_short_ends(self.model, member, np.arange(1, count) * (length / count), length)
+                if probed and not member.divisions and member.type == "beam":
+                    marks = with_probes(marks, probed, start, end, self.near)
+                reach.append(begun + _marks(marks, np.array(cuts.get(name, ())) - begun, length, self.near))
+                begun += length
+            divided.append(self._elements(name, member, route, reach))
+        return divided
+
+    def _elements(self, name: str, member: Member, route: Route, reach: list[Floats]) -> Divided:
+        if member.bow and (not route.chained or sum(len(marks) - 1 for marks in reach) < 2):
+            raise ModelError(f"members.{name}.bow: a bow needs one chain of several elements. Leave 'divisions' out.")
+        nodes, spans, directions = [], [], []
+        for (start, end), length, marks in zip(route.ends, route.lengths, reach, strict=True):
+            direction = (end - start) / length
+            points = start + (marks - marks[0])[:, None] * direction
+            if member.bow:
+                axes = line_axes(direction[None], np.array([member.up or (0, 0, 0)], float))[0]
+                if np.hypot(member.bow.y, member.bow.z) > route.lengths.sum():
+                    raise ModelError(f"members.{name}.bow: it is larger than the member is long. Check its unit.")
+                wave = np.sin(np.pi * marks / route.lengths.sum())
+                points += np.outer(wave, member.bow.y * axes[1] + member.bow.z * axes[2])
+                if len(reach) > 1 and not np.allclose(
+                    direction, (route.ends[0, 1] - route.ends[0, 0]) / route.lengths[0]
+                ):
+                    raise ModelError(f"members.{name}.bow: the member is not straight. Draw the bow into its nodes.")
+                self._carry(end, points[-1])
+            added = self._add(points)
+            nodes.append(np.array([added[:-1], added[1:]]).T)
+            spans.append(np.array([marks[:-1], marks[1:]]).T)
+            directions.append(np.repeat(direction[None], len(marks) - 1, axis=0))
+        return np.concatenate(nodes), np.concatenate(spans), np.concatenate(directions)
+
+    def _carry(self, drawn: Floats, bowed: Floats) -> None:
+        """A node inside a bowed member moves with the bow, for all that is joined to it."""
+        if np.linalg.norm(bowed - drawn) > self.near:
+            self.carried.append(self._add(np.array([bowed, drawn])))
+
+    def merge(self, pieces: list[Indices]) -> tuple[Floats, Indices]:
+        """The distinct points that elements use, and the new number of every point, or -1."""
+        points = np.concatenate(self.points)
+        close = Nearby(points).pairs(self.near)
+        pairs = np.concatenate([close, np.array(self.carried, np.int64).reshape(-1, 2)])
+        graph = coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(len(points),) * 2)
+        count, cluster = connected_components(graph, directed=False)
+        first = np.full(count, len(points))
+        np.minimum.at(first, cluster, np.arange(len(points)))
+        for bowed, _ in self.carried:
+            first[cluster[bowed]] = bowed
+        direct = np.zeros(len(points), bool)
+        direct[np.concatenate([piece.ravel() for piece in pieces])] = True
+        used = np.bincount(cluster[direct], minlength=count) > 0
+        self._tell_of_doubles(close, used[cluster])
+        return points[first[used]], np.where(used, used.cumsum() - 1, -1)[cluster]
+
+    def _tell_of_doubles(self, pairs: Indices, used: Mask) -> None:
+        in_file, names = len(self.file.points), list(self.model.nodes)
+        doubled = pairs[(pairs < in_file).all(1) & used[pairs[:, 0]]]
+        if len(doubled):
+            where = spot(self.given[doubled[0, 0]])
+            warn(
+                f"mesh: {len(doubled)} pairs of nodes coincide and are joined, as at {where}. Leave a gap for a joint."
+            )
+        named = pairs[((pairs >= in_file) & (pairs < len(self.given))).all(1) & used[pairs[:, 0]]] - in_file
+        if len(named):
+            a, b = (names[k] for k in named[0])
+            more = f", as are {len(named) - 1} more pairs" if len(named) > 1 else ""
+            warn(f"nodes: '{a}' and '{b}' coincide, so they are one node{more}. Use a hinge or a gap for a joint.")
+
+
+def _marks(regular: Floats, needed: Floats, length: float, near: float) -> Floats:
+    """The distances of a stretch's nodes. A needed one very close to another would only make a sliver."""
+    marks = np.concatenate([[0], np.sort(regular), [length]])
+    for distance in np.sort(needed[(needed > 0) & (needed < length)]):
+        if np.abs(marks - distance).min() > max(4 * near, 2e-3 * length / len(marks)):
+            marks = np.sort(np.append(marks, distance))
+    return marks
+
+
+def _lines(model: Model, points: Floats, elements: Elements, divided: list[Divided]) -> Lines:
+    reach = np.concatenate([np.zeros((0, 2)), *(spans for _, spans, _ in divided)])
+    drawn = np.concatenate([np.zeros((0, 3)), *(directions for _, _, directions in divided)])
+    ups = np.array([member.up or (0, 0, 0) for member in model.members.values()], float).reshape(-1, 3)[elements.owner]
+    names = list(model.members)
+    chords = points[elements.nodes[:, 1]] - points[elements.nodes[:, 0]]
+    lengths = np.linalg.norm(chords, axis=1)
+    parallel = ups.any(1) & (np.linalg.norm(np.cross(drawn, ups), axis=1) < 1e-6 * np.linalg.norm(ups, axis=1))
+    refuse(
+        [
+            f"members.{names[k]}.up: it lies along the member. Give a direction across it."
+            for k in np.unique(elements.owner[parallel])
+        ]
+        + [
+            f"members.{names[k]}.divisions: they are too fine for the model's size. Use fewer."
+            for k in elements.owner[lengths == 0]
+        ]
+    )
+    # The stretch decides which way is up, so that a bow does not turn a column's section.
+    axes = line_axes(chords / lengths[:, None], line_axes(drawn, ups)[:, 2])
+    return Lines(elements.nodes, elements.owner, elements.starts, axes, lengths, reach)
+
+
+def _orient_shells(model: Model, mesh: Mesh) -> None:
+    for number, (name, shell) in enumerate(model.shells.items()):
+        if shell.group:
+            both = [mesh.cells[corners].nodes[mesh.cells[corners].of(number)] for corners in (3, 4)]
+            flips = orient(*both)
+            for nodes, flip in zip(both, flips, strict=True):
+                nodes[flip] = nodes[flip, ::-1]
+            if count := sum(int(flip.sum()) for flip in flips):
+                warn(f"shells.{name}: {count} cells faced the other way and were turned. Check the sign of pressures.")

@@ -1,0 +1,40 @@
+"""Finds points near others. A few are compared one by one, which takes less time than loading SciPy's trees."""
+
+from itertools import chain
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices
+
+_FEW = 2_000_000  # comparisons
+
+
+class Nearby:
+    def __init__(self, points: Floats) -> None:
+        self.points, self._tree, self._compared = points, None, 0
+
+    def _many(self, queries: int) -> bool:
+        self._compared += queries * len(self.points)
+        if self._tree is None and self._compared > _FEW:
+            from scipy.spatial import KDTree
+
+            self._tree = KDTree(self.points, balanced_tree=False)
+        return self._tree is not None
+
+    def within(self, centres: Floats, radii: Floats | float) -> tuple[Indices, Indices]:
+        """Each ball with each point that lies in it."""
+        if self._many(len(centres)) and self._tree is not None:
+            found = self._tree.query_ball_point(centres, radii, return_sorted=False)
+            balls = np.repeat(np.arange(len(centres)), [len(points) for points in found])
+            return balls, np.fromiter(chain.from_iterable(found), np.int64, len(balls))
+        squares = sum((centres[:, axis, None] - self.points[:, axis]) ** 2 for axis in range(3))
+        balls, points = np.nonzero(squares <= np.reshape(radii, (-1, 1)) ** 2)
+        return balls, points
+
+    def pairs(self, distance: float) -> Indices:
+        """(pairs, 2): the points within a distance of each other, the lower number first."""
+        if self._many(len(self.points)) and self._tree is not None:
+            return self._tree.query_pairs(distance, output_type="ndarray")
+        self._compared -= len(self.points) ** 2
+        found = np.column_stack(self.within(self.points, distance))
+        return found[found[:, 0] < found[:, 1]]

@@ -1,0 +1,1 @@
+"""What is derived from a model before any element is built."""

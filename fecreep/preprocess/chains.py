@@ -1,0 +1,107 @@
+"""When each material is first loaded, and the Kelvin chain that covers all its ages and durations."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from fecreep.core.errors import ModelError, refuse, warn
+from fecreep.laws.law import Law
+from fecreep.materials.chain import Chain, FitError, first_duration, make_chain
+from fecreep.model.model import Model
+from fecreep.model.sequence import changes, pieces_of, staged_parts
+
+FIT_SHARE = 0.3  # of the tolerance goes to the fit, and the rest to the steps
+
+
+@dataclass
+class Use:
+    """How a model uses a material."""
+
+    law: Law
+    births: dict[float, float] = field(default_factory=dict)  # for each time of casting, when it first stands
+
+    @property
+    def youngest(self) -> float:
+        return min(time - cast for cast, time in self.births.items())
+
+    def kinks(self) -> Iterator[float]:
+        """The times at which the law has a corner for something that stands."""
+        return (cast + age for cast, time in self.births.items() for age in self.law.kinks if cast + age > time)
+
+
+def material_uses(model: Model) -> dict[str, Use]:
+    uses: dict[str, Use] = {}
+    faults = []
+    for stage, time, item, material, cast, said in _births(model):
+        if material not in uses:
+            uses[material] = Use(model.materials[material]._law(model.units))
+        use = uses[material]
+        use.births.setdefault(cast, time)
+        place = f"stage '{stage}': '{item}' is added at time {time:g}"
+        if time < cast and (said or model.materials[material].law != "elastic"):
+            faults.append(
+                f"{place}, before it is cast at {cast:g}. Add it in a later stage, or give an earlier 'cast'."
+            )
+        elif use.law.hardens and time == cast:
+            cause = f"at age 0, when the concrete '{material}' has no stiffness"
+            faults.append(f"{place}, {cause}. Give [[stages]] a 'time' at which it has hardened, or an earlier 'cast'.")
+        elif use.law.hardens and time - cast < 0.5 * model.units._size("day"):
+            warn(f"stage '{stage}': '{material}' carries load at an age of under half a day. Check 'time' and 'cast'.")
+    refuse(faults)
+    return uses
+
+
+def _births(model: Model) -> Iterator[tuple[str, float, str, str, float, bool]]:
+    """Stage, time, item, material, time of casting, and whether the model gives that time."""
+    staged, standing = staged_parts(model), set[str]()
+    for change in changes(model):
+        when = change.stage.name, change.stage.time
+        standing = standing.difference(change.removed).union(change.added)
+        for name in change.added:
+            owner, only = staged.get(name, (name, None))
+            if name in model.tendons:
+                yield *when, name, model.tendons[name].material, 0.0, False
+            if owner not in standing or not (table := model.members.get(owner) or model.shells.get(owner)):
+                continue
+            if foundation := getattr(table, "foundation", None):
+                yield *when, owner, foundation.material, 0.0, False
+            for number, piece in enumerate(pieces_of(model.sections[table.section])):
+                item = f"{owner}.{piece.name}" if piece.name else owner
+                if only in (None, number) and (item not in staged or item in standing):
+                    said = piece.cast is not None or "cast" in table.model_fields_set
+                    yield *when, item, piece.material, table.cast if piece.cast is None else piece.cast, said
+
+
+def shortest_step(model: Model, uses: dict[str, Use], gap: float, resolution: float) -> float:
+    """A step after a jump that is short enough for every material, and for the `gap` to the next time to be hit."""
+    most = max(gap / 30, resolution)
+    tolerance = model.analysis.tolerance
+    return min(
+        (first_duration(use.law, use.youngest, resolution, most, tolerance) for use in uses.values()), default=most
+    )
+
+
+def windows(model: Model, use: Use) -> tuple[tuple[float, float], float]:
+    """The least and the greatest age at which a material is loaded, and the longest duration."""
+    end = model.analysis.end
+    return (use.youngest, end - min(use.births)), end - min(use.births.values())
+
+
+def fit_chains(model: Model, uses: dict[str, Use], shortest: float) -> dict[str, Chain]:
+    chains, tolerance, century = {}, FIT_SHARE * model.analysis.tolerance, 100 * model.units._size("year")
+    for name, use in uses.items():
+        (youngest, oldest), longest = windows(model, use)
+        # A chain that reaches beyond the end lets a resumed run go further. A user's function may not reach there.
+        more = max(min(30 * longest, century) - longest, 0) if model.materials[name].law != "function" else 0
+        with suppress(FitError):
+            if more:
+                chains[name] = make_chain(
+                    use.law, (youngest, oldest + more), min(shortest, longest / 10), longest + more, tolerance
+                )
+        try:
+            chains[name] = chains.get(name) or make_chain(use.law, (youngest, oldest), shortest, longest, tolerance)
+        except FitError as error:
+            raise ModelError(f"materials.{name}: {error} Raise analysis.tolerance, or use a smoother law.") from None
+        except ModelError as error:  # from a function of the user's
+            raise ModelError(f"materials.{name}.{error}") from None
+    return chains

@@ -1,0 +1,82 @@
+"""What every kind of element is built from."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+from fecreep.core.errors import ModelError, warn
+from fecreep.materials.chain import Chain
+from fecreep.mesh.mesh import Mesh
+from fecreep.mesh.routes import Link
+from fecreep.model.layers import layers_of
+from fecreep.model.model import Model
+from fecreep.model.sections import parts_of
+from fecreep.model.sequence import staged_parts
+from fecreep.sections.beam import BeamProperties
+from fecreep.sections.shell import ShellProperties
+
+T = TypeVar("T")
+P = TypeVar("P", BeamProperties, ShellProperties)
+
+
+@contextmanager
+def placed(place: str) -> Iterator[None]:
+    """Give a place in the model to the complaint of code that knows none."""
+    try:
+        yield
+    except ModelError:
+        raise
+    except ValueError as error:
+        raise ModelError(f"{place}: {error}") from None
+
+
+@dataclass
+class Setting:
+    model: Model
+    mesh: Mesh
+    links: dict[str, list[Link]]
+    chains: dict[str, Chain]
+    _derived: dict[str, Any] = field(default_factory=dict)
+    _moduli: dict[str, float] = field(default_factory=dict)
+    _beams: dict[str, BeamProperties] = field(default_factory=dict)
+    _shells: dict[str, ShellProperties] = field(default_factory=dict)
+
+    @cached_property
+    def staged(self) -> dict[str, tuple[str, int]]:
+        return staged_parts(self.model)
+
+    def cached(self, key: str, derive: Callable[[], T]) -> T:
+        """Geometry that is costly to derive from the mesh, kept for the next structure of this model."""
+        if key not in self._derived:
+            self._derived[key] = derive()
+        return self._derived[key]
+
+    def with_mesh(self, mesh: Mesh) -> "Setting":
+        """The same model on a mesh whose nodes have been moved."""
+        return replace(self, mesh=mesh, _derived={})
+
+    def modulus(self, material: str) -> float:
+        if material not in self._moduli:
+            self._moduli[material] = self.model.materials[material]._modulus(self.model.units)
+        return self._moduli[material]
+
+    def beam_section(self, member: str) -> BeamProperties:
+        name = self.model.members[member].section
+        if name not in self._beams:
+            self._beams[name] = self._properties(BeamProperties, name, parts_of(self.model.sections[name]))
+            for doubt in self._beams[name].doubts:
+                warn(f"sections.{name}: {doubt}")
+        return self._beams[name]
+
+    def shell_section(self, shell: str) -> ShellProperties:
+        name = self.model.shells[shell].section
+        if name not in self._shells:
+            self._shells[name] = self._properties(ShellProperties, name, layers_of(self.model.sections[name]))
+        return self._shells[name]
+
+    def _properties(self, kind: type[P], name: str, pieces: list) -> P:
+        moduli = [self.modulus(piece.material) for piece in pieces]
+        with placed(f"sections.{name}"):
+            return kind(pieces, moduli, [self.model.materials[piece.material].poisson for piece in pieces])

@@ -1,0 +1,36 @@
+"""The memory that the elements of a model will need."""
+
+import numpy as np
+
+from fecreep.materials.catalogue import recipe
+from fecreep.model.sequence import pieces_of
+from fecreep.preprocess.context import Setting
+
+_LINE, _CELL = 6_000, 6_000  # bytes of an element's matrices; a triangle has 0.6 of a quadrilateral's
+_ARRAYS = 7  # of stress or strain at each point, beside its Kelvin units
+
+
+def elements_size(setting: Setting) -> float:
+    """A low estimate of the bytes of all elements with their histories."""
+    model, mesh = setting.model, setting.mesh
+    linear = {name for name in setting.chains if not recipe(model.materials[name], model.units)}
+    nodal = linear if model.analysis.geometry == "linear" else set()
+    materials = {
+        name: {piece.material for piece in pieces_of(section)} & setting.chains.keys()
+        for name, section in model.sections.items()
+    }
+    members, shells = [m.section for m in model.members.values()], [s.section for s in model.shells.values()]
+    total = 0.0
+    # The stresses of an element, and the numbers that take their place if its nodes keep its history.
+    for elements, sections, matrices, stresses, fewer in (
+        (mesh.lines, members, _LINE, 18, 18),
+        (mesh.cells[3], shells, 0.6 * _CELL, 27, 3),
+        (mesh.cells[4], shells, _CELL, 36, 6),
+    ):
+        sizes = {
+            name: 8 * (_ARRAYS + len(chain.taus)) * (fewer if name in nodal else stresses)
+            for name, chain in setting.chains.items()
+        }
+        for count, section in zip(np.diff(elements.starts).tolist(), sections, strict=True):
+            total += count * (matrices + sum(sizes[name] for name in materials[section]))
+    return total

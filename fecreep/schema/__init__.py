@@ -1,1 +1,0 @@
-"""What every input table is made of: units, checked values, errors and text."""

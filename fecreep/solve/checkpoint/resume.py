@@ -1,0 +1,131 @@
+"""Finds the checkpoint of a run, and decides whether it still belongs to the model."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from fecreep.core.errors import ModelError, warn
+from fecreep.core.table import plain
+from fecreep.materials.chain import fit_error
+from fecreep.model.model import Model
+from fecreep.model.sequence import KINDS, changes
+from fecreep.preprocess.chains import FIT_SHARE, windows
+from fecreep.results.drafts import partial_name
+from fecreep.results.reader import Results
+from fecreep.solve.stepping.plan import Plan
+
+_ADVICE = "Only the end may be extended and later stages added. Undo the change, or run without --resume."
+
+
+def identity(plan: Plan) -> dict[str, Any]:
+    """What a checkpoint's state means: the model with its values converted, its mesh, and its chains."""
+    mesh, found = plan.setting.mesh, {"tables": [_tables(plan.model)], "shortest": np.array(plan.shortest)}
+    found |= {"materials": list(plan.setting.chains), "mesh": [_mesh_digest(plan.model)]}
+    found["sizes"] = np.array([len(mesh.points), len(mesh.lines), len(mesh.cells[3]), len(mesh.cells[4])])
+    for number, chain in enumerate(plan.setting.chains.values()):
+        found |= {f"chains/{number}/{key}": getattr(chain, key) for key in ("taus", "durations", "fit")}
+        where = windows(plan.model, plan.uses[list(plan.setting.chains)[number]])
+        durations = np.linspace(0, where[1], 5)
+        found[f"chains/{number}/samples"] = np.array(
+            [np.full(5, where[0][0]), durations, chain.law.compliance(np.array(where[0][0]), durations)]
+        )
+    return found
+
+
+def _tables(model: Model) -> str:
+    tables = {key: value for key, value in plain(model).items() if key not in ("title", "format", "mesh")}
+    tables["stages"] = [plain(c.stage) | {"add": sorted(c.added)} for c in changes(model)]
+    tables["analysis"] = model.analysis.model_dump()
+    return json.dumps(tables, default=lambda function: "a function")
+
+
+def _mesh_digest(model: Model) -> str:
+    return hashlib.sha256(model.mesh.read_bytes()).hexdigest() if model.mesh else ""
+
+
+def find(output: Path) -> Path | None:
+    """The newer of the two files that may hold a checkpoint."""
+    found = []
+    for path in (output, partial_name(output)):
+        if path.is_file() and path.stat().st_size:
+            with Results(path)._opened() as file:
+                found += [path] if "checkpoint" in file else []
+    return max(found, key=lambda path: path.stat().st_mtime, default=None)
+
+
+def adopt(plan: Plan, earlier: h5py.File, place: Path) -> bool:
+    """Give the plan the checkpoint's chains. False if the model may go on from there but the state cannot."""
+    checkpoint = earlier["checkpoint"]
+    model, time = plan.model, float(checkpoint["state/time"][()])
+    old, new = json.loads(checkpoint["tables"].asstr()[0]), json.loads(_tables(model))
+    changed = next(_differences(old, new, time), None)
+    if changed is None and checkpoint["mesh"].asstr()[0] != _mesh_digest(model):
+        changed = "the mesh file"
+    stored = {name: checkpoint[f"chains/{k}"] for k, name in enumerate(checkpoint["materials"].asstr()[:])}
+    for name, chain in () if changed else stored.items():
+        ages, durations, values = chain["samples"][:]
+        if not np.allclose(plan.setting.chains[name].law.compliance(ages, durations), values, rtol=1e-9, atol=0):
+            changed = f"the law of materials.{name}"
+    if changed:
+        raise ModelError(f"{place}: its checkpoint is of another model: {changed} has changed. {_ADVICE}")
+    cause = _obstacle(old, new, time)
+    if not cause and (checkpoint["sizes"][:] != identity(plan)["sizes"]).any():
+        cause = "the mesh differs"
+    chains, shortest = {}, min(float(checkpoint["shortest"][()]), plan.timeline.gap() or np.inf)
+    for name, arrays in () if cause else stored.items():
+        chain = replace(plan.setting.chains[name], **{key: arrays[key][:] for key in ("taus", "durations", "fit")})
+        ages, longest = windows(model, plan.uses[name])
+        chains[name] = replace(chain, error=fit_error(chain, ages, shortest, longest))
+        if chains[name].error > 1.5 * FIT_SHARE * model.analysis.tolerance:
+            cause = f"the Kelvin chain of '{name}' does not reach the new times"
+    if cause:
+        warn(f"{place}: the run starts from the beginning, and not from its checkpoint, since {cause}.")
+        return False
+    plan.shortest, plan.setting.chains = shortest, chains
+    return True
+
+
+def _differences(old: dict[str, Any], new: dict[str, Any], time: float) -> Iterator[str]:
+    """The places of changes that could alter what has been solved, or what was meant to follow."""
+    later = {name for stage in new["stages"][1:] if stage not in old["stages"] for name in stage["add"]}
+    for kind in sorted((old.keys() | new.keys()) - {"stages", "analysis"}):
+        before, after = old.get(kind, {}), new.get(kind, {})
+        for name in before | after:
+            may_be_new = kind in ("materials", "sections", "nodes") or (kind in KINDS and name in later)
+            if before.get(name) != after.get(name) and not (may_be_new and name not in before):
+                yield f"{kind}.{name}"
+        if kind in (*KINDS, "nodes", "probes") and [name for name in after if name in before] != list(before):
+            yield f"the order of {kind}"
+    for key, value in old["analysis"].items():
+        now = new["analysis"].get(key)
+        if key == "times":
+            value, now = ({t for t in times if t < time} for times in (value, now))
+        if now < value if key == "end" else now != value:
+            yield f"analysis.{key}"
+    done = [stage for stage in old["stages"] if stage["time"] <= time]
+    if (
+        new["stages"][: len(done)] != done
+        or [stage for stage in new["stages"] if stage in old["stages"]] != old["stages"]
+    ):
+        yield "a stage"
+    yield from (
+        f"stage '{stage['name']}', before the checkpoint,"
+        for stage in new["stages"][len(done) :]
+        if stage["time"] < time
+    )
+
+
+def _obstacle(old: dict[str, Any], new: dict[str, Any], time: float) -> str:
+    if any(old.get(kind, {}).keys() != new.get(kind, {}).keys() for kind in ("members", "shells", "tendons")):
+        return "new members, shells or tendons change the mesh"
+    if any(stage["time"] == time and stage not in old["stages"] for stage in new["stages"]):
+        return "a new stage falls on its very time"
+    if old != new and (old["analysis"]["steps"] or "imperfection" in old):
+        return "fixed steps and imperfections depend on the whole analysis"
+    return ""

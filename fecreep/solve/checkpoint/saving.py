@@ -1,0 +1,68 @@
+"""When a run writes a checkpoint, and how it stops when it is asked to."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from time import perf_counter
+from typing import Any
+
+from fecreep.results.writer import Writer
+from fecreep.solve.checkpoint.datasets import datasets
+from fecreep.solve.checkpoint.resume import identity
+from fecreep.solve.stepping.stepper import March
+
+_INTERVAL = 5.0  # seconds, at least
+_RATIO = 30  # of the time between checkpoints to the time that one takes
+_DISK = 3e8  # bytes a second, until a checkpoint has been timed
+
+
+class Checkpoints:
+    def __init__(self, march: March, writer: Writer, interval: float | None) -> None:
+        self._march, self._writer, self._given = march, writer, interval
+        creeps = [batch.creep for block in march.structure.blocks for batch in block.parts.batches]
+        self._asked = False
+        self._cost = sum(creep.size + 3 * creep.stress.nbytes for creep in creeps) / _DISK
+        self._last: float | None = None
+
+    def pause(self) -> None:
+        """Called between steps, where the state is whole."""
+        now = perf_counter()
+        self._last = self._last or now
+        if self._asked or now - self._last >= (
+            max(_INTERVAL, _RATIO * self._cost) if self._given is None else self._given
+        ):
+            self._writer.checkpoint(self._march.summary(), self.contents())
+            self._last = perf_counter()
+            self._cost = self._last - now
+        if self._asked:
+            raise KeyboardInterrupt
+
+    @cached_property
+    def _identity(self) -> dict[str, Any]:
+        return identity(self._march.plan)
+
+    def contents(self) -> dict[str, Any]:
+        self._march.count_time()
+        return self._identity | dict(datasets(self._march.state(), "state"))
+
+    @contextmanager
+    def deferring_signals(self) -> Iterator[None]:
+        """The first Ctrl-C, or a batch system's request to end, waits for the end of the step. A second does not."""
+
+        def ask(number: int, frame: Any) -> None:
+            if self._asked:
+                raise KeyboardInterrupt
+            self._asked = True
+
+        usual = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+        ours = threading.current_thread() is threading.main_thread()
+        taken = [number for number, handler in usual.items() if ours and signal.getsignal(number) is handler]
+        for number in taken:
+            signal.signal(number, ask)
+        try:
+            yield
+        finally:
+            for number in taken:
+                signal.signal(number, usual[number])  # type: ignore[arg-type]

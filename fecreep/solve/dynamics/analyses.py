@@ -1,0 +1,105 @@
+"""Does what the tables of dynamics ask for, at each of their times during a run."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import for_each, warn
+from fecreep.model.dynamic_references import dynamic_doubts, dynamic_times, dynamics_of, mode_count, responding
+from fecreep.results.probes import Probes
+from fecreep.solve.dynamics.fatigue import assess
+from fecreep.solve.dynamics.harmonic import steady_state
+from fecreep.solve.dynamics.linearised import Frozen, frozen
+from fecreep.solve.dynamics.modal import Modal
+from fecreep.solve.dynamics.passage import Crossing
+from fecreep.solve.dynamics.paths import MemberPath, Path, ShellPath
+from fecreep.solve.dynamics.response import Response
+from fecreep.solve.dynamics.vibration import Vibration
+from fecreep.solve.linear.factors import Factor
+from fecreep.structure.structure import Structure
+
+
+class Survey:
+    def __init__(self, structure: Structure, probes: Probes) -> None:
+        """Refuses what is wrong on the mesh, before anything is solved."""
+        self._structure, self._probes, self._model = structure, probes, structure.setting.model
+        model, mesh = self._model, structure.mesh
+        self.times = dynamic_times(model)
+        for doubt in dynamic_doubts(model):
+            warn(doubt)
+        for kind in ("masses", "harmonics"):
+            for name, table in getattr(model, kind).items():
+                mesh.select(table.at, f"{kind}.{name}.at")
+        self._paths: dict[str, Path] = for_each(
+            model.passages,
+            lambda name, passage: (
+                MemberPath(f"passages.{name}", passage, mesh, list(probes.sections.values()))
+                if passage.members
+                else ShellPath(f"passages.{name}", passage, mesh)
+            ),
+        )
+
+    def look(
+        self, time: float, probed: Floats, new_factor: Callable[[], Factor], earlier: list[dict[str, Any]]
+    ) -> dict[str, Any]:
+        """The findings in the committed state, which stays as it is. Miner's sums go on from the `earlier` ones."""
+        model, found = self._model, dict[str, Any](time=np.array(time))
+        values = dict(zip(model.probes, probed, strict=True))
+        with frozen(self._structure, time, new_factor) as state:
+            vibration = Vibration(state, count) if (count := mode_count(model)) else None
+            if vibration:
+                found |= vibration.results()
+            if model.passages or model.harmonics:
+                found |= self._forced(state, vibration, {name: values[name] for name in responding(model)})
+        for name, own in found.get("fatigue", {}).items():
+            own["damage"] = np.array(0.0)
+            if earlier:  # the rate of damage is taken as linear between the times
+                last = earlier[-1]["fatigue"][name]
+                own["damage"] += (
+                    last["damage"] + (time - earlier[-1]["time"]) * (1 / last["life"] + 1 / own["life"]) / 2
+                )
+        return found
+
+    def stopped(self, time: float) -> None:
+        if missed := [later for later in self.times if later >= time]:
+            warn(
+                f"dynamics.times: the run ends at {time:g}, so there is nothing for {missed[0]:g}. Give earlier times."
+            )
+
+    def _forced(self, state: Frozen, vibration: Vibration | None, present: dict[str, float]) -> dict[str, Any]:
+        model, response = self._model, Response(state, self._probes)
+        damping = dynamics_of(model).damping
+        modal = Modal(response, vibration, damping) if vibration and damping else None
+        found: dict[str, Any] = {"probe_names": response.names, "present": np.array(list(present.values()))}
+        crossings = {}
+        for name, passage in model.passages.items():
+            counted = {fatigue.probe for fatigue in model.fatigue.values() if name in fatigue.traffic}
+            crossings[name] = Crossing(f"passages.{name}", passage, self._paths[name], response, modal, counted)
+            self._warn_of_limits(name, present, crossings[name])
+        found["passages"] = {name: crossing.results for name, crossing in crossings.items()}
+        found["harmonics"] = {
+            name: steady_state(f"harmonics.{name}", harmonic, response, modal)
+            for name, harmonic in model.harmonics.items()
+            if modal
+        }
+        year = model.units._size("year")
+        found["fatigue"] = {
+            name: assess(f"fatigue.{name}", fatigue, present[fatigue.probe], crossings, state.time, year)
+            for name, fatigue in model.fatigue.items()
+        }
+        return found
+
+    def _warn_of_limits(self, passage: str, present: dict[str, float], crossing: Crossing) -> None:
+        """A passage is linear, so it opens no crack and makes nothing yield."""
+        extremes = crossing.results.get("extremes", crossing.results["envelope"][:, None])
+        for (name, now), changes in zip(present.items(), extremes, strict=True):
+            if not (material := self._model.materials.get(self._probes.materials.get(f"probes.{name}", ""))):
+                continue
+            low, high, strength = now + changes.min(), now + changes.max(), material._cracks_at(self._model.units)
+            remedy = "To see what it does, apply the axles as loads of a stage."
+            if strength and (now < 0 < high or now < strength(np.array(np.inf)) < high):
+                warn(f"passages.{passage}: it takes '{name}' to a tension of {high:.4g}, but opens no crack. {remedy}")
+            if material.yield_stress and max(-low, high) > max(material.yield_stress, 1.001 * abs(now)):
+                warn(f"passages.{passage}: it takes '{name}' beyond the yield_stress, but stays elastic. {remedy}")

@@ -1,0 +1,1 @@
+"""Sparse factors, and the linear solver that reuses them."""

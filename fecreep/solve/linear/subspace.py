@@ -1,0 +1,117 @@
+"""The directions in which earlier steps have moved, and the stiffness projected on them.
+
+Kinds of freedom that never meet, such as those of stretching and of bending in a flat slab, are separate families.
+Each family has its own coefficients, so one direction serves as one for each.
+"""
+
+import numpy as np
+
+from fecreep.assembly.stiffness import Stiffness, Term, families
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.kernel import kernel, prange
+
+_PIECE = 128  # nodes that are combined at once
+
+
+class Subspace:
+    """A term that lasts from step to step is projected once. A new one costs a product with every direction."""
+
+    def __init__(self, nodes: int, room: int, apart: bool) -> None:
+        """Unless they may be kept `apart`, all freedoms are one family."""
+        self._vectors = np.empty((room, nodes, 6))
+        self.size, self.room = 0, room
+        self.families: Floats = np.eye(6) if apart else np.ones((1, 6))  # 1 where a freedom belongs to a family
+        self._projected: dict[Term, Floats] = {}  # (6, room, room): the share of each kind of freedom
+        self._recent: list[Floats] = []  # the last solutions, as coefficients (6, room)
+
+    def project(self, stiffness: Stiffness) -> Floats:
+        """Vᵀ K V of each family."""
+        self._projected = {term: self._projected[term] for _, term in stiffness.terms if term in self._projected}
+        for _, term in stiffness.terms:
+            if term not in self._projected:
+                if len(self.families) > 1:
+                    self.families = families(term.meeting | (self.families.T @ self.families > 0)).astype(float)
+                self._projected[term] = np.zeros((6, self.room, self.room))
+                for k in range(self.size):
+                    self._extend(term, k)
+        size = self.size
+        shares = sum(factor * self._projected[term][:, :size, :size] for factor, term in stiffness.terms)
+        return np.einsum("fi,ijk->fjk", self.families, shares)
+
+    def _extend(self, term: Term, k: int) -> None:
+        products = np.empty((6, k + 1))
+        _dots(self._vectors, term.pattern.rows, term.times(self._vectors[k]), products)
+        self._projected[term][:, k, : k + 1] = self._projected[term][:, : k + 1, k] = products
+
+    def add(self, vector: Floats) -> None:
+        self._vectors[self.size] = vector
+        for term in self._projected:
+            self._extend(term, self.size)
+        self.size += 1
+
+    def dots(self, vector: Floats, first: int = 0) -> Floats:
+        """(6, directions): the products of each kind of freedom with the directions from some one on."""
+        products = np.empty((6, self.size - first))
+        _dots(self._vectors[first:], np.arange(len(vector)), vector, products)
+        return products
+
+    def combine(self, coefficients: Floats) -> Floats:
+        """`coefficients` is (6, directions)."""
+        total = np.empty(self._vectors.shape[1:])
+        weights = coefficients.T[:, None].repeat(_PIECE, 1).reshape(-1, 6 * _PIECE)
+        _combine(self._vectors.reshape(self.room, -1), weights, total.reshape(-1))
+        return total
+
+    def clear(self) -> None:
+        self.size, self._recent = 0, []
+
+    def remember(self, coefficients: Floats) -> None:
+        self._recent = [self._padded(coefficients), *self._recent[: self.room // 3]]
+
+    def _padded(self, coefficients: Floats) -> Floats:
+        padded = np.zeros((6, self.room))
+        padded[:, : coefficients.shape[1]] = coefficients
+        return padded
+
+    def shrink(self, current: Floats) -> None:
+        """Keep only what the present solution and the last few need."""
+        solutions = np.stack([current, *self._recent], axis=-1)
+        solutions = solutions[self.families.argmax(1)][self.families.argmax(0)]  # families may have merged since
+        basis = np.linalg.qr(solutions)[0]
+        kept, turned = basis.shape[2], basis.swapaxes(1, 2)
+        self._vectors[:kept] = [self.combine(basis[:, :, k]) for k in range(kept)]
+        for projected in self._projected.values():
+            projected[:, :kept, :kept] = turned @ projected @ basis
+        self._recent = [self._padded(np.einsum("ijk,ik->ij", turned, solution)) for solution in self._recent]
+        self.size = kept
+
+
+@kernel
+def _dots(vectors: Floats, rows: Indices, values: Floats, products: Floats) -> None:
+    for k in prange(products.shape[1]):
+        s0 = s1 = s2 = s3 = s4 = s5 = 0.0
+        v = vectors[k]
+        for n in range(len(rows)):
+            row = np.uint64(rows[n])
+            s0, s1, s2 = s0 + v[row, 0] * values[n, 0], s1 + v[row, 1] * values[n, 1], s2 + v[row, 2] * values[n, 2]
+            s3, s4, s5 = s3 + v[row, 3] * values[n, 3], s4 + v[row, 4] * values[n, 4], s5 + v[row, 5] * values[n, 5]
+        products[0, k], products[1, k], products[2, k] = s0, s1, s2
+        products[3, k], products[4, k], products[5, k] = s3, s4, s5
+
+
+@kernel
+def _combine(vectors: Floats, weights: Floats, total: Floats) -> None:
+    """weights[k] repeats the six coefficients of a direction. Memory delivers four directions at once the fastest."""
+    count, width = weights.shape
+    for piece in prange((len(total) + width - 1) // width):
+        first, length = np.uint64(width * piece), np.uint64(min(width, len(total) - width * piece))
+        for i in range(length):
+            total[first + i] = 0.0
+        for k in range(count % 4):
+            for i in range(length):
+                total[first + i] += weights[k, i] * vectors[k, first + i]
+        for k in range(count % 4, count, 4):
+            for i in range(length):
+                n = first + i
+                pair = weights[k, i] * vectors[k, n] + weights[k + 1, i] * vectors[k + 1, n]
+                total[n] += pair + weights[k + 2, i] * vectors[k + 2, n] + weights[k + 3, i] * vectors[k + 3, n]

@@ -1,0 +1,1 @@
+"""The equilibrium of one step, by Newton's method where it is not linear."""

@@ -1,0 +1,1 @@
+"""The steps through time: their plan, their length and their record."""

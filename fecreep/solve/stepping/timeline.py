@@ -1,0 +1,62 @@
+"""The times that the analysis must hit."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from fecreep.loads.histories import make_history
+from fecreep.model.dynamic_references import dynamic_times
+from fecreep.model.model import Model
+from fecreep.model.sequence import Change, changes
+from fecreep.preprocess.chains import Use
+
+
+@dataclass
+class Event:
+    time: float
+    changes: list[Change] = field(default_factory=list)
+    jumps: bool = False  # a stage is here, or a load may jump
+    bends: bool = False  # the rate of a load or of a law changes, so the steps before say nothing of those after
+    reported: bool = False  # whole fields are kept
+
+
+class Timeline:
+    def __init__(self, model: Model, uses: dict[str, Use]) -> None:
+        every, analysis = changes(model), model.analysis
+        self.start, self.end = every[0].stage.time, analysis.end
+        self.changes = [change for change in every if change.stage.time <= self.end]
+        # A step shorter than this would be lost in the rounding of the time itself.
+        self.resolution = 1e-13 * max(abs(self.start), abs(self.end)) or 1.0
+        events = {time: Event(time, reported=True) for time in (*analysis.times, *dynamic_times(model), self.end)}
+        for change in self.changes:
+            event = events.setdefault(change.stage.time, Event(change.stage.time))
+            event.changes.append(change)
+            event.jumps = event.reported = True
+        anchors = np.array(sorted(events))
+        self.histories = {
+            name: make_history(name, load, self.start, self.end, anchors) for name, load in model.loads.items()
+        }
+        for history in self.histories.values():
+            for time in history.times[(history.times > self.start) & (history.times <= self.end)].tolist():
+                event = events.setdefault(time, Event(time))
+                event.jumps |= history.at(time, False) != history.at(time, True)
+                event.bends |= history.bends(time)
+        if not analysis.steps:
+            known = np.array(sorted(events))
+            for time in {float(f"{kink:.12g}") for use in uses.values() for kink in use.kinks()}:
+                if self.start < time < self.end:
+                    nearest = float(known[np.abs(known - time).argmin()])
+                    at = nearest if abs(nearest - time) <= 1e4 * self.resolution else time
+                    events.setdefault(at, Event(at)).bends = True
+        self.events = [events[time] for time in sorted(events)]
+
+    def gap(self) -> float:
+        """The shortest time from a jump to the next event."""
+        gaps = (later.time - event.time for event, later in pairwise(self.events) if event.jumps)
+        return min(gaps, default=0.0)
+
+    def until(self, change: Change) -> float:
+        """The time of the next stage, or the end."""
+        later = next(k for k, other in enumerate(self.changes) if other is change) + 1
+        return self.changes[later].stage.time if later < len(self.changes) else self.end

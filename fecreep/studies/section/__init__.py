@@ -1,0 +1,1 @@
+"""The analysis of one section through time."""

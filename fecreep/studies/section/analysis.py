@@ -1,0 +1,114 @@
+"""One section under N, My and Mz through time, by two methods."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError, listening, refuse, warn
+from fecreep.core.table import plain
+from fecreep.core.text import read_text
+from fecreep.model.reading import parse, validate
+from fecreep.model.sections import Bar, parts_of
+from fecreep.sections.beam import BeamProperties
+from fecreep.studies.section.age_adjusted import Answer, States, age_adjusted, lever
+from fecreep.studies.section.file import SectionFile, faults
+
+
+def analyse_section(source: str | PathLike[str] | dict[str, Any]) -> dict[str, Any]:
+    """Analyse a section file, or a dictionary of its tables, by the age-adjusted effective modulus and step by step.
+
+    The result is the object that `fecreep section --json` prints.
+    """
+    tables = plain(source) if isinstance(source, dict) else parse(read_text(Path(source)))
+    if "members" in tables or "shells" in tables:
+        raise ModelError("the file is a model. Use 'fecreep run', or start from 'fecreep example section'.")
+    with listening() as warnings:
+        file = validate(SectionFile, tables)
+        refuse(faults(file))
+        section = _properties(file)
+        answer, steps = age_adjusted(file, section), None
+        # With other creep, shrinkage or relaxation than the law's, the steps would answer another question.
+        if any(given.phi or given.shrinkage or given.relaxation for given in file.given.values()):
+            for doubt in section.doubts:
+                warn(f"section: {doubt}")
+        else:
+            from fecreep.studies.section.steps import step_by_step
+
+            steps = step_by_step(file, section)
+    planes = np.concatenate([states.stresses for states in (answer.states, steps) if states])
+    points = [_extremes(section, k, planes[:, k]) for k in range(len(section.parts))]
+    states = [
+        {"time": time}
+        | _inputs(file, section, answer, row)
+        | {"age_adjusted": _state(file, section, points, answer.states, row)}
+        | {"step_by_step": _state(file, section, points, steps, row) if steps else None}
+        for row, time in enumerate([file.forces.time, *file.analysis.times])
+    ]
+    return {"title": file.title, "units": file.units.model_dump(), "states": states, "warnings": warnings}
+
+
+def _properties(file: SectionFile) -> BeamProperties:
+    parts = parts_of(file.section)
+    if all(isinstance(part, Bar) for part in parts):
+        raise ModelError("section: it has only bars. Add the part in which they lie.")
+    materials = [file.materials[part.material] for part in parts]
+    try:
+        return BeamProperties(parts, [m._modulus(file.units) for m in materials], [m.poisson for m in materials])
+    except ValueError as error:
+        raise ModelError(f"section: {error}") from None
+
+
+def _extremes(section: BeamProperties, part: int, planes: Floats) -> Floats:
+    """The corners at which any of the planes is least or greatest, from the top down. Without corners: the centroid."""
+    corners = section.corners(part)
+    if not len(corners):
+        return section.centroids[part : part + 1]
+    corners = corners[np.lexsort((-corners[:, 0], -corners[:, 1]))]
+    values = planes @ np.array([lever(*corner) for corner in corners]).T
+    slack = 1e-6 * np.abs(values).max()  # of equal corners the first is taken, whatever the rounding
+    found = [(signed >= signed.max(1, keepdims=True) - slack).argmax(1) for signed in (values, -values)]
+    return corners[np.unique(found)]
+
+
+def _names(section: BeamProperties) -> list[str]:
+    return [part.name or f"part {k + 1}" for k, part in enumerate(section.parts)]
+
+
+def _inputs(file: SectionFile, section: BeamProperties, answer: Answer, row: int) -> dict[str, Any]:
+    """The coefficients and the restraint forces of the age-adjusted method. Row 0 is the time of loading."""
+
+    def at(values: Floats, at_loading: float | None = 0.0) -> float | None:
+        return at_loading if not row else None if np.isnan(values[row - 1]) else float(values[row - 1]) + 0.0
+
+    coefficients = [
+        {"name": name, "E": course.modulus, "phi": at(course.phi), "chi": at(course.chi, None)}
+        | {"E_adjusted": at(course.adjusted, course.modulus), "shrinkage": at(course.shrinkage), "relaxation": at(loss)}
+        for name, course, loss in zip(
+            [*_names(section), *file.tendons], answer.courses, answer.relaxation.T, strict=True
+        )
+    ]
+    restraint = {
+        cause: dict(zip(("N", "My", "Mz"), map(at, forces.T), strict=True))
+        for cause, forces in answer.restraint.items()
+    }
+    return {"coefficients": coefficients, "restraint": restraint}
+
+
+def _state(
+    file: SectionFile, section: BeamProperties, points: list[Floats], states: States, row: int
+) -> dict[str, Any]:
+    planes, count = states.stresses[row], len(section.parts)
+    parts = []
+    for name, part, plane, places in zip(_names(section), section.parts, planes[:count], points, strict=True):
+        slopes = [None, None] if isinstance(part, Bar) else (0.0 - plane[[2, 1]]).tolist()
+        stresses = [{"y": y, "z": z, "stress": float(plane @ lever(y, z))} for y, z in places.tolist()]
+        parts.append({"name": name, "points": stresses, "slope_y": slopes[0], "slope_z": slopes[1]})
+    tendons = []
+    for (name, tendon), plane in zip(file.tendons.items(), planes[count:], strict=True):
+        stress = float(plane @ lever(tendon.y, tendon.z))
+        tendons.append({"name": name, "stress": stress, "force": stress * tendon.area})
+    strains = dict(zip(("strain", "curvature_y", "curvature_z"), (states.strains[row] + 0.0).tolist(), strict=True))
+    return strains | {"parts": parts, "tendons": tendons}

@@ -1,0 +1,1 @@
+"""Prestressing steel, whatever it lies in: paths, friction, relaxation and losses."""

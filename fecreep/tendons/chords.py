@@ -1,0 +1,222 @@
+"""Cuts a curve in space into straight chords, one for each shell cell that it crosses.
+
+Each end of a chord hangs by a rigid arm on a foot in its cell. Where the curve passes an edge, the foot lies on that
+edge, so that both cells move it alike.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import ModelError
+from fecreep.mesh.mesh import NEAR, spot
+from fecreep.mesh.nearby import Nearby
+from fecreep.preprocess.context import Setting
+
+_STEPS = 4  # the fewest straight steps in which a curve is searched for edges
+_MOST_STEPS = 100_000
+_SMOOTH = 0.5  # a greater angle between two cells is a fold, and no curvature
+_XI, _ETA = np.array([-1.0, 1, 1, -1]), np.array([-1.0, -1, 1, 1])
+
+
+class Chords(NamedTuple):
+    """In order along the curve. A triangle's last node stands twice, the second time without a share."""
+
+    spans: Floats  # (n, 2): the distances of both ends along the curve
+    shell: Indices
+    corners: Indices  # of the cell: 3 or 4
+    cell: Indices  # among those of that shape
+    nodes: Indices  # (n, 4)
+    shares: Floats  # (n, 2, 4): of the nodes in the foot of each end
+    ends: Floats  # (n, 2, 3)
+    heights: Floats  # of the middle, above the shell's surface
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("...i,...i->...", a, b)
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
+
+
+class Surface:
+    """The cells of some shells as they are drawn, before any imperfection."""
+
+    def __init__(self, setting: Setting, shells: list[str]) -> None:
+        mesh, model = setting.mesh, setting.model
+        self._mesh, self._near, self._names = mesh, 10 * NEAR * mesh.size, ", ".join(f"'{name}'" for name in shells)
+        self._points = mesh.points if mesh.perfect is None else mesh.perfect
+        rows = []
+        for corners, cells in mesh.cells.items():
+            own = np.flatnonzero(np.isin(cells.owner, [mesh.shells[name] for name in shells]))
+            nodes = cells.nodes[own][:, [0, 1, 2, corners - 1]]
+            rows.append((cells.owner[own], np.full(len(own), corners), own, nodes))
+        self._shell, self._corners, self._cell, self._nodes = map(np.concatenate, zip(*rows, strict=True))
+        self._places = places = self._points[self._nodes]
+        self._centres = places.mean(1)
+        self._normals = _unit(np.cross(places[:, 2] - places[:, 0], places[:, 3] - places[:, 1]))
+        self._radii = np.linalg.norm(places - self._centres[:, None], axis=2).max(1)
+        bounds = [setting.shell_section(name).bounds for name in model.shells]
+        self._offsets = np.array([shell.offset for shell in model.shells.values()])[self._shell]
+        self._faces = np.array([[b.min(), b.max()] for b in bounds])[self._shell] + self._offsets[:, None]
+        self._find_edges()
+        # Cells of like size are searched together, or the largest would set the radius of every search.
+        reach = 1.1 * self._radii + np.abs(self._faces).max(1) + self._slack
+        sizes = np.floor(np.log2(reach / reach.min()))
+        groups = [np.flatnonzero(sizes == size) for size in np.unique(sizes)]
+        self._searches = [(cells, Nearby(self._centres[cells]), reach[cells].max()) for cells in groups]
+
+    def _find_edges(self) -> None:
+        """Each edge has a wall: the plane through it that halves the angle between its cells."""
+        sides = np.sort(np.stack([self._nodes, np.roll(self._nodes, -1, axis=1)], axis=2), axis=2).reshape(-1, 2)
+        _, first, edge = np.unique(sides @ [len(self._points), 1], return_index=True, return_inverse=True)
+        normals = np.repeat(self._normals, 4, axis=0)
+        normals *= np.where(_dot(normals, normals[first][edge]) < 0, -1, 1)[:, None]
+        means = _unit(np.column_stack([np.bincount(edge, column) for column in normals.T]))
+        self._tips = sides[first]
+        ends = self._points[self._tips]
+        self._edges, self._starts, self._sides = edge.reshape(-1, 4), ends[:, 0], ends[:, 1] - ends[:, 0]
+        self._walls = _unit(np.cross(self._sides, means))
+        # A tendon follows the true surface, from which flat cells fall short by their sagitta.
+        kinks = 2 * np.linalg.norm(normals - means[edge], axis=1).reshape(-1, 4)
+        self._kinks = kinks.max(1)
+        self._slack = self._near + self._radii * np.where(kinks < _SMOOTH, kinks, 0).max(1) / 2
+
+    def _around(self, places: Floats, more: float = 0.0) -> tuple[Indices, Indices]:
+        """Pairs of a place and a cell that may hold it."""
+        pairs = [(cells, *search.within(places, reach + more)) for cells, search, reach in self._searches]
+        return np.concatenate([p for _, p, _ in pairs]), np.concatenate([cells[k] for cells, _, k in pairs])
+
+    def _misses(self, places: Floats, cells: Indices) -> tuple[Floats, Floats, Floats]:
+        """How far places lie beside their cells, how far beyond the faces, and their heights above the nodes."""
+        corners, normals = self._places[cells], self._normals[cells]
+        outward = _unit(np.cross(np.roll(corners, -1, axis=1) - corners, normals[:, None]))
+        heights, faces = _dot(places - self._centres[cells], normals), self._faces[cells]
+        beyond = np.maximum(faces[:, 0] - heights, heights - faces[:, 1]) - self._slack[cells]
+        return _dot(places[:, None] - corners, outward).max(1).clip(0), beyond.clip(0), heights
+
+    def _hold(self, place: str, places: Floats, directions: Floats) -> Indices:
+        """The cell that holds each place. Of several, the one along which the curve runs, and then the nearest."""
+        point, cells = self._around(places)
+        beside, beyond, heights = self._misses(places[point], cells)
+        across = np.abs(_dot(directions[point], self._normals[cells]))
+        cost = beside + 2 * beyond + self._near * (across + 0.1 * np.abs(heights) / self._radii[cells])
+        order = np.lexsort((cost, point))
+        best, found = order[np.diff(point[order], prepend=-1) > 0], np.full(len(places), -1)
+        found[point[best]] = cells[best]
+        self._check(place, places, found)
+        return found
+
+    def _check(self, place: str, places: Floats, cells: Indices) -> None:
+        beside, beyond, heights = self._misses(places, cells)
+        # An anchor on a round rim lies a little beside the straight edge of its cell.
+        off = (cells < 0) | (beside > np.minimum(0.1 * self._radii[cells], np.ptp(self._faces[cells], axis=1)))
+        if off.any():
+            remedy = (
+                "Give its points as global [x, y, z], lead it around openings, and name every shell that it crosses."
+            )
+            raise ModelError(f"{place} is outside {self._names} at {spot(places[off.argmax()])}. {remedy}")
+        if beyond.any():
+            k = int(beyond.argmax())
+            name, offset = list(self._mesh.shells)[self._shell[cells[k]]], self._offsets[cells[k]]
+            low, high = self._faces[cells[k]] - offset
+            cause = (
+                f"it lies {heights[k] - offset:.4g} above the surface, and the section reaches from {low:g} to {high:g}"
+            )
+            raise ModelError(f"{place} leaves the depth of '{name}' at {spot(places[k])}: {cause}. Move it inside.")
+
+    def _crossings(self, knots: Floats, curve: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+        """The distances at which the curve passes walls, and the feet there."""
+        step = max(float(np.median(self._radii)), knots[-1] / _MOST_STEPS)
+        counts = np.maximum(np.ceil(np.diff(knots) / step), _STEPS).astype(int)
+        distances = np.interp(np.arange(counts.sum() + 1), np.append(0, counts.cumsum()), knots)
+        line = curve(distances)
+        stretch, cells = self._around((line[1:] + line[:-1]) / 2, step / 2)
+        stretch, edge, cells = stretch.repeat(4), self._edges[cells].ravel(), cells.repeat(4)
+        before, after = (_dot(line[stretch + k] - self._starts[edge], self._walls[edge]) for k in (0, 1))
+        tiny = 1e-3 * self._near
+        passes = (np.minimum(before, after) < tiny) & (np.maximum(before, after) > -tiny) & (abs(after - before) > tiny)
+        stretch, edge, cells, before, after = (
+            stretch[passes],
+            edge[passes],
+            cells[passes],
+            before[passes],
+            after[passes],
+        )
+        at = distances[stretch] + (before / (before - after)).clip(0, 1) * np.diff(distances)[stretch]
+        places = np.column_stack([np.interp(at, distances, column) for column in line.T])
+        along = _dot(places - self._starts[edge], self._sides[edge]) / _dot(self._sides[edge], self._sides[edge])
+        feet = self._starts[edge] + along.clip(0, 1)[:, None] * self._sides[edge]
+        # On a curved surface the walls around a node fan out, and a curve above that node passes between their ends.
+        spare = self._slack[cells] / self._radii[cells] * np.linalg.norm(places - feet, axis=1) + tiny
+        kept = np.abs(along - along.clip(0, 1)) * np.linalg.norm(self._sides[edge], axis=1) <= spare
+        kept &= np.linalg.norm(places - feet, axis=1) <= 2 * np.abs(self._faces[cells]).max(1) + self._slack[cells]
+        nearest = self._tips[edge, (along > 0.5).astype(int)]
+        astray = self._kinks[cells] * np.linalg.norm(places - feet, axis=1)
+        reach = np.minimum(6 * astray, 0.3 * self._radii[cells])
+        order = np.flatnonzero(kept)[np.argsort(at[kept])]
+        return self._gather(at[order], feet[order], nearest[order], reach[order])
+
+    def _gather(self, at: Floats, feet: Floats, nearest: Indices, reach: Floats) -> tuple[Floats, Floats]:
+        """Crossings within `reach` of each other around a node become one, whose foot is that node.
+
+        Where the walls fan out, the feet of so short a chord could lie much further apart than its ends, and would
+        give it a false strain.
+        """
+        starts = (np.diff(at, prepend=-np.inf) > reach + self._near) | (np.diff(nearest, prepend=-1) != 0)
+        group, first = starts.cumsum() - 1, np.flatnonzero(starts)
+        apart = np.bincount(group, np.linalg.norm(feet - feet[first][group], axis=1) > self._near) > 0
+        feet = np.where(apart[:, None], self._points[nearest[first]], feet[first])
+        return np.bincount(group, at) / np.bincount(group), feet
+
+    def cut(self, place: str, knots: Floats, curve: Callable[[Floats], Floats]) -> Chords:
+        """`curve` gives the places at some distances along it, and is smooth between its `knots`."""
+        if np.diff(knots).min() <= 10 * self._near:
+            raise ModelError(f"{place} has two points too near each other for a model of this size. Leave one out.")
+        self._hold(place, curve(knots), np.zeros((len(knots), 3)))
+        at, feet = self._crossings(knots, curve)
+        arms = np.column_stack([np.interp(knots, at, column) for column in (curve(at) - feet).T]) if len(at) else 0
+        at, feet = np.append(at, knots), np.concatenate([feet, curve(knots) - arms])
+        # Of cuts that nearly coincide, a knot gives the distance and an edge the foot.
+        order, cluster = np.argsort(at), np.empty(len(at), int)
+        cluster[order] = np.cumsum(np.diff(at[order], prepend=at.min()) > self._near)
+        first = np.unique(cluster, return_index=True)[1]
+        at, feet = at[first], feet[first]
+        at[cluster[-len(knots) :]] = knots
+        spans, feet = np.column_stack([at[:-1], at[1:]]), np.stack([feet[:-1], feet[1:]], axis=1)
+        ends, middles = curve(spans), curve(spans.mean(1))
+        cells = self._hold(place, middles, _unit(ends[:, 1] - ends[:, 0]))
+        nodes = self._nodes[cells]
+        if not (joined := (nodes[1:, :, None] == nodes[:-1, None]).any((1, 2))).all():
+            cause = f"passes between cells that share no node, at {spot(ends[joined.argmin(), 1])}"
+            raise ModelError(f"{place} {cause}. Give the shells on both sides the same nodes there.")
+        shares = self._shares(cells, feet)
+        heights = self._misses(ends.mean(1), cells)[2] - self._offsets[cells]
+        ends += shares @ (self._mesh.points[nodes] - self._points[nodes])
+        return Chords(spans, self._shell[cells], self._corners[cells], self._cell[cells], nodes, shares, ends, heights)
+
+    def _shares(self, cells: Indices, feet: Floats) -> Floats:
+        """The shape functions at some feet (n, 2, 3), by Newton's method in the plane of each cell."""
+        corners, three = self._places[cells, None], (self._corners[cells] == 3)[:, None, None]
+        normals = np.broadcast_to(self._normals[cells, None], feet.shape)
+        natural = np.zeros_like(feet)  # ξ, η and the height
+        for _ in range(30):
+            xi, eta = natural[..., :1], natural[..., 1:2]
+            flat = [1, 0, 0, 0] + xi * [-1, 1, 0, 0] + eta * [-1, 0, 1, 0]
+            shares = np.where(three, flat, (1 + xi * _XI) * (1 + eta * _ETA) / 4)
+            miss = feet - (shares[..., None] * corners).sum(2) - natural[..., 2:] * normals
+            if np.abs(miss).max() <= 1e-7 * self._near:
+                break
+            by_xi = np.where(three, [-1, 1, 0, 0], _XI * (1 + eta * _ETA) / 4)
+            by_eta = np.where(three, [-1, 0, 1, 0], _ETA * (1 + xi * _XI) / 4)
+            slopes = [(by[..., None] * corners).sum(2) for by in (by_xi, by_eta)]
+            rows = np.stack([*slopes, normals * self._radii[cells, None, None]], axis=2)
+            # A little damping, since the mapping has no inverse at a corner whose edges lie in one line.
+            damping = 1e-12 * self._radii[cells, None, None, None] ** 2 * np.eye(3)
+            change = np.linalg.solve(rows @ rows.swapaxes(2, 3) + damping, rows @ miss[..., None])[..., 0]
+            natural[..., :2] = (natural[..., :2] + change[..., :2]).clip(-2, 2)
+            natural[..., 2] += change[..., 2] * self._radii[cells, None]
+        return shares

@@ -1,0 +1,81 @@
+"""The course of a tendon through beams, and its force when it has just been anchored."""
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import warn
+from fecreep.model.tendons import Tendon
+from fecreep.preprocess.context import Setting
+from fecreep.tendons.friction import stressed
+
+_SAMPLES = 65  # in each element, for friction
+
+
+class Profile:
+    """A tendon in its elements, in order along its chain. Fractions count from each element's own start."""
+
+    def __init__(self, name: str, tendon: Tendon, setting: Setting) -> None:
+        self.name, self.tendon, self._lines = name, tendon, setting.mesh.lines
+        elements, spans = [], []
+        for link in setting.links[name]:
+            own = self._lines.of(setting.mesh.members[link.member])
+            elements.append(np.arange(own.start, own.stop)[:: link.sense])
+            spans.append((link.origin + link.sense * self._lines.reach[own])[:: link.sense])
+        self._knots = np.array(tendon.profile, float)
+        middles = np.concatenate(spans).mean(1)
+        inside = (middles > self._knots[0, 0]) & (middles < self._knots[-1, 0])
+        self.elements, self.spans = np.concatenate(elements)[inside], np.concatenate(spans)[inside]
+        self.forward = self.spans[:, 1] > self.spans[:, 0]
+        self._fine = np.linspace(0, 1, _SAMPLES)
+        self._after_friction, self._anchored = self._stress(setting.modulus(tendon.material))
+        if len(tendon.members) > 1:
+            self._check_joints(setting)
+
+    def _check_joints(self, setting: Setting) -> None:
+        """The profile is in each member's own axes, so it is torn where they are mirrored, turned or offset."""
+        names, owner = list(setting.mesh.members), self._lines.owner[self.elements]
+        places, axes = self._onward(self.course(np.array([0.0, 1.0]))[0]), self._lines.axes[self.elements]
+        onward = axes[:, 0] * np.where(self.forward, 1, -1)[:, None]
+        for k in np.flatnonzero(np.diff(owner)):
+            first, second = names[owner[k]], names[owner[k + 1]]
+            before = (places[k, 1] + setting.model.members[first].offset) @ axes[k, 1:]
+            after = (places[k + 1, 0] + setting.model.members[second].offset) @ axes[k + 1, 1:]
+            gap, kink = np.linalg.norm(after - before), np.linalg.norm(onward[k + 1] - onward[k])
+            if gap > (1.01 * kink + 0.05) * np.linalg.norm(before) + 1e-4 * setting.mesh.size:
+                warn(
+                    f"tendons.{self.name}.profile: it jumps sideways by {gap:.3g} where '{first}' meets '{second}', "
+                    "since y and z are in each member's own axes. Give both the same direction, 'up' and 'offset'."
+                )
+
+    def course(self, fractions: Floats) -> tuple[Floats, Floats]:
+        """The place (y, z) and the unit tangent in local axes, each as (elements, fractions, …)."""
+        degree = 2 if self.tendon.curve == "parabolic" else 1
+        first = degree * np.searchsorted(self._knots[degree:-1:degree, 0], self.spans.mean(1))
+        knots = self._knots[first[:, None] + np.arange(degree + 1)]
+        span = knots[:, -1:, 0] - knots[:, :1, 0]
+        factors = np.linalg.solve(
+            ((knots[:, :, 0] - knots[:, :1, 0]) / span)[..., None] ** np.arange(degree + 1), knots[:, :, 1:]
+        )
+        extent = np.diff(self.spans, axis=1)
+        at = (self.spans[:, :1] + extent * fractions - knots[:, :1, 0]) / span
+        powers = at[..., None] ** np.arange(degree + 1)
+        slopes = (powers[..., :-1] * np.arange(1, degree + 1)) @ factors[:, 1:]
+        slopes *= (extent / span / self._lines.lengths[self.elements, None])[..., None]
+        tangents = np.concatenate([np.ones((*at.shape, 1)), slopes], axis=2)
+        return powers @ factors, tangents / np.linalg.norm(tangents, axis=2, keepdims=True)
+
+    def initial(self, fractions: Floats) -> Floats:
+        """The force after friction, and after the anchor set too: (2, elements, fractions)."""
+        weights = np.array([np.interp(fractions, self._fine, unit) for unit in np.eye(_SAMPLES)])
+        return np.array([self._after_friction @ weights, self._anchored @ weights])
+
+    def _onward(self, values: Floats) -> Floats:
+        """Turn the samples of elements that run against the chain. Doing it twice undoes it."""
+        return np.where(self.forward.reshape(-1, *[1] * (values.ndim - 1)), values, values[:, ::-1])
+
+    def _stress(self, modulus: float) -> tuple[Floats, Floats]:
+        tangents = self._onward(self.course(self._fine)[1])
+        pace = self._lines.lengths[self.elements, None] / (_SAMPLES - 1) / tangents[..., 0]
+        onward = tangents @ self._lines.axes[self.elements] * np.where(self.forward, 1, -1)[:, None, None]
+        pulled, anchored = stressed(self.name, self.tendon, modulus, onward, pace)
+        return self._onward(pulled), self._onward(anchored)

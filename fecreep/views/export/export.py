@@ -1,0 +1,109 @@
+"""`export`: results as VTKHDF, VTU or CSV."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError
+from fecreep.results import columns
+from fecreep.results.index import Names
+from fecreep.results.reader import Results
+from fecreep.views.export.grid import Grid, Grids
+from fecreep.views.export.vtkhdf import write_series
+from fecreep.views.files import File, checked, opened, refuse_unused, replacing
+from fecreep.views.sheets import write_csv
+from fecreep.views.states import States
+
+_WHEN = ("time", "stage", "before")
+
+
+def export(
+    results: Results | File,
+    output: File,
+    *,
+    field: Names = None,
+    time: float | str | None = None,
+    stage: str | None = None,
+    before: bool = False,
+    since: float | str | None = None,
+    **where: Names,
+) -> None:
+    """Write a .vtkhdf file of all kept states, a .vtu file of the last, or a .csv file of the probes or of a `field`.
+
+    `time` or `stage` choose one state. In a CSV file of a field, `since` and the rows are as in `Results.field`.
+    """
+    results = opened(results)
+    path = checked(output, (".vtkhdf", ".vtu", ".csv"), results._source)
+    ending, fields = path.suffix.lower(), None if field is None else list(map(str, np.atleast_1d(field)))
+    options = {"time": time, "stage": stage, "before": before, "since": since, **where}
+    if ending == ".csv" and not fields:
+        refuse_unused("the table of probes", ("field",), **options)
+        table = columns.of_probes(results)
+        with replacing(path) as draft, open(draft, "w", encoding="utf-8-sig", newline="") as file:
+            write_csv(file, _header(table), zip(*table.values.values(), strict=True))
+        return
+    if ending != ".csv":
+        refuse_unused(f"a {ending} file", ("field", *_WHEN), **options)
+    one = time is not None or stage is not None or before or since is not None
+    chosen = [results._state(time, stage, before)] if one or fields else []
+    states = chosen if one else list(results._kept)
+    for name in fields or ():
+        if not results._kind(name).rows and ending != ".csv":
+            raise ModelError(f"field: the rows of '{name}' are not known to this version. Export it as CSV.")
+    with replacing(path) as draft:
+        if ending == ".csv":
+            _write_field(draft, results, fields or [], states, results._since(since, states[0]), where)
+            return
+        grids = Grids(States(results), fields)
+        if ending == ".vtu":
+            _write_vtu(draft, grids.at(states[-1] if states else None))
+        elif states:
+            write_series(draft, _rising(results.times[[results._kept[s] for s in states]]), map(grids.at, states))
+        else:
+            write_series(draft, [results._stored.model._stages()[0].time + 0.0], [grids.at(None)])
+
+
+def _rising(times: Floats) -> Floats:
+    """A viewer needs times that rise. The last state of an instant keeps its time, and the others go just before."""
+    times, distinct = times.copy(), np.unique(times)
+    gap = 1e-6 * (np.diff(distinct).min() if len(distinct) > 1 else abs(times[0]) or 1)
+    for k in range(len(times) - 2, -1, -1):
+        if times[k] >= times[k + 1]:
+            times[k] = min(times[k + 1] - gap, np.nextafter(times[k + 1], -np.inf))
+    return times
+
+
+def _write_vtu(path: Path, grid: Grid) -> None:
+    import meshio
+
+    blocks = list(zip(("line", "triangle", "quad"), grid.cells, strict=True))
+    cuts = np.cumsum([len(cells) for cells in grid.cells if len(cells)])[:-1]
+    cell_data = {name: np.split(values, cuts) for name, values in grid.cell_data.items()}
+    mesh = meshio.Mesh(grid.points, [block for block in blocks if len(block[1])], grid.point_data, cell_data)
+    meshio.write(path, mesh, file_format="vtu")
+
+
+def _header(table: columns.Columns) -> list[str]:
+    return [f"{name} [{table.units[name]}]" if table.units.get(name) else name for name in table.values]
+
+
+def _write_field(
+    path: Path, results: Results, fields: list[str], states: list[str], earlier: str | None, where: Mapping[str, Names]
+) -> None:
+    if len(fields) > 1:
+        raise ModelError("field: a CSV file holds one field, since each has its own rows. Export them one by one.")
+    name, chosen = fields[0], results._chosen(fields[0], where)
+
+    def table(state: str) -> columns.Columns:
+        return columns.of_field(results, name, results._change(name, state, earlier)[chosen], where)
+
+    def rows() -> Iterator[Iterable[Any]]:
+        for state in states:
+            when = results.times[results._kept[state]], results.stages[results._kept[state]]
+            yield from ((*when, *row) for row in zip(*(c.tolist() for c in table(state).values.values()), strict=True))
+
+    with open(path, "w", encoding="utf-8-sig", newline="") as file:
+        write_csv(file, [f"time [{results.info['units']['time']}]", "stage", *_header(table(states[0]))], rows())

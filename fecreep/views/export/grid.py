@@ -1,0 +1,125 @@
+"""A state as an unstructured grid of VTK, with only what stands."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices
+from fecreep.results.catalogue import ALONG
+from fecreep.views.quantities import Quantity
+from fecreep.views.states import States
+
+_VECTORS = {"displacement": ("displacement", "rotation"), "reaction": ("reaction", "reaction_moment")}
+_VECTORS["placement"] = ("placement", "placement_rotation")
+_ON_REQUEST = ("part_force",)  # several parts share a cell, and the largest of their forces says little
+
+
+@dataclass(frozen=True)
+class Grid:
+    points: Floats
+    cells: list[Indices]  # lines, triangles and quadrilaterals
+    point_data: dict[str, np.ndarray]
+    cell_data: dict[str, np.ndarray]
+
+
+class Grids:
+    """The points are the nodes, then a copy of a node for each further shell at it, then the ends of tendon rows.
+
+    The cells are the members' elements, the tendon rows, the triangles and the quadrilaterals.
+    """
+
+    def __init__(self, states: States, fields: list[str] | None) -> None:
+        self._states, layout = states, states.layout
+        count, nodes = layout.counts["nodes"], layout["shell_rows/node"]
+        copied = np.setdiff1d(np.arange(len(nodes)), np.unique(nodes, return_index=True)[1])
+        self._of_shell_row = nodes.copy()
+        self._of_shell_row[copied] = count + np.arange(len(copied))
+        lines, ends = (
+            layout["lines/nodes"].reshape(-1, 2),
+            layout.places("tendon_rows", np.array([0.0, 1.0])).reshape(-1, 3),
+        )
+        carriers, shares = layout.carriers("tendon_rows")
+        nearest = np.take_along_axis(carriers, shares.argmax(2), 1)
+        self._node = np.concatenate([np.arange(count), nodes[copied], nearest.ravel()])
+        self._points = np.concatenate([layout.points, layout.points[nodes[copied]], ends])
+        self._corners = [layout.corners(cells) for cells in ("triangles", "quadrilaterals")]
+        tendons = count + len(copied) + np.arange(len(ends)).reshape(-1, 2)
+        self._cells = [np.concatenate([lines, tendons]), *(self._of_shell_row[rows] for rows in self._corners)]
+        self._first_tendon, self._count = len(lines), sum(map(len, self._cells))
+        self._owners = {
+            "member": self._on_cells(layout["lines/member"], 0, -1),
+            "tendon": self._on_cells(layout["tendon_rows/tendon"], len(lines), -1),
+            "shell": self._on_cells(
+                np.concatenate([layout["triangles/shell"], layout["quadrilaterals/shell"]]), len(self._cells[0]), -1
+            ),
+        }
+        self._fields = [f for f in states.results.fields if (f in fields if fields else f not in _ON_REQUEST)]
+        self._named: dict[str, Quantity] = {}
+        for whole in states.quantities.known.values():
+            if whole.field in self._fields and whole.field not in _VECTORS:
+                for quantity in states.quantities.by_material(whole):
+                    name = re.sub(r"[^A-Za-z0-9]", "_", "_".join(filter(None, (quantity.key, quantity.material))))
+                    while name in self._named:
+                        name += "_"
+                    self._named[name] = quantity
+
+    def _on_cells(self, values: np.ndarray, first: int, filler: float) -> np.ndarray:
+        found = np.full(self._count, filler)
+        found[first : first + len(values)] = values
+        return found
+
+    def _on_points(self, nodal: Floats) -> Floats:
+        """From (nodes, n) to (points, n). A tendon in a shell lies between the nodes."""
+        ends = self._states.layout.between("tendon_rows", nodal, np.array([0.0, 1.0])).reshape(-1, nodal.shape[1])
+        return np.concatenate([nodal[self._node[: len(self._node) - len(ends)]], ends])
+
+    def at(self, state: str | None) -> Grid:
+        """Without a state, the structure as drawn. It serves a run that has kept only the shape of its failure."""
+        states, scene = self._states, self._states.scene
+        stands = states.stands(state) if state else scene.named(scene.standing[0])
+        keep = [stands[np.concatenate([scene.lines, scene.tendons])[:, 0]], *(stands[c[:, 0]] for c in self._corners)]
+        cells = [nodes[kept] for nodes, kept in zip(self._cells, keep, strict=True)]
+        used = np.unique(np.concatenate([nodes.ravel() for nodes in cells]))
+        point_data, cell_data = self._data(state) if state else ({}, {})
+        point_data |= {"node": self._node} | {mode.key: self._on_points(mode.shape[:, :3]) for mode in states.modes}
+        return Grid(
+            self._points[used],
+            [np.searchsorted(used, nodes) for nodes in cells],
+            {name: values[used] for name, values in point_data.items()},
+            {name: values[np.concatenate(keep)] for name, values in (cell_data | self._owners).items()},
+        )
+
+    def _data(self, state: str) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+        states, layout = self._states, self._states.layout
+        point_data, cell_data = dict[str, np.ndarray](), dict[str, np.ndarray]()
+        for field in (field for field in _VECTORS if field in self._fields):
+            values = states.results._read(field, state)
+            if field == "reaction":  # once for each node, so that their sum is right
+                whole = np.zeros((len(self._points), 6))
+                whole[self._carriers(state)[layout["supported_nodes"]]] = np.nan_to_num(values)
+            else:
+                whole = self._on_points(values)
+                whole[:, :3] += np.cross(whole[:, 3:], self._points - self._on_points(layout.points))
+            point_data |= dict(zip(_VECTORS[field], (whole[:, :3], whole[:, 3:]), strict=True))
+        for name, quantity in self._named.items():
+            values = states.quantities.values(quantity, state, None, {})
+            if quantity.rows in ALONG:
+                first = self._first_tendon * (quantity.rows == "tendon_rows")
+                for ending, column in zip(
+                    ("_start", "", "_end") if values.shape[1] == 3 else ("",), values.T, strict=True
+                ):
+                    cell_data[name + ending] = self._on_cells(column, first, np.nan)
+            elif quantity.rows in ("nodes", "supported"):
+                point_data[name] = values[self._node, 0]
+            else:
+                point_data[name] = np.full(len(self._points), np.nan)
+                point_data[name][self._of_shell_row] = values[:, 0]
+        return point_data, cell_data
+
+    def _carriers(self, state: str) -> Indices:
+        """For each node, one of its points that a standing cell uses: a copy, while its first shell is not there."""
+        layout, scene = self._states.layout, self._states.scene
+        found, rows = np.arange(layout.counts["nodes"]), np.flatnonzero(self._states.stands(state)[scene.shells])[::-1]
+        found[layout["shell_rows/node"][rows]] = self._of_shell_row[rows]
+        return found

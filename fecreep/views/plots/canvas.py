@@ -1,0 +1,210 @@
+"""Draws a scene with Matplotlib, in a parallel projection."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap, Normalize, to_rgba
+from matplotlib.figure import Figure
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+
+from fecreep.core.arrays import Floats, Mask
+from fecreep.core.errors import ModelError
+from fecreep.views import words
+from fecreep.views.scene import Held, Scene
+
+INK, GREY, PALE, BLUE, RED, GREEN = "#1c2430", "#8a929e", "#e4e7eb", "#1f5fa8", "#c8402a", "#2a8a4a"
+MARKERS = {
+    "pinned": Path([(0, 0), (-0.6, -1), (0.6, -1), (0, 0)], closed=True),
+    "fixed": Path([(-0.6, 0), (-0.6, -0.7), (0.6, -0.7), (0.6, 0), (-0.6, 0)], closed=True),
+    "spring": Path([(0, 0), (0.4, -0.5), (0, -1), (-0.4, -0.5), (0, 0)], closed=True),
+}
+_TURN, _TILT = np.radians([28, 26])
+_RIGHT = np.array([np.cos(_TURN), np.sin(_TURN), 0])
+_VIEWS = {  # the directions to the right and upwards
+    "xz": np.eye(3)[[0, 2]],
+    "xy": np.eye(3)[[0, 1]],
+    "yz": np.eye(3)[[1, 2]],
+    "3d": np.array([_RIGHT, np.cos(_TILT) * np.eye(3)[2] + np.sin(_TILT) * np.cross([0, 0, 1], _RIGHT)]),
+}
+_MANY = 5000  # pieces, above which a vector file gets them as one image
+
+
+def text(words_of_user: str, most: int = 120) -> str:
+    """Between two dollar signs Matplotlib would read a formula."""
+    return words.clipped(words_of_user, most).replace("$", r"\$")
+
+
+def choose_view(points: Floats, wanted: str | None) -> str:
+    """By default the plane in which the points lie, if there is one."""
+    if wanted is not None:
+        if str(wanted).lower() not in _VIEWS:
+            raise ModelError(f"view: '{wanted}' is not known. Use one of: {', '.join(_VIEWS)}.")
+        return wanted.lower()
+    extent = np.ptp(points, axis=0) if len(points) else np.zeros(3)
+    return next((view for view, k in (("xz", 1), ("xy", 2), ("yz", 0)) if extent[k] <= 1e-4 * extent.max()), "3d")
+
+
+def sheet(
+    points: Floats, view: str, count: int = 1, columns: int | None = None, more: float = 0
+) -> tuple[Figure, list]:
+    """A figure with `count` panels that suit the shape of some points. Each gets `more` inches of height for words."""
+    wide, high = np.ptp(points @ _VIEWS[view].T, axis=0) if len(points) else (1, 1)
+    ratio = float(np.clip(high / max(wide, 1e-9 * high, 1e-300), 0.16, 2.2))
+    columns = min(count, columns or (2 if ratio < 0.4 else 3 if ratio < 1.3 else 6))
+    width = min(9.0 if count == 1 else 13 / columns, 6.5 / ratio, 9 if count == 1 else 6)
+    rows = -(-count // columns)
+    size = max(columns * width + 1.6, 7.5), rows * (width * ratio + 0.7 + more) + 1
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+
+
+def headline(figure: Figure, title: str, subject: str) -> None:
+    lines = [title, *subject.split("\n")]
+    most = int(12.5 * figure.get_figwidth())
+    figure.suptitle("\n".join(text(line, most) for line in lines if line), fontsize=11, color=INK)
+
+
+def colours(values: Floats) -> ScalarMappable:
+    """Blue to red through a pale zero if both signs matter, and else darker as the size grows."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    size = max(-low, high)
+    if high - low <= 1e-6 * size:
+        return ScalarMappable(Normalize(low - (0.1 * size or 1), high + (0.1 * size or 1)), "viridis")
+    if min(-low, high) > 0.05 * size:
+        shares = np.linspace(low, high, 256)
+        shares /= np.where(shares < 0, np.maximum(-low, 0.4 * size), np.maximum(high, 0.4 * size))
+        return ScalarMappable(Normalize(low, high), ListedColormap(colormaps["coolwarm"](0.5 + shares / 2)))
+    return ScalarMappable(Normalize(low, high), "viridis_r" if high > -low else "viridis")
+
+
+class Canvas:
+    def __init__(self, axes: Any, scene: Scene, view: str) -> None:
+        self.axes, self.scene, self.view = axes, scene, view
+        self._towards = np.cross(*_VIEWS[view])
+        self._labelled: list[Floats] = []
+        self._surfaces = np.zeros((0, 3, 3))  # the opaque triangles that have been drawn
+
+    def flat(self, points: Floats) -> Floats:
+        return points @ _VIEWS[self.view].T
+
+    def hidden(self, points: Floats) -> Mask:
+        """Whether each point lies behind a surface."""
+        found = np.zeros(len(points), bool)
+        flat, depths = self.flat(self._surfaces), self._surfaces @ self._towards
+        low, high, margin = flat.min(1), flat.max(1), 5e-3 * self.scene.layout.size
+        for number, (place, depth) in enumerate(zip(self.flat(points), points @ self._towards, strict=True)):
+            near = np.flatnonzero(((low <= place) & (place <= high)).all(1))
+            one, other = (np.roll(flat[near] - place, turn, axis=1) for turn in (-1, -2))
+            areas = one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
+            with np.errstate(all="ignore"):  # a triangle that is seen on edge hides nothing
+                shares = areas / areas.sum(1, keepdims=True)
+                found[number] = ((shares >= -1e-9).all(1) & ((shares * depths[near]).sum(1) > depth + margin)).any()
+        return found
+
+    def outline(self, points: Floats, shown: Mask, colour: str = GREY, width: float = 0.7, **style: Any) -> None:
+        """Members and the rims of shells."""
+        pieces = [self.flat(points[rows[shown[rows].all(1)]]) for rows in (self.scene.lines, self.scene.rims)]
+        self.strokes([*pieces[0], *pieces[1]], colour, width, **style)
+
+    def strokes(self, lines: Any, colour: Any, width: float, **style: Any) -> None:
+        style = {"zorder": 1, "rasterized": len(lines) > _MANY} | style
+        self.axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, **style))
+
+    def solid(self, points: Floats, shown: Mask, paint: Floats) -> None:
+        """Shell cells and members in the colours (vertices, 4) of `paint`, from the back to the front."""
+        scene = self.scene
+        cells, rims, lines = (rows[shown[rows].all(1)] for rows in (scene.cells, scene.rims, scene.lines))
+        if self.view == "3d":  # a plan or an elevation is read as a drawing, which shows what lies behind
+            self._surfaces = points[scene.triangles[shown[scene.triangles].all(1)]]
+        lines = np.stack([lines[:, :-1], lines[:, 1:]], axis=-1).reshape(-1, 2)
+        corners = np.concatenate([cells, rims[:, [0, 1, 1, 0]], lines[:, [0, 1, 1, 0]]])
+        kind = np.repeat([0, 1, 2], [len(cells), len(rims), len(lines)])
+        faces, depths = paint[corners].mean(1), points[corners] @ self._towards
+        if self.view == "3d":  # light from the viewer tells a wall from a floor
+            normals = np.cross(points[cells[:, 2]] - points[cells[:, 0]], points[cells[:, 3]] - points[cells[:, 1]])
+            facing = np.abs(normals @ self._towards) / np.linalg.norm(normals, axis=1).clip(1e-300)
+            faces[: len(cells), :3] *= np.minimum(1, 0.85 + 0.3 * facing)[:, None]
+        edges = np.where(kind[:, None] == 1, to_rgba(INK), faces)
+        # A rim or a beam in a slab comes after the cells beside it, and a column below it before them.
+        cell = np.median(np.ptp(depths[kind == 0], axis=1)) if len(cells) else 0
+        steps = points[corners[:, 1]] - points[corners[:, 0]]
+        level = np.abs(steps[:, 2]) < 0.5 * np.linalg.norm(steps, axis=1)
+        order = np.argsort(depths.mean(1) + cell * ((kind == 1) | (kind == 2) & level), kind="stable")
+        widths = np.array([0.4, 0.6, 2.6 if len(scene.lines) < 2000 else 0.9])[kind]
+        style = {"facecolors": faces[order], "edgecolors": edges[order], "linewidths": widths[order], "zorder": 2}
+        self.areas(points[corners[order]], joinstyle="round", rasterized=len(order) > _MANY, **style)
+
+    def areas(self, corners: Floats, **style: Any) -> None:
+        flat: Any = self.flat(corners)
+        self.axes.add_collection(PolyCollection(flat, **style))
+
+    def contours(self, values: Floats, scale: ScalarMappable) -> Any:
+        """Bands on shells that lie in the plane of the view."""
+        triangles, flat = self.scene.triangles, self.flat(self.scene.points[self.scene.shells])
+        triangles = triangles[~np.isnan(values[triangles]).any(1)]
+        levels = np.array(MaxNLocator(22, steps=[1, 2, 2.5, 5, 10]).tick_values(*scale.get_clim()))
+        known = np.nan_to_num(values[self.scene.shells], nan=float(np.nanmean(values)))
+        given = *flat.T, triangles, known
+        bands = self.axes.tricontourf(
+            *given, levels=levels, colors=scale.to_rgba((levels[1:] + levels[:-1]) / 2), zorder=1.5
+        )
+        self.axes.tricontour(
+            *given, levels=levels, colors=INK, linewidths=0.25, linestyles="solid", alpha=0.5, zorder=1.6
+        )
+        self.axes.use_sticky_edges = False
+        return bands
+
+    def supports(self, held: list[Held], points: Floats, colour: str = INK) -> None:
+        count = sum(len(support.nodes) for support in held)
+        for kind, marker in MARKERS.items():
+            if nodes := [support.nodes for support in held if support.kind == kind]:
+                style = {
+                    "ms": 17 if count < 12 else 10 if count < 100 else 5,
+                    "mfc": "white",
+                    "mec": colour,
+                    "mew": 0.9,
+                }
+                places = points[np.concatenate(nodes)]
+                self.axes.plot(*self.flat(places[~self.hidden(places)]).T, ls="", marker=marker, zorder=1.8, **style)
+
+    def label(self, point: Floats, words_shown: str, gap: float = 0, below: bool = False, dot: bool = False) -> bool:
+        """Unless another label is nearer than `gap`. That of a point behind a surface says so."""
+        place = self.flat(point)
+        if self.hidden(point[None])[0]:
+            words_shown, dot = f"{words_shown} (behind)", False
+        if any(np.linalg.norm((place - other) * [1, 2]) < gap for other in self._labelled):
+            return False
+        self._labelled.append(place)
+        box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
+        style = {"ha": "center", "va": "top" if below else "bottom", "fontsize": 8.5, "color": INK, "bbox": box}
+        self.axes.annotate(words_shown, place, (0, -5 if below else 5), textcoords="offset points", zorder=6, **style)
+        if dot:
+            self.axes.plot(*place, "o", ms=4, mfc="white", mec=INK, zorder=6)
+        return True
+
+    def finish(self, length: str, bare: bool = False) -> None:
+        axes = self.axes
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.margins(0.06, 0.12)
+        axes.autoscale_view()
+        if self.view == "3d" or bare:
+            axes.set_axis_off()
+            for name, direction in zip("xyz", _VIEWS[self.view].T, strict=True):
+                if direction.any() and not bare:
+                    arrow = {"arrowstyle": "<-", "color": GREY, "shrinkA": 0, "shrinkB": 0}
+                    style = {"xycoords": "axes fraction", "textcoords": "offset points", "ha": "center", "va": "center"}
+                    axes.annotate(name, (0.04, 0.04), 30 * direction, arrowprops=arrow, color=GREY, **style)
+            return
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(labelsize=9)
+        extents = np.ptp(self.flat(self.scene.layout.points), axis=0)
+        for axis, side, name, extent in zip(
+            (axes.xaxis, axes.yaxis), ("bottom", "left"), self.view, extents, strict=True
+        ):
+            axis.set_label_text(f"{name}, {length}")
+            axis.set_visible(extent > 0)
+            axes.spines[side].set_visible(extent > 0)

@@ -1,0 +1,178 @@
+"""A model before any solve: what stands, holds and loads it after each stage."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from fecreep.core.arrays import Floats, Mask
+from fecreep.model.model import Model
+from fecreep.model.sequence import Change, changes, staged_parts
+from fecreep.results.fields import Fields
+from fecreep.results.index import Layout, picked
+from fecreep.solve.stepping.plan import Plan
+from fecreep.structure.structure import Structure
+from fecreep.views import words
+from fecreep.views.plots.canvas import BLUE, GREEN, GREY, INK, MARKERS, RED, Canvas, choose_view, headline, sheet, text
+from fecreep.views.scene import Scene
+
+_MOST_PANELS, _MOST_ARROWS, _MOST_NAMES = 16, 90, 30
+_LOAD, _OLD_LOAD = "#e07b00", "#e9c9a0"
+_KEYS = ("fx", "fy", "fz"), ("qx", "qy", "qz"), ("ux", "uy", "uz"), ("mx", "my", "mz"), ("rx", "ry", "rz")
+
+
+def draw_model(model: Model, stage: str | None, view: str | None) -> Figure:
+    plan = Plan(model.model_copy(update={"form": None}))
+    structure = Structure(plan.setting, plan.timeline.histories)
+    scene = Scene(Layout(Fields(structure, None).layout()), model, structure.mesh)
+    stages, subject = changes(model), ""
+    numbers = np.arange(len(stages))
+    if stage is not None:
+        numbers = numbers[picked("stage", stage, [change.stage.name for change in stages])]
+    elif len(stages) > _MOST_PANELS:
+        numbers = np.linspace(0, len(stages) - 1, 12).round().astype(int)
+        subject = f"12 of its {len(stages)} stages"
+    view, size = choose_view(scene.points, view), scene.layout.size
+    room = np.concatenate([scene.points, scene.points + [0, 0, 0.08 * size], scene.points - [0, 0, 0.03 * size]])
+    figure, panels = sheet(room, view, len(numbers), more=0.3)
+    letters = int(15 * (figure.get_figwidth() - 1) / panels[0].get_gridspec().ncols)
+    for axes, number in zip(panels, numbers.tolist(), strict=True):
+        canvas = Canvas(axes, scene, view)
+        _draw_stage(canvas, stages[number], number)
+        if len(numbers) == 1 and len(model.nodes) <= _MOST_NAMES:
+            for name, point in model.nodes.items():
+                canvas.label(np.array(point), text(name, 16), 0.03 * size)
+        axes.update_datalim(canvas.flat(room))
+        canvas.finish(model.units.length, bare=len(numbers) > 1)
+        axes.set_title(_caption(model, stages[number], letters), fontsize=9, loc="left")
+    figure.legend(handles=_legend(scene), loc="outside lower center", ncols=5, frameon=False, fontsize=9)
+    headline(figure, model.title, subject)
+    return figure
+
+
+def _caption(model: Model, change: Change, letters: int) -> str:
+    stage = change.stage
+    lines = textwrap.wrap(f"{words.clipped(stage.name)}, at {stage.time:g} {model.units.time}", letters)
+    loads = [name for name in change.added if name in model.loads]
+    others = [name for name in stage.add if name not in model.loads]
+    for verb, names in (
+        ("adds", others),
+        ("loads", loads),
+        ("removes", change.removed),
+        ("restresses", [*stage.restress]),
+    ):
+        if names:
+            lines.append(words.clipped(f"{verb}: {', '.join(names)}", letters))
+    return "\n".join(map(text, lines))
+
+
+def _draw_stage(canvas: Canvas, change: Change, number: int) -> None:
+    scene, model = canvas.scene, canvas.scene.model
+    names, parts = scene.standing[number], staged_parts(model)
+    shown, new = scene.named(names), scene.named({parts.get(name, (name,))[0] for name in change.added})
+    paint = np.where(new[:, None], to_rgba(BLUE), to_rgba(GREY))
+    paint[scene.shells] = 0.3 * paint[scene.shells] + 0.7
+    canvas.solid(scene.points, shown, paint)
+    canvas.outline(scene.points, scene.named(set(change.removed)), RED, 1.2, linestyles="--", zorder=3)
+    for rows, width in ((shown & ~new, 0.5), (shown & new, 1.6)):
+        canvas.strokes(canvas.flat(scene.points[scene.tendons[rows[scene.tendons[:, 0]]]]), GREEN, width, zorder=3)
+    held = scene.supports(number, shown)
+    gone = [s for s in scene.supports(number - 1, shown) if s.name in change.removed] if number else []
+    canvas.supports(gone, scene.layout.points, RED)
+    canvas.supports(held, scene.layout.points)
+    for name, hinge in model.hinges.items():
+        if name in names and hinge.member in names:
+            own = scene.points[scene.lines[scene.mesh.lines.of(scene.mesh.members[hinge.member])]]
+            end, inner = (own[0, 0], own[0, 1]) if hinge.end == "start" else (own[-1, -1], own[-1, -2])
+            place = end + 0.012 * scene.layout.size * (inner - end) / np.linalg.norm(inner - end)
+            canvas.axes.plot(*canvas.flat(place), "o", ms=6, mfc="white", mec=INK, zorder=5)
+    for fresh in (False, True):
+        loads = [load for name, load in model.loads.items() if name in names and (name in change.added) == fresh]
+        if found := [arrows for load in loads for arrows in _arrows(scene, load, shown)]:
+            places, vectors, turning = map(np.concatenate, zip(*found, strict=True))
+            _draw_arrows(canvas, places, vectors, turning, _LOAD if fresh else _OLD_LOAD)
+
+
+def _arrows(scene: Scene, load: Any, shown: Mask) -> list[tuple[Floats, Floats, Mask]]:
+    """Places, directions, and whether they are axes of turning. Weight and temperature are only named."""
+    if load.type in ("self-weight", "temperature"):
+        return []
+    if getattr(load, "at", None):
+        places, normals = scene.layout.points[scene.nodes_at(load.at)], np.zeros((0, 3))
+    else:
+        loaded = scene.named(set(load.on)) & shown
+        vertices = np.concatenate([scene.shells, scene.lines[:, 1::2].ravel()])
+        vertices = vertices[loaded[vertices]]
+        places = scene.points[vertices]
+        normals = scene.layout["shell_rows/axes"][vertices, 2] if load.type == "pressure" else places
+    length = scene.layout.size * (0.08 if load.type in ("force", "displacement") else 0.045)
+    if load.type == "pressure":
+        depths = 0 * places[:, 2] if load.level is None else (load.level - places[:, 2]).clip(0)
+        p = load.p + (load.unit_weight or 0) * depths * (1 if load.face == "bottom" else -1)
+        arrows = length * (p[p != 0] / np.abs(p).max(initial=0))[:, None] * normals[p != 0]
+        return [(places[p != 0], arrows, np.zeros(len(arrows), bool))]
+    found = []
+    for keys in _KEYS:
+        if any(values := np.array([getattr(load, key, 0) for key in keys])):
+            directions = np.tile(values / np.linalg.norm(values), (len(places), 1))
+            found.append((places, length * directions, np.full(len(places), keys[0] in ("mx", "rx"))))
+    return found
+
+
+def _draw_arrows(canvas: Canvas, places: Floats, vectors: Floats, turning: Mask, colour: str) -> None:
+    if not len(places):
+        return
+    # Of those that would crowd each other, one stands for all.
+    for share in (0.025, 0.045, 0.07, 0.1, 0.15):
+        grid = (places - places.min(0)) / (share * canvas.scene.layout.size)
+        order = np.argsort(np.linalg.norm(grid - grid.round(), axis=1), kind="stable")
+        cells = np.column_stack([grid.round(), np.sign(vectors), turning])[order]
+        some = order[np.unique(cells, axis=0, return_index=True)[1]]
+        if len(some) <= _MOST_ARROWS:
+            break
+    some = some[~canvas.hidden(places[some])]
+    heads, shafts, turning = canvas.flat(places[some]), canvas.flat(vectors[some]), turning[some]
+    seen = np.linalg.norm(shafts, axis=1) > 0.1 * np.linalg.norm(vectors[some], axis=1)
+    for rows, marker in ((turning, r"$\circlearrowleft$"), (~turning & ~seen, "x")):
+        canvas.axes.plot(
+            *heads[rows].T, ls="", marker=marker, ms=5 if marker == "x" else 15, color=colour, mew=0.6, zorder=4
+        )
+    if (rows := ~turning & seen).any():
+        style = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "inches", "width": 0.014, "headwidth": 4}
+        canvas.axes.quiver(
+            *heads[rows].T,
+            *shafts[rows].T,
+            pivot="tip",
+            clip_on=False,
+            in_layout=False,
+            color=colour,
+            zorder=4,
+            **style,
+        )
+
+
+def _legend(scene: Scene) -> list[Line2D]:
+    model, staged = scene.model, len(scene.standing) > 1
+    kinds = {
+        support.kind
+        for k in range(len(scene.standing))
+        for support in scene.supports(k, np.ones(len(scene.points), bool))
+    }
+    entries: list[tuple[Any, str, dict[str, Any]]] = [
+        (staged, "added", {"color": BLUE, "lw": 2.6}),
+        (staged, "standing", {"color": GREY, "lw": 2.6}),
+        (any(stage.remove for stage in model.stages), "removed", {"color": RED, "ls": "--"}),
+        (model.tendons, "tendon", {"color": GREEN}),
+        (model.loads, "new load" if staged else "load", {"color": _LOAD, "marker": ">"}),
+        (model.loads and staged, "earlier load", {"color": _OLD_LOAD, "marker": ">"}),
+        (model.hinges, "hinge", {"color": INK, "marker": "o", "mfc": "white", "ls": ""}),
+    ]
+    names = {"pinned": "support", "fixed": "clamped support", "spring": "spring"}
+    entries += [
+        (kind in kinds, names[kind], {"color": INK, "marker": marker, "ms": 13, "mfc": "white", "ls": ""})
+        for kind, marker in MARKERS.items()
+    ]
+    return [Line2D([], [], label=label, **style) for there, label, style in entries if there]

@@ -1,0 +1,157 @@
+"""`plot` and `plot_model`: which figure is meant, and its file. Matplotlib is imported only once one is drawn."""
+
+from importlib.util import find_spec
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fecreep.core.errors import ModelError, suggest, warn
+from fecreep.model.reading import Source, read
+from fecreep.results.index import Names
+from fecreep.results.reader import Results
+from fecreep.views import words
+from fecreep.views.files import File, checked, opened, refuse_unused, replacing
+from fecreep.views.quantities import Quantity
+from fecreep.views.states import States
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ENDINGS = (".png", ".svg", ".pdf")
+_WHEN, _WHERE = ("time", "stage", "before"), ("member", "shell", "group")
+_TAKES = {
+    "history": ("probe",),
+    "shape": (*_WHEN, "since", *_WHERE, "view", "scale"),
+    "tendons": (*_WHEN, "tendon"),
+    "buckling": ("mode", "view"),
+    "instability": ("view",),
+    "modes": ("time", "mode", "view"),
+}
+_MOST_MODES = 4
+
+
+def plot(
+    results: Results | File,
+    what: str = "history",
+    output: File | None = None,
+    *,
+    time: float | str | None = None,
+    stage: str | None = None,
+    before: bool = False,
+    since: float | str | None = None,
+    probe: Names = None,
+    view: str | None = None,
+    scale: float | None = None,
+    mode: int | None = None,
+    **where: Names,
+) -> "Figure":
+    """A Matplotlib figure of results, which is also saved if there is an `output`.
+
+    `what` is "history", "shape", "tendons", "buckling", "instability", "modes", or a quantity such as "My" or
+    "part_stress.min". The state and its rows are chosen as in `Results.field`.
+    """
+    results = opened(results)
+    path = _prepared(output, results._source)
+    from fecreep.views.plots import curve_plots, structure_plots
+
+    quantity = None if what in _TAKES else _quantity(results, what)
+    options = {"time": time, "stage": stage, "before": before, "since": since, "probe": probe, "view": view}
+    refuse_unused(
+        f"a plot of '{what}'",
+        _takes(results, quantity) if quantity else _TAKES[what],
+        **options,
+        scale=scale,
+        mode=mode,
+        **where,
+    )
+    if scale is not None and not (isinstance(scale, Real) and 0 < scale < 1e30):
+        raise ModelError(f"scale: {scale} is not possible. Give a positive factor on the displacements.")
+    if what == "history":
+        figure = curve_plots.plot_histories(results, probe)
+    elif what in ("buckling", "instability", "modes"):
+        states = States(results)
+        figure = structure_plots.plot_modes(states, *_modes(states, what, mode, time), view)
+    elif what == "tendons":
+        figure = curve_plots.plot_tendons(results, results._state(time, stage, before), where.get("tendon"))
+    else:
+        state = results._state(time, stage, before)
+        picture = structure_plots.Picture(States(results), state, results._since(since, state), where, view)
+        figure = picture.field(quantity, scale) if quantity else picture.shape(scale)
+    return _saved(figure, path)
+
+
+def plot_model(
+    model: Source, output: File | None = None, *, stage: str | None = None, view: str | None = None
+) -> "Figure":
+    """A Matplotlib figure of a model with its supports and loads, after each stage or after one. Nothing is solved."""
+    path = _prepared(output, model if isinstance(model, str | PathLike) else None)
+    from fecreep.views.plots.model_plot import draw_model
+
+    return _saved(draw_model(read(model).model, stage, view), path)
+
+
+def _prepared(output: File | None, source: Any) -> Path | None:
+    if not find_spec("matplotlib"):
+        raise ModelError('plot: matplotlib is not installed. In the folder of fecreep, run: pip install ".[plot]"')
+    return None if output is None else checked(output, _ENDINGS, source)
+
+
+def _saved(figure: "Figure", path: Path | None) -> "Figure":
+    if path:
+        with replacing(path) as draft:
+            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=140)
+    return figure
+
+
+def _quantity(results: Results, what: str) -> Quantity:
+    results._state(None, None, False)
+    known = States(results).quantities.known
+    if what not in known:
+        within = [key for key, quantity in known.items() if quantity.field == what]
+        remedy = f"Use one of: {', '.join(within)}." if within else suggest(str(what), [*_TAKES, *known])
+        raise ModelError(f"plot: '{what}' is nothing that these results can show. {remedy}")
+    return known[what]
+
+
+def _takes(results: Results, quantity: Quantity) -> tuple[str, ...]:
+    keys = (*owners, "group") if (owners := results._layout.owners(quantity.rows)) else _WHERE
+    return (*_WHEN, "since", *keys, "view") + ("scale",) * (quantity.rows != "supported")
+
+
+def _modes(states: States, what: str, number: int | None, when: float | str | None) -> tuple[list, str]:
+    results = states.results
+    if what == "modes":
+        return _vibrations(states, number, when)
+    modes = [mode for mode in states.modes if mode.time is None and bool(mode.number) == (what == "buckling")]
+    if not modes and what == "buckling":
+        raise ModelError(f"{results._place}: it holds no buckling modes. Find them with 'fecreep buckling -o'.")
+    if not modes:
+        raise ModelError(f"{results._place}: the structure did not become unstable. Plot 'shape' instead.")
+    if what == "instability":
+        return modes, results.info.get("instability", "").replace(", most", ",\nmost")
+    with results._opened() as file:
+        time, horizon = (
+            words.moment(file[f"buckling/{key}"][()], results.info["units"]["time"]) for key in ("time", "horizon")
+        )
+    return _some(modes, number), f"Factors on the forces at {time}; long-term: if they stay until {horizon}"
+
+
+def _vibrations(states: States, number: int | None, when: float | str | None) -> tuple[list, str]:
+    results, times = states.results, sorted({mode.time for mode in states.modes if mode.time is not None})
+    if not times:
+        raise ModelError(f"{results._place}: it holds no modes of vibration. Find them with 'fecreep modes -o'.")
+    time = times[-1] if when is None else results._time(when)
+    if time not in times:
+        raise ModelError(f"time: there are no modes at {time:g}. Use one of: {', '.join(f'{t:.10g}' for t in times)}.")
+    modes = _some([mode for mode in states.modes if mode.time == time], number)
+    return modes, f"Modes of vibration at {words.moment(time, results.info['units']['time'])}"
+
+
+def _some(modes: list, number: int | None) -> list:
+    most = max(mode.number for mode in modes)
+    if number is not None and number not in range(1, most + 1):
+        raise ModelError(f"mode: there is no mode {number}. Give a number from 1 to {most}.")
+    if number is None and most > _MOST_MODES:
+        warn(f"plot: {_MOST_MODES} of {most} modes are drawn. Choose another by 'mode'.")
+    return [mode for mode in modes if mode.number == number or (number is None and mode.number <= _MOST_MODES)]

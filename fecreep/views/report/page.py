@@ -1,0 +1,102 @@
+"""`report`: one HTML page that holds all it needs."""
+
+import json
+from html import escape
+from importlib.resources import files
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from fecreep.results.reader import Results
+from fecreep.studies.sampling.store import is_study, load
+from fecreep.views import words
+from fecreep.views.files import File, checked, opened, replacing
+from fecreep.views.report import charts as report_charts
+from fecreep.views.report import dynamics as report_dynamics
+from fecreep.views.report import text as report_text
+from fecreep.views.report.study import StudyPage
+from fecreep.views.report.view import View
+from fecreep.views.states import States
+
+# The browser itself then refuses the page any use of the network.
+_POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+_VIEWER = """
+<div class="controls">
+<label>Field <select id="field"></select></label>
+<label>Shape <select id="scale"></select></label>
+<label>Colours <select id="range"><option value="all">of all times</option><option value="own">of this time</option>
+</select></label>
+</div>
+<div class="controls" id="clock">
+<button id="play" type="button">Play</button>
+<input id="time" type="range" min="0" value="0" aria-label="Time">
+</div>
+<p id="caption" aria-live="polite"></p>
+<div id="view"></div>
+<p class="note screen">Drag to turn, drag with the right button to move, and use the wheel to zoom.</p>
+"""
+
+
+def report(results: Results | File, output: File) -> None:
+    """Write the input, creep curves, a 3-D view, histories, warnings and errors of a run as one .html file.
+
+    Of the file of a study, write its bands and what decides them.
+    """
+    if isinstance(results, str | PathLike) and is_study(results):
+        path, page = checked(output, (".html", ".htm"), results), StudyPage(load(results))
+        tables = page.tables
+        _write(path, tables["title"], page.sections(), {"charts": page.figures}, tables["program_version"])
+        return
+    results = opened(results)
+    path = checked(output, (".html", ".htm"), results._source)
+    view = View(States(results)) if len(results._layout.points) else None
+    charts = report_charts.Charts()
+    sections = {
+        "Summary": report_text.summary(results),
+        "Warnings": report_text.warnings(results),
+        "Structure": _VIEWER + report_text.extremes(results, view) if view else "<p>The run kept no mesh.</p>",
+        "Histories": charts.histories(results) + report_text.probes(results),
+        **report_dynamics.sections(results, charts),
+        "Creep": charts.creep(results),
+        "Evidence": report_text.evidence(results),
+        "Input": report_text.model(results),
+    }
+    origin = f"{results.info['program_version']}, run {results._run!s:.8}"
+    _write(path, results.info["title"], sections, {"view": view and view.data, "charts": charts.figures}, origin)
+
+
+def _write(path: Path, title: str, sections: dict[str, str], data: dict[str, Any], origin: str) -> None:
+    from plotly.offline import get_plotlyjs
+
+    title = escape(words.clipped(title, 300) or "Creep analysis")
+    links = "".join(f'<a href="#{name.lower()}">{name}</a>' for name in sections)
+    body = "".join(
+        f'<section id="{name.lower()}"><h2>{name}</h2>\n{text}</section>\n' for name, text in sections.items()
+    )
+    style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("report.css", "report.js"))
+    page = f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>{style}</style>
+</head>
+<body>
+<header><h1>{title}</h1><nav>{links}</nav></header>
+<noscript><p class="warning">The view and the charts need JavaScript. The tables do not.</p></noscript>
+{body}<footer>Calculated by fecreep {escape(origin)}.</footer>
+<script type="application/json" id="data">{_json(data)}</script>
+<script>{get_plotlyjs()}</script>
+<script>{script}</script>
+</body>
+</html>
+"""
+    with replacing(path) as draft:
+        draft.write_text(page, "utf-8", "replace")
+
+
+def _json(data: Any) -> str:
+    """Without a "<", no text can end the script that holds it."""
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

@@ -1,0 +1,75 @@
+"""The manual: its code runs, what it says of the tutorial is true, and it names everything that is public."""
+
+import re
+import shlex
+
+import numpy as np
+import pytest
+
+import fecreep
+from fecreep.cli.main import main
+from fecreep.core.editors import json_schema
+from tests.support.manual import blocks, page, quoted
+
+
+@pytest.mark.filterwarnings("error::fecreep.ModelWarning")
+def test_the_analysis_in_the_readme(capsys):
+    (code,) = (code for language, code in blocks(page("README.md")) if language == "python")
+    exec(code, {})
+    first, last = map(float, capsys.readouterr().out.strip("[]\n").split())
+    modulus = 21.5e6 * 3.8 ** (1 / 3)  # MC2010, eq. 5.1-21
+    assert first == pytest.approx(-10 * 3**3 / (3 * modulus * 0.3 * 0.5**3 / 12), rel=0.03)  # and a little shear
+    assert 2 < last / first < 4
+
+
+def test_the_tutorial(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runs, printed = [], []
+    for language, code in blocks(page("docs/tutorial.md", "docs/python.md")):
+        if language == "toml":
+            with open(code.split("\n")[0].split()[-1], "a", encoding="utf-8") as file:
+                file.write(code)
+        elif language == "sh":
+            for line in code.splitlines():
+                assert main(shlex.split(line)[1:]) == 0
+            said = capsys.readouterr().err  # until it is prestressed, the girder passes its tensile strength
+            assert said.count("warning") == said.count("tension reaches") == (len(runs) < 2)
+            runs.append(fecreep.open("spans.h5"))
+        else:
+            exec(code, {})
+            printed.append(capsys.readouterr().out.splitlines())
+    simple, joined, stressed = runs
+    assert simple["span_moment"] == pytest.approx(750) and simple["pier_moment"] == pytest.approx(0, abs=1e-6)
+    assert (np.diff(simple["sag"]) < 0).all()
+    assert joined.at(60)["pier_moment"] == pytest.approx(0, abs=1e-3) and 0.4 < joined["pier_moment"][-1] / -750 < 0.6
+    assert stressed["sag"][0] > 0 and abs(stressed["pier_moment"][-1]) < 75
+    assert stressed["cable_force"][-1] < stressed["cable_force"][0] < 2100
+    moments = [float(line.split()[1]) for line in printed[0][-3:]]
+    assert moments == sorted(moments) and moments[-1] < 0
+
+
+def test_every_key_and_keyword_is_in_the_reference():
+    schema, words = (
+        json_schema(fecreep.Model),
+        quoted(page("docs/model.md", "docs/materials.md", "docs/sections.md", "docs/dynamics.md")),
+    )
+    tables = [schema, *schema["definitions"].values()]
+    keys = {key: form for table in tables for key, form in table["properties"].items()}
+    keywords = {
+        word for key, form in keys.items() if key != "cement" for word in form.get("enum", []) if " " not in word
+    }
+    assert sorted({*keys, *keywords} - words) == []
+
+
+def test_every_public_name_is_listed():
+    assert sorted(set(fecreep.__all__) - quoted(page("docs/python.md"))) == []
+
+
+def test_every_command_and_option_is_described(capsys):
+    words = quoted(page("docs/commands.md", "docs/viewing.md", "docs/tools.md"))
+    main(["--help"])
+    commands = re.findall(r"^    (\w+)", capsys.readouterr().out, re.MULTILINE)
+    assert "run" in commands
+    for command in commands:
+        main([command, "--help"])
+        assert sorted({command, *re.findall(r"--[\w-]+", capsys.readouterr().out)} - words) == []

@@ -1,0 +1,136 @@
+"""What must hold for any model, on seeded random ones."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from numpy.polynomial.legendre import leggauss
+
+import fecreep
+from benchmarks.verification._models import UNITS, bar
+from tests.support.building import ELASTIC, E, close, force, last, moved, stage
+from tests.support.staged import random_turn, staged
+
+FIXED = {"steps": 20, "tolerance": 1e-5}  # the same steps in every run, so that only the solver's accuracy remains
+
+
+@cache
+def plain(seed):
+    return staged(seed, analysis=FIXED)
+
+
+def same(results, other, tolerance, turn=None, length=1.0, force=1.0):
+    turn = np.eye(3) if turn is None else turn
+    close(last(results) / force / length ** np.array([0, 0, 1, 0, -1, 1]), last(other), tolerance)
+    for place in ("tip", "middle", "foot"):
+        back = (moved(results, place).reshape(2, 3) @ turn / [[length], [1]]).ravel()
+        close(back, moved(other, place), tolerance)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_superposition(seed):
+    weights = np.random.default_rng(seed).normal(size=(2, 4))
+    first, second, both = (staged(seed, factors=f, own=False, analysis=FIXED) for f in (*weights, weights.sum(0)))
+    for name in ("displacement", "reaction", "member_force", "shell_force"):
+        close(first.field(name) + second.field(name), both.field(name), 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_rotation_changes_nothing(seed):
+    same(staged(seed, turn=random_turn(seed), analysis=FIXED), plain(seed), 1e-6, random_turn(seed))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_renumbering_changes_nothing(seed):
+    same(staged(seed, shuffle=True, analysis=FIXED), plain(seed), 1e-6)
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        {"length": ("mm", 1e3), "force": ("N", 1e6), "time": ("s", 86_400)},
+        {"length": ("ft", 1 / 0.3048), "force": ("kip", 1e3 / 4.4482216152605), "time": ("year", 1 / 365.25)},
+    ],
+)
+def test_units_change_nothing(units):
+    same(staged(units=units, analysis=FIXED), plain(0), 1e-6, length=units["length"][1], force=units["force"][1])
+
+
+def test_empty_stages_change_nothing():
+    same(staged(more=[stage(17), stage(40, name="again"), stage(900)]), staged(), 2e-4)
+
+
+def test_default_tolerance_holds_on_a_whole_structure():
+    coarse, fine = staged(), staged(analysis={"tolerance": 1e-6})
+    for name in ("displacement", "reaction", "member_force", "shell_force", "tendon_force"):
+        for time in (40, 70, 3000):
+            close(coarse.field(name, time), fine.field(name, time), 1e-4)
+    assert coarse.info["equilibrium_error"] < 1e-5
+
+
+def test_without_creep_loads_that_come_and_go_leave_nothing():
+    materials = dict.fromkeys(("m", "steel", "soil"), ELASTIC)
+    stages = [
+        stage(20),
+        stage(21, ["q", "T"]),
+        stage(40, ["P", "u", "e"], ["q"]),
+        stage(100, remove=["T", "P", "u", "e"]),
+    ]
+    results = staged(own=False, materials=materials, stages=stages)
+    for name in ("displacement", "reaction", "member_force", "shell_force"):
+        close(results.field(name), 0, 1e-6, np.abs(results.field(name, 40)).max())
+
+
+DRYING = {"fcm": 38, "humidity": 60, "notional_size": 0.2, "drying_from": 3, "shrinkage": False}
+MIX = {"cement_content": 350, "water_cement": 0.5, "aggregate_cement": 5}
+LAWS = {
+    "elastic": {"E": E},
+    "standard-solid": {"E": [[5, E / 2], [40, E]], "phi": [[5, 3], [90, 1]], "tau": 30},
+    "kelvin-chain": {"E": E, "phi": [0.3, 1, 0.7], "tau": [0.1, 10, 300]},
+    "burgers": {"E": E, "phi": 1, "tau": 5, "flow_rate": 0.02},
+    "dischinger": {"E": E, "phi": 3, "tau": 150},
+    "extended-maxwell": {"E": E, "flow": [[0, 0], [100, 1], [900, 2]], "delayed": [[0, 0], [60, 0.4]]},
+    "findley": {"E": E, "tau": 40, "n": 0.25},
+    "power": {"E": E, "tau": 0.5, "n": 0.15},
+    "log": {"E": E, "phi": 0.5, "tau": 0.1},
+    "ec2-2004": DRYING | {"cement": "R"},
+    "ec2-2023": DRYING | {"cement": "CN"},
+    "mc1990": DRYING | {"cement": "N"},
+    "mc2010": DRYING | {"cement": "32.5 N", "temperature": [[0, 35], [20, 10]]},
+    "aci209": DRYING,
+    "aashto": DRYING,
+    "gl2000": DRYING,
+    "b3": DRYING | MIX,
+    "b4": DRYING | MIX,
+    "curves": {
+        "E": [[7, 27_000], [90, 34_000]],
+        "curves": [{"age": 7, "phi": [[1, 0.4], [28, 1.3], [180, 2]]}, {"age": 90, "phi": [[1, 0.2], [180, 1]]}],
+    },
+    "function": {"J": lambda t, s: (1 + 3 * s**-0.3 * np.log1p(t - s)) / E},
+}
+
+
+def superposed(law, history, time):
+    """∫ J(t, s) dσ(s) by quadrature that is crowded at both ends of each smooth stretch."""
+    roots, weights = leggauss(60)
+    ramp, slope = (1 + np.sin(np.pi / 2 * roots)) / 2, np.pi / 4 * np.cos(np.pi / 2 * roots) * weights
+    strain = 0.0
+    for (start, first), (end, second) in zip(history, history[1:], strict=False):
+        if start == end < time:
+            strain += (second - first) * law.compliance(start, time - start)
+        elif start < time:
+            cuts = np.unique(np.clip([start, end, *law.kinks], start, min(end, time)))
+            ages = cuts[:-1, None] + np.diff(cuts)[:, None] * ramp
+            strain += (second - first) / (end - start) * np.diff(cuts) @ law.compliance(ages, time - ages) @ slope
+    return strain
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_random_stress_history_agrees_with_direct_superposition(name):
+    random, material = np.random.default_rng(list(LAWS).index(name)), {"law": name} | LAWS[name]
+    times = np.repeat(np.append(7, np.sort(7 + 10 ** random.uniform(-1, 3, 6))), [2, 1, 2, 1, 1, 2, 1])
+    history = np.c_[times, np.append(0, random.normal(size=len(times) - 1))].tolist()
+    results = bar(material, {"P": force("B", fx=1, history=history)}, start=7, end=5000)
+    model = fecreep.Model(units=UNITS, materials={"m": material}, analysis={"end": 1})
+    law, smooth = model.materials["m"]._law(model.units), ~np.isin(results.times, times)
+    close(results["strain"][smooth], [superposed(law, history, time) for time in results.times[smooth]], 1e-4)
