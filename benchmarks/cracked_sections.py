@@ -3,7 +3,8 @@
 from benchmarks.verification._cracked import END, SHRINKAGE, Rectangle, materials
 from benchmarks.verification._models import solve
 
-RATIOS, LEVELS = (0.002, 0.005, 0.02), (0.9, 1.1, 1.5, 2, 4)
+RATIOS = (0.002, 0.005, 0.02)
+LEVELS = (0.9, 1.1, 1.5, 2, 4)
 
 
 def curvatures(section: Rectangle, moment: float, shrinkage: float):

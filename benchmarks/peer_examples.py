@@ -24,14 +24,19 @@ STATES = {
     "latticed": {"at loading": ([], False)},
 }
 SHELL_FORCES = ["Nxx", "Nyy", "Nxy", "Mxx", "Myy", "Mxy"]
-XI, ETA = np.array([-1, 1, 1, -1]), np.array([-1, -1, 1, 1])
+XI = np.array([-1, 1, 1, -1])
+ETA = np.array([-1, -1, 1, 1])
 TO_CORNERS = (1 + 3**0.5 * np.outer(XI, XI)) * (1 + 3**0.5 * np.outer(ETA, ETA)) / 4  # from the Gauss points
 
 
 class Peer:
     def __init__(self, model: fecreep.Model, finer: int, gone: list[str], crept: bool) -> None:
         ops.wipe()
-        self.model, self.tags, self.cells, self.bars, self.count = model, {}, {}, {}, 0
+        self.model = model
+        self.tags = {}
+        self.cells = {}
+        self.bars = {}
+        self.count = 0
         self.freedoms = 6 if model.shells else 3
         ops.model("basic", "-ndm", 3, "-ndf", self.freedoms)
         ops.timeSeries("Constant", 1)
@@ -42,7 +47,8 @@ class Peer:
         for name in model.shells:
             self.shell(name, finer)
         for name, member in model.members.items():
-            nodes, area = [self.node(model.nodes[n]) for n in member.nodes], model.sections[member.section].A
+            nodes = [self.node(model.nodes[n]) for n in member.nodes]
+            area = model.sections[member.section].A
             self.bars[name] = [self.element("Truss", *nodes[k : k + 2], area, 1) for k in range(len(nodes) - 1)]
         self.points = np.array(list(self.tags))
         for load in (load for load in model.loads.values() if load.type == "force"):
@@ -75,8 +81,10 @@ class Peer:
 
     def shell(self, name: str, finer: int) -> None:
         """A parallelogram."""
-        shell, section = self.model.shells[name], len(self.cells) + 1
-        thickness, (n, m) = self.model.sections[shell.section].thickness, finer * np.array(shell.divisions)
+        shell = self.model.shells[name]
+        section = len(self.cells) + 1
+        thickness = self.model.sections[shell.section].thickness
+        (n, m) = finer * np.array(shell.divisions)
         ops.section("ElasticMembranePlateSection", section, self.E, self.material.poisson, thickness, 0.0)
         a, b, _, d = (np.array(self.model.nodes[corner]) for corner in shell.corners)
         q = sum(load.qz for load in self.model.loads.values() if load.type == "surface" and name in load.on)
@@ -98,12 +106,14 @@ class Peer:
         return sorted(found)
 
     def hold(self, supports) -> None:
-        fixed, self.springs = {}, {}
+        fixed = {}
+        self.springs = {}
         for support in supports:
             for node in self.select(support.at):
                 fixed.setdefault(node, set()).update(support.fix)
                 if support.stiffness:
-                    self.springs[node], ground = support.stiffness.uz, len(self.tags) + node
+                    self.springs[node] = support.stiffness.uz
+                    ground = len(self.tags) + node
                     ops.node(ground, *ops.nodeCoord(node))
                     fixed[ground] = set(ALL)
                     ops.uniaxialMaterial("Elastic", ground, self.springs[node])
@@ -131,7 +141,8 @@ class Peer:
 def main(finer: int = 4) -> None:
     record = {"program": f"OpenSeesPy {version('openseespy')}", "elements": "ShellMITC4 and Truss", "finer": finer}
     for name, states in STATES.items():
-        model, record[name] = fecreep.load(EXAMPLES / f"{name}.toml"), {}
+        model = fecreep.load(EXAMPLES / f"{name}.toml")
+        record[name] = {}
         for state, keys in states.items():
             peer = Peer(model, finer, *keys)
             record[name][state] = {key: float(f"{peer.probe(probe):.7g}") for key, probe in model.probes.items()}

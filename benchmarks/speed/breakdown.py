@@ -11,15 +11,16 @@ from benchmarks.speed.workloads import any_slab
 
 def with_history(model: dict, warm_up: dict) -> dict:
     """The profile, and the mean bytes of history that a step of its one material keeps up."""
-    from fecreep.materials.kelvin_state import Past
+    from fecreep.materials.kelvin_state import KelvinState
 
-    commit, committed = Past.commit, []
+    commit = KelvinState.commit
+    committed = []
 
-    def noting(past: Past) -> None:
+    def noting(past: KelvinState) -> None:
         committed.append(past.outstanding[past._spent.shape[2] :].nbytes + past.stress.nbytes)
         commit(past)
 
-    with patch.object(Past, "commit", noting):
+    with patch.object(KelvinState, "commit", noting):
         return profile(model, warm_up) | {"history_bytes": sum(committed) / len(committed)}
 
 
@@ -34,7 +35,8 @@ def bandwidth(size: int, threads: int) -> dict:
             values[k] *= 0.5
 
     numba.set_num_threads(threads)
-    values, times = np.ones(size // 8), []
+    values = np.ones(size // 8)
+    times = []
     for _ in range(10):
         began = perf_counter()
         scale(values)
@@ -47,7 +49,8 @@ def main(small: bool = False) -> list[Row]:
     rate = fresh(bandwidth, 10**7 if small else 10**9, run["threads"])["rate"]
     whole = sum(run["phases"].values())
     rows = [Row(f"Share of `slab 200`: {phase}", seconds, whole) for phase, seconds in run["phases"].items()]
-    step, size = run["phases"]["history update"] / (run["steps"] + run["rejected_steps"] + 1), run["history_bytes"]
+    step = run["phases"]["history update"] / (run["steps"] + run["rejected_steps"] + 1)
+    size = run["history_bytes"]
     work = "The history update of a step against reading and writing the history once"
     notes = f"history {size / 1e6:.0f} MB, bandwidth {rate / 1e9:.1f} GB/s"
     return [*rows, Row(work, step, 2 * size / rate, notes=notes, raw={"runs": [run], "bandwidth": rate})]

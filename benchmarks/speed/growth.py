@@ -19,7 +19,8 @@ def _of_one_age(model: dict) -> dict:
 
 def _staged(bays: int, storeys: int, stages: int) -> dict:
     """The same tower in fewer stages, with one step from each to the next."""
-    model, each = _of_one_age(tower(bays, storeys)), storeys // stages
+    model = _of_one_age(tower(bays, storeys))
+    each = storeys // stages
     groups = [model["stages"][first : first + each] for first in range(0, storeys, each)]
     model["stages"] = [group[-1] | {"add": [name for stage in group for name in stage["add"]]} for group in groups]
     return varied(model, end=7 * storeys, steps=stages - 1)
@@ -52,14 +53,16 @@ def _listed(ratios: dict[str, float]) -> str:
 
 
 def main(small: bool = False) -> list[Row]:
-    rows, tiny = [], _pairs(small=True)
+    rows = []
+    tiny = _pairs(small=True)
     for name, (factor, less, more) in _pairs(small).items():
         # Brief runs slip between the machine's busy spells more often than long ones, so only means compare.
         order = [less, more] if small else [less, less, more] * 3 + [less, less]
         runs = [(model, fresh(profile, model, tiny[name][1], True)) for model in order]
         base, run = (_mean([run for model, run in runs if model is wanted]) for wanted in (less, more))
         ratios = _ratios(run, base, "own")
-        worst, bound = max(PHASES, key=ratios.get), ALLOWANCE * factor
+        worst = max(PHASES, key=ratios.get)
+        bound = ALLOWANCE * factor
         rows.append(
             Row(
                 f"{factor} times the {name}: {worst}, which grows most",

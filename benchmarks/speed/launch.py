@@ -15,7 +15,8 @@ if __name__ == "__main__":
     began = perf_counter()
     child = subprocess.Popen(command)
     _, status, usage = os.wait4(child.pid, 0)
-    seconds, child.returncode = perf_counter() - began, os.waitstatus_to_exitcode(status)
+    seconds = perf_counter() - began
+    child.returncode = os.waitstatus_to_exitcode(status)
     memory = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     Path(file).write_text(json.dumps({"seconds": seconds, "memory": memory}))
     sys.exit(child.returncode)

@@ -19,7 +19,8 @@ def bare_factorisation(model: dict, solver: str, threads: int) -> dict:
     import fecreep
     from fecreep.solve.linear.factors import choose_factor
 
-    kind, caught = choose_factor(solver), []
+    kind = choose_factor(solver)
+    caught = []
 
     def catch(_, *arguments) -> None:
         caught.extend(deepcopy(arguments))
@@ -27,7 +28,8 @@ def bare_factorisation(model: dict, solver: str, threads: int) -> dict:
 
     with model_file(model) as file, patch.object(kind, "analyse", catch), suppress(_Caught):
         fecreep.run(file, solver=solver)
-    factor, began = kind(threads), perf_counter()
+    factor = kind(threads)
+    began = perf_counter()
     factor.analyse(*caught)
     ordered = perf_counter()
     if not factor.factorise(caught[0]):

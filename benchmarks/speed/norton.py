@@ -23,7 +23,7 @@ Mesh = tuple[Any, ...]
 
 
 class Run(NamedTuple):
-    setting: str
+    context: str
     seconds: float
 
 
@@ -65,7 +65,7 @@ def main(small: bool = False) -> list[Row]:
         peer = cheapest(calculix.solve, their_meshes, lambda steps: theirs_coarse(steps) / their_limit - 1, bricks)
         run = cheapest(ours, our_meshes, lambda steps: ours_coarse(steps) / our_limit - 1, "{0} × {0}")
         target, met = (f"≥ {factor}", peer.seconds >= factor * run.seconds) if factor else ("", None)
-        notes = f"CalculiX: {peer.setting}; fecreep: {run.setting}"
+        notes = f"CalculiX: {peer.context}; fecreep: {run.context}"
         return Row(f"Norton plate{work}: CalculiX against fecreep", peer.seconds, run.seconds, target, met, notes)
 
     quadratic = [("C3D20R", cells, layers) for cells in (4, 6, 8) for layers in (2, 3, 4)]

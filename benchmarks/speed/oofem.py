@@ -20,8 +20,11 @@ def _eurocode(model: dict) -> dict:
 
 def _compliance(given: dict, age: float, duration: float) -> float:
     """EN 1992-1-1:2004, annex B, for cement N and fcm above 35 MPa."""
-    fcm, humidity, size = given["fcm"], given["humidity"] / 100, 1000 * given["notional_size"]
-    modulus, weak = 22_000 * (fcm / 10) ** 0.3, 35 / fcm
+    fcm = given["fcm"]
+    humidity = given["humidity"] / 100
+    size = 1000 * given["notional_size"]
+    modulus = 22_000 * (fcm / 10) ** 0.3
+    weak = 35 / fcm
     final = (1 + (1 - humidity) / (0.1 * size ** (1 / 3)) * weak**0.7) * weak**0.2 * 16.8 / sqrt(fcm) / (0.1 + age**0.2)
     half_time = 1.5 * (1 + (1.2 * humidity) ** 18) * size + 250 * sqrt(weak)
     creep = final * (duration / (half_time + duration)) ** 0.3
@@ -42,9 +45,11 @@ def main(small: bool = False) -> list[Row]:
     model = _eurocode(any_slab(small, 40))
     *fewer, steps, most = (2, 4) if small else (6, 12, 25, 50)
     judged, default = in_turn(small, lambda: peer(oofem, model, steps), lambda: ours(varied(model, tolerance=1e-4)))
-    theirs, finest = [*(peer(oofem, model, n) for n in fewer), judged], peer(oofem, model, most)
+    theirs = [*(peer(oofem, model, n) for n in fewer), judged]
+    finest = peer(oofem, model, most)
     runs = {t: default if t == 1e-4 else ours(varied(model, tolerance=t)) for t in ([1e-4] if small else TOLERANCES)}
-    exact, their_exact = ours(varied(model, tolerance=1e-7))["last"], extrapolated(theirs[-1], finest, order=2)
+    exact = ours(varied(model, tolerance=1e-7))["last"]
+    their_exact = extrapolated(theirs[-1], finest, order=2)
     their_law = _law_error(lambda uniform: peer(oofem, uniform, 2))
     laws = {t: _law_error(lambda uniform, t=t: ours(varied(uniform, tolerance=t))) for t in runs}
     their_errors = [max(error(run["last"], their_exact), their_law) for run in theirs]

@@ -14,7 +14,8 @@ TIGHT = 1e-7
 def _compliance(t, s, *, modulus, standard, basic, delay, drying, half_time):
     import numpy as np
 
-    duration, s = t - s, np.maximum(s, 1)
+    duration = t - s
+    s = np.maximum(s, 1)
     creep = basic * np.log1p((30 / s + 0.035) ** 2 * duration / delay)
     creep += drying / (0.1 + s**0.2) * (duration / (half_time + duration)) ** (1 / (2.3 + 3.5 / np.sqrt(s)))
     return 1 / modulus + creep / standard
@@ -24,9 +25,12 @@ def with_their_law(model: dict) -> dict:
     """Our converged answer for the law that OpenSees really integrates."""
     import fecreep
 
-    given, loaded, sections = model["materials"].pop("concrete"), model["stages"][0]["time"], {}
+    given = model["materials"].pop("concrete")
+    loaded = model["stages"][0]["time"]
+    sections = {}
     for member in model["members"].values():
-        cast, (solid, *bars) = member.pop("cast"), model["sections"][member["section"]]["parts"]
+        cast = member.pop("cast")
+        (solid, *bars) = model["sections"][member["section"]]["parts"]
         law = partial(_compliance, **opensees.constants(given, cast, loaded))
         model["materials"][f"concrete{cast}"] = {"law": "function", "J": law}
         member["section"] += str(cast)
@@ -39,7 +43,8 @@ def main(small: bool = False) -> list[Row]:
     model = frame(1, 2) if small else frame(4, 10)
     theirs = [peer(opensees, model, steps) for steps in ((25, 50) if small else (100, 200, 400))]
     runs = {tolerance: ours(varied(model, tolerance=tolerance)) for tolerance in ([1e-3] if small else TOLERANCES)}
-    exact, their_exact = ours(varied(model, tolerance=TIGHT))["last"], fresh(with_their_law, model)["last"]
+    exact = ours(varied(model, tolerance=TIGHT))["last"]
+    their_exact = fresh(with_their_law, model)["last"]
     errors = error(theirs[-1]["last"], their_exact), error(runs[1e-3]["last"], exact)
     doubt = error(extrapolated(*theirs[-2:], order=1), their_exact)
     curves = {

@@ -13,21 +13,21 @@ from benchmarks.speed.measure import model_file
 
 PHASES = {
     "reading": ["solve.run:read"],
-    "checking": ["solve.stepping.plan:Plan.__init__", "solve.stepping.plan:Plan.rehearse"],
+    "checking": ["solve.stepping.plan:Plan.__init__", "solve.stepping.plan:Plan.dry_run"],
     "assembly": [
         "structure.structure:Structure.__init__",
         "structure.structure:Structure.restage",
         "structure.structure:Structure.stiffness",
-        "assembly.triangle:Triangle.assemble",
+        "assembly.triangle:UpperTriangle.assemble",
     ],
     "ordering": ["solve.linear.factors:{factor}.analyse"],
     "factorisation": ["solve.linear.factors:{factor}.factorise"],
     "substitution": ["solve.linear.factors:{factor}.solve"],
-    "projection and residuals": ["solve.linear.solver:Solver.solve"],
+    "projection and residuals": ["solve.linear.solver:LinearSolver.solve"],
     "element forces": ["structure.structure:Structure.unbalanced"],
     "history update": [
         *(f"elements.shell.nodal_batch:NodalBatch.{name}" for name in ("begin", "move", "errors")),
-        "integration.batch:Batch.commit",
+        "integration.batch:MaterialBatch.commit",
     ],
     "output": [
         *(f"results.fields:Fields.{name}" for name in ("__init__", "layout", "values")),
@@ -40,14 +40,16 @@ class Profile:
     def __init__(self, clock: Callable[[], float]) -> None:
         self.seconds: Counter[str] = Counter()
         self.system: Counter[str] = Counter()  # CPU time in the operating system, mostly to provide fresh memory
-        self._clock, self._stack = clock, ["the rest"]
+        self._clock = clock
+        self._stack = ["the rest"]
         self._since = self._now()
 
     def _now(self) -> tuple[float, float]:
         return self._clock(), getrusage(RUSAGE_SELF).ru_stime
 
     def book(self) -> None:
-        before, self._since = self._since, self._now()
+        before = self._since
+        self._since = self._now()
         for total, began, ended in zip((self.seconds, self.system), before, self._since, strict=True):
             total[self._stack[-1]] += ended - began
 

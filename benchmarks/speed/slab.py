@@ -6,9 +6,11 @@ from benchmarks.speed.workloads import any_slab, elastic, uneven
 
 
 def main(small: bool = False) -> list[Row]:
-    rows, regular = [], any_slab(small, 200)
+    rows = []
+    regular = any_slab(small, 200)
     for name, model in (("`slab 200`", regular), ("`slab 200` with no two cells alike", uneven(regular))):
-        base, run = ours(elastic(model)), ours(model)
+        base = ours(elastic(model))
+        run = ours(model)
         few = {"≤ 3 factorisations": run["factorisations"] <= 3}
         rows.append(compare(f"{name} against its elastic run", run, base, 6, few, counts(run)))
     return rows

@@ -11,7 +11,8 @@ IMPORTS = "import numba, scipy.sparse.linalg, h5py"
 
 
 def main(small: bool = False) -> list[Row]:
-    run, base = ours(frame(1, 1)), typical(lambda: process(sys.executable, "-c", IMPORTS))
+    run = ours(frame(1, 1))
+    base = typical(lambda: process(sys.executable, "-c", IMPORTS))
     bound = 1.5 * base["seconds"] + 0.5
     helped = typical(lambda: process(sys.executable, "-m", "fecreep", "--help"))
     imported = process(sys.executable, "-X", "importtime", "-m", "fecreep", "--help")["output"]

@@ -32,7 +32,8 @@ def sizes(file: str) -> dict:
 
 def measure(model: Path, samples: int, workers: int) -> dict:
     """The whole command, with the start of its cluster. The memory is the peak of its largest process."""
-    study, output = model.with_name("study.toml"), model.with_name("study.h5")
+    study = model.with_name("study.toml")
+    output = model.with_name("study.h5")
     tables = {"model": model.name, "method": "latin-hypercube", "samples": samples, "inputs": INPUTS}
     study.write_text(tomli_w.dumps(tables))
     try:
@@ -48,9 +49,12 @@ def main(small: bool = False) -> list[Row]:
     samples, fewer = (6, 2) if small else (1000, 100)
     with model_file(frame(1, 1) if small else frame(2, 3)) as model:
         measure(model, 2, 0)  # compiles the kernels
-        few, two, one = measure(model, fewer, 2), measure(model, samples, 2), measure(model, samples, 1)
+        few = measure(model, fewer, 2)
+        two = measure(model, samples, 2)
+        one = measure(model, samples, 1)
     same = one["band"] == two["band"] and one["complete"] == two["complete"] == samples
-    growth, allowed = two["memory"] - few["memory"], COPIES * (two["probe_bytes"] - few["probe_bytes"]) + SLACK
+    growth = two["memory"] - few["memory"]
+    allowed = COPIES * (two["probe_bytes"] - few["probe_bytes"]) + SLACK
     return [
         Row(
             "A study of 1,000 samples of `frame 2 3`, on one worker against two", one["seconds"], two["seconds"],

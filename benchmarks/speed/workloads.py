@@ -20,7 +20,8 @@ def _model(**tables) -> dict:
 
 
 def _reinforced(width: float, depth: float, bar: float) -> dict:
-    y, z = round(width / 2 - COVER, 6), round(depth / 2 - COVER, 6)
+    y = round(width / 2 - COVER, 6)
+    z = round(depth / 2 - COVER, 6)
     bars = [{"shape": "bar", "material": "steel", "area": bar, "y": a, "z": b} for a in (-y, y) for b in (-z, z)]
     return {"parts": [{"shape": "rectangle", "material": "concrete", "width": width, "depth": depth}, *bars]}
 
@@ -47,7 +48,8 @@ def _storey(bays: int, level: int) -> dict:
 
 def tower(bays: int, storeys: int, **analysis) -> dict:
     """A reinforced frame on a grid of 6 m that gains a loaded storey each week."""
-    side, across = 0.25 + storeys / 40, range(bays + 1)
+    side = 0.25 + storeys / 40
+    across = range(bays + 1)
     model = _model(
         sections={"column": _reinforced(side, side, 0.0015), "beam": _reinforced(0.3, 0.6, 0.0005)},
         nodes={_node(i, j, k): [6 * i, 6 * j, 3.5 * k] for k, i, j in product(range(storeys + 1), across, across)},
@@ -60,7 +62,8 @@ def tower(bays: int, storeys: int, **analysis) -> dict:
     )
     model["materials"]["steel"] = {"law": "elastic", "E": 200_000}
     for level in range(1, storeys + 1):
-        members, load = _storey(bays, level), f"floor{level}"
+        members = _storey(bays, level)
+        load = f"floor{level}"
         columns, beams = ([n for n, m in members.items() if m["section"] == kind] for kind in ("column", "beam"))
         model["members"] |= members
         model["loads"][load] = {"type": "line", "on": beams, "qz": -0.025}

@@ -6,8 +6,13 @@ import numpy as np
 
 from benchmarks.verification._models import solve
 
-E, ES, STRENGTH, PHI, END = 33_000.0, 200_000.0, 2.9, 2.0, 3000.0
-SPAN, SHRINKAGE = 6.0, -4e-4
+E = 33_000.0
+ES = 200_000.0
+STRENGTH = 2.9
+PHI = 2.0
+END = 3000.0
+SPAN = 6.0
+SHRINKAGE = -4e-4
 
 
 def materials(shrinkage: float = 0.0, strength: float = STRENGTH, **more) -> dict:
@@ -30,11 +35,13 @@ class Rectangle:
 
     def state(self, modulus: float, cracked: bool) -> tuple[float, float, float]:
         """The depth of the neutral axis, I, and the first moment of the bars' added area about that axis."""
-        b, added = self.width, (ES / modulus - (not cracked)) * self.bars
+        b = self.width
+        added = (ES / modulus - (not cracked)) * self.bars
         if cracked:
             x = top = (np.sqrt(added**2 + 2 * b * added * self.d) - added) / b
         else:
-            x, top = (b * self.depth**2 / 2 + added * self.d) / (b * self.depth + added), self.depth
+            x = (b * self.depth**2 / 2 + added * self.d) / (b * self.depth + added)
+            top = self.depth
         inertia = b * (x**3 + (top - x) ** 3) / 3 + added * (self.d - x) ** 2
         return x, inertia, ES / modulus * self.bars * (self.d - x)
 
@@ -82,7 +89,8 @@ def simple_beam(section: Rectangle, moment: float, shrinkage: float = 0.0, divis
 
 def one_way_slab(section: Rectangle, moment: float, shrinkage: float = 0.0, divisions: int = 16, **analysis):
     """Half of a strip with free sides, which has the same bars across as along."""
-    half, width = SPAN / 2, section.width
+    half = SPAN / 2
+    width = section.width
     return solve(
         materials=materials(shrinkage),
         sections={"s": section.shell_section(angles=(0, np.pi / 2))},

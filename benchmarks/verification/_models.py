@@ -54,7 +54,8 @@ def grid(n: int, m: int, shape: str, distortion: float = 0.0) -> tuple[np.ndarra
     """The unit square in n × m: the two coordinates of each node, and the cells. `shape` may be "mixed" too."""
     a, b = (v.ravel() for v in np.meshgrid(np.linspace(0, 1, n + 1), np.linspace(0, 1, m + 1), indexing="ij"))
     shift = np.random.default_rng(1).uniform(-distortion, distortion, (2, len(a)))
-    a, b = a + shift[0] * (a % 1 > 0) / n, b + shift[1] * (b % 1 > 0) / m
+    a = a + shift[0] * (a % 1 > 0) / n
+    b = b + shift[1] * (b % 1 > 0) / m
     first = np.arange(len(a)).reshape(n + 1, m + 1)[:-1, :-1].ravel()
     quads = first[:, None] + [0, m + 1, m + 2, 1]
     split = {"quadrilaterals": first < 0, "triangles": first >= 0, "mixed": first % 3 == 0}[shape]
@@ -63,7 +64,8 @@ def grid(n: int, m: int, shape: str, distortion: float = 0.0) -> tuple[np.ndarra
 
 def solve_mesh(points: np.ndarray, groups: dict, sets: dict, **tables) -> fecreep.Results:
     """Run a model on a mesh file. `groups` holds lists of cells, and `sets` holds masks of nodes."""
-    lines, number = ["*NODE"], 0
+    lines = ["*NODE"]
+    number = 0
     lines += [f"{k + 1}, {x!r}, {y!r}, {z!r}" for k, (x, y, z) in enumerate(np.asarray(points, float).tolist())]
     for name, cells in groups.items():
         for corners, kind in ((2, "B31"), (3, "S3"), (4, "S4")):

@@ -12,7 +12,8 @@ RECORD = json.loads(Path(__file__).with_name("_opensees.json").read_text("utf-8"
 
 class Compared:
     def __init__(self, example: str) -> None:
-        self.results, self._states = fecreep.run(EXAMPLES / f"{example}.toml", threads=1), RECORD[example]
+        self.results = fecreep.run(EXAMPLES / f"{example}.toml", threads=1)
+        self._states = RECORD[example]
 
     def row(self, state: str, row: int, quantity: str, probes: str, tolerance: float) -> Row:
         """The worst of some probes in one row of the results."""

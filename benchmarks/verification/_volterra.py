@@ -25,11 +25,15 @@ def stress_under(compliance, strain, longest: float, corners=()):
     edges = [0.0]
     for start, end in pairwise([0, *corners, longest]):
         edges += list(start + (end - start) * 2.0 ** np.arange(-25 if start else -55, 1))
-    starts, ends = np.array(edges[:-1]), np.array(edges[1:])
-    widths, first = ends - starts, float(strain(np.array(0.0)) / compliance(np.array(0.0), np.array(0.0)))
-    factors, past = np.zeros((len(starts), _DEGREE)), np.zeros((len(starts), len(_BACK)))
+    starts = np.array(edges[:-1])
+    ends = np.array(edges[1:])
+    widths = ends - starts
+    first = float(strain(np.array(0.0)) / compliance(np.array(0.0), np.array(0.0)))
+    factors = np.zeros((len(starts), _DEGREE))
+    past = np.zeros((len(starts), len(_BACK)))
     for k, width in enumerate(widths):
-        t, back = starts[k] + width * _NODES, widths[:k, None] * _BACK
+        t = starts[k] + width * _NODES
+        back = widths[:k, None] * _BACK
         known = (compliance(ends[:k, None] - back, (t[:, None] - ends[:k])[..., None] + back) * past[:k]).sum((1, 2))
         inside = _NODES[:, None] * (1 - _BACK)
         own = compliance(starts[k] + width * inside, width * np.outer(_NODES, _BACK)) * np.outer(_NODES, _SHARES)

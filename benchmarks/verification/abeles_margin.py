@@ -10,20 +10,20 @@ from benchmarks.verification import Row
 from benchmarks.verification._models import general, solve
 
 HEADLINES = {"abeles": "φ = 2.5, margin"}
-L, E, A, I, BELOW, STEEL, AP, ECCENTRICITY, P, Q, AXLE = (
-    12,
-    36_000,
-    0.4,
-    0.03,
-    0.45,
-    195_000,
-    2e-3,
-    0.3,
-    2.4,
-    0.015,
-    0.15,
-)
-PHI, TAU, TIMES = 2.5, 300, (0, 300, 30_000)
+L = 12
+E = 36_000
+A = 0.4
+I = 0.03
+BELOW = 0.45
+STEEL = 195_000
+AP = 2e-3
+ECCENTRICITY = 0.3
+P = 2.4
+Q = 0.015
+AXLE = 0.15
+PHI = 2.5
+TAU = 300
+TIMES = (0, 300, 30_000)
 
 
 def rows():
@@ -41,7 +41,9 @@ def rows():
         dynamics={"times": TIMES},
         passages={"axle": {"members": "span", "axles": [[0, AXLE]]}},
     )
-    dead, live, yielding = Q * L**2 / 8, AXLE * L / 4, 1 / A + ECCENTRICITY**2 / I
+    dead = Q * L**2 / 8
+    live = AXLE * L / 4
+    yielding = 1 / A + ECCENTRICITY**2 / I
     alpha = 1 / (1 + E / (STEEL * AP * yielding))
     for found in results.dynamics:
         phi = PHI * -np.expm1(-found["time"] / TAU)

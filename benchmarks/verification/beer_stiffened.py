@@ -13,7 +13,12 @@ from benchmarks.verification._models import SHAPES, grid, solve, solve_shell
 from benchmarks.verification._plates import navier, ribs, sheet
 
 HEADLINES = {"beer": "Force into a sheet"}
-E, NU, LOAD, SIDES, THICKNESS, SPACING = 30_000.0, 0.3, 0.005, (8.0, 5.0), 0.06, 0.5
+E = 30_000.0
+NU = 0.3
+LOAD = 0.005
+SIDES = (8.0, 5.0)
+THICKNESS = 0.06
+SPACING = 0.5
 CENTRE = {"at": {"x": SIDES[0] / 2, "y": SIDES[1] / 2}}
 RIB = {"A": 0.036, "Iy": 2.7e-4, "J": 1.3e-4, "Az": 0.03, "z": -0.18}
 SHEET = {"material": "m", "thickness": THICKNESS, "name": "sheet"}
@@ -36,10 +41,13 @@ def plate(n: int, shape: str, layers: list, probes: dict, **tables) -> fecreep.R
 
 def huber(shape: str):
     """Thin, and a hundred times as stiff along x as along y."""
-    thickness, across, shear = 0.02, 0.01, 0.02
+    thickness = 0.02
+    across = 0.01
+    shear = 0.02
     dx, dy = E * thickness**3 / 12 / (1 - NU**2 * across) * np.array([1, across])
     twist = NU * dy + E * shear * thickness**3 / 6
-    a, b = np.pi * np.arange(1, 400, 2)[:, None] / SIDES[0], np.pi * np.arange(1, 400, 2) / SIDES[1]
+    a = np.pi * np.arange(1, 400, 2)[:, None] / SIDES[0]
+    b = np.pi * np.arange(1, 400, 2) / SIDES[1]
     w = 16 * LOAD / (a * b * np.prod(SIDES) * (dx * a**4 + 2 * twist * (a * b) ** 2 + dy * b**4))
     w *= np.sin(a * MIDDLE[0]) * np.sin(b * MIDDLE[1])
     exact = {"uz": w, "Mxx": -(dx * a**2 + NU * dy * b**2) * w, "Myy": -dy * (b**2 + NU * a**2) * w}
@@ -85,7 +93,8 @@ def creeping():
 
 def discrete():
     """The ribs as offset members, with half ribs at the edges. On a fine mesh too they deflect 0.7 % more."""
-    count, (length, width) = 16, (SIDES[0], 16 * SPACING)
+    count = 16
+    (length, width) = (SIDES[0], 16 * SPACING)
     beam = {key: value for key, value in RIB.items() if key != "z"} | {"Iz": 1e-8}
     common = {
         "materials": {"m": {"law": "elastic", "E": E, "poisson": NU}},
@@ -105,16 +114,17 @@ def discrete():
         f"rib{k}": {"nodes": [f"A{k}", f"B{k}"], "section": "whole" if k % count else "half", "offset": [0, RIB["z"]]}
         for k in range(count + 1)
     }
-    separate, smeared = (
-        solve(sections=sections, members=members, **common),
-        solve(sections={"s": {"layers": [SHEET, along(0)]}}, **common),
-    )
+    separate = solve(sections=sections, members=members, **common)
+    smeared = solve(sections={"s": {"layers": [SHEET, along(0)]}}, **common)
     yield Row("Against 17 offset members", "uz", separate["uz"][0], smeared["uz"][0], 0.01)
 
 
 def spreading():
     """A strip load pulls on the end of a long sheet whose sides slide. Each cosine of the load decays by two roots."""
-    width, loaded, depth, rib = 4.0, 0.5, 1.0, RIB | {"z": 0.0}
+    width = 4.0
+    loaded = 0.5
+    depth = 1.0
+    rib = RIB | {"z": 0.0}
     layers = [SHEET, *(along(axis) for axis in (0, 1))]
     layers[1]["rib"] |= {"z": 0.0}
     layers[2]["rib"] |= {"z": 0.0, "A": RIB["A"] / 3}

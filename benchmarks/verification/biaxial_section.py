@@ -18,7 +18,8 @@ def rows():
     restraint = [last["restraint"]["creep"][key] + last["restraint"]["shrinkage"][key] for key in ("N", "My", "Mz")]
     yield worst("Recomputed", "restraint forces", [169.8, -142.7, -143.9], restraint, 0.06 / 169.8)
     concrete = last["age_adjusted"]["parts"][0]
-    stress, slopes = concrete["points"][0]["stress"], [concrete["slope_z"], concrete["slope_y"]]
+    stress = concrete["points"][0]["stress"]
+    slopes = [concrete["slope_z"], concrete["slope_y"]]
     yield Row("Recomputed", "final stress of the concrete", -6.72, stress, 0.005 / 6.72)
     yield worst("Recomputed", "its slopes", [-1.811, -1.158], slopes, 0.0005 / 1.811)
     yield Row("Printed", "final stress of the concrete", -6.768, stress, 0.01)

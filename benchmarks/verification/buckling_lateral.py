@@ -11,7 +11,11 @@ import fecreep
 from benchmarks.verification import Row
 from benchmarks.verification._models import ALL, UNITS
 
-L, E, G, IZ, J = 10, 1e4, 4e3, 1e-4, 2e-4
+L = 10
+E = 1e4
+G = 4e3
+IZ = 1e-4
+J = 2e-4
 PLANK = {"shape": "general", "material": "m", "A": 1, "Iy": 1, "Iz": IZ, "J": J}
 FORKS = {"a": {"at": "A", "fix": ALL[:4]}, "b": {"at": "B", "fix": ALL[1:4]}}
 ROOT = np.sqrt(E * IZ * G * J)
@@ -57,7 +61,8 @@ def rows():
     outline = [(t / 2, -1), (t / 2, -t / 2), (0.5, -t / 2), (0.5, t / 2)]
     points = [[y, z + 0.25] for y, z in outline + [(-y, z) for y, z in outline[::-1]]]
     tee = {"shape": "polygon", "material": "m", "points": points}
-    euler, torsion = np.pi**2 * E * t / 12 / L**2, G * 2 * t**3 / 3
+    euler = np.pi**2 * E * t / 12 / L**2
+    torsion = G * 2 * t**3 / 3
     beta = 0.5 - (0.25 * (1 / 12 + 1 / 16) + (0.25**4 - 0.75**4) / 4) / (5 / 24)
     for name, loads, sign in (("flange", sagging, 1), ("web", hogging, -1)):
         exact = sign * euler * beta / 2 + np.sqrt((euler * beta / 2) ** 2 + euler * torsion)

@@ -10,7 +10,10 @@ import fecreep
 from benchmarks.verification import Row
 from benchmarks.verification._models import SHAPES, grid, solve_shell
 
-E, POISSON, T, N = 1e4, 0.3, 0.005, 24
+E = 1e4
+POISSON = 0.3
+T = 0.005
+N = 24
 D = E * T**3 / (12 * (1 - POISSON**2))
 
 

@@ -6,7 +6,10 @@ from scipy.optimize import fsolve
 from benchmarks.verification import Row
 from benchmarks.verification._models import solve
 
-SPAN, RISE, EA, WEIGHT = 100, 20, 160, 8e-5
+SPAN = 100
+RISE = 20
+EA = 160
+WEIGHT = 8e-5
 
 
 def pulls(length):
@@ -42,7 +45,8 @@ def hang(geometry, **cable):
 def rows():
     chord = np.hypot(SPAN, RISE)
     for ratio, geometry in ((0.9999, "linear"), (0.9999, "second-order"), (1, "large"), (1.05, "large"), (2, "large")):
-        (H, V), ours = pulls(ratio * chord), hang(geometry, length=ratio * chord)
+        (H, V) = pulls(ratio * chord)
+        ours = hang(geometry, length=ratio * chord)
         name = f"{ratio} chords long, {geometry}"
         yield Row(name, "horizontal force", H, ours["H"], 1e-3)
         yield Row(name, "upper end's force", np.hypot(H, WEIGHT * ratio * chord - V), ours["N"], 1e-3)

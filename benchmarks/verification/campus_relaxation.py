@@ -9,7 +9,9 @@ from benchmarks.verification import Row, worst
 from benchmarks.verification._models import general, solve
 
 HEADLINES = {"campus": "125 years"}
-RATE, FORCE, YEAR = 0.01, 0.1, 8766
+RATE = 0.01
+FORCE = 0.1
+YEAR = 8766
 
 
 def rows():

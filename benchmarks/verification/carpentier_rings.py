@@ -11,9 +11,18 @@ from benchmarks.verification import worst
 from benchmarks.verification._models import solve
 
 HEADLINES = {"carpentier": "stresses"}
-E, PHI, TAU, SHRINKAGE, DRYING, WIDTH = 30_000, 1.5, 300, -1.6e-4, 600, 5.4
-DEPTH, CENTRE, CAST = np.array([0.9, 0.6, 0.5]), np.array([-0.55, 0.2, 0.75]), np.array([0, 30, 60])
-TIMES, THRUST = [20, 50, 80, 6 * 365.25], [-8, -12, -39.4]  # each ring begins to bear, with more thrust
+E = 30_000
+PHI = 1.5
+TAU = 300
+SHRINKAGE = -1.6e-4
+DRYING = 600
+WIDTH = 5.4
+DEPTH = np.array([0.9, 0.6, 0.5])
+CENTRE = np.array([-0.55, 0.2, 0.75])
+CAST = np.array([0, 30, 60])
+# each ring begins to bear, with more thrust
+TIMES = [20, 50, 80, 6 * 365.25]
+THRUST = [-8, -12, -39.4]
 FACES = np.array([[[1, z + side * h / 2] for side in (-1, 1)] for z, h in zip(CENTRE, DEPTH, strict=True)])
 # From the stress a + b z of each ring to its force and its moment about the axis
 SECTIONS = np.array([WIDTH * h * np.array([[1, z], [z, z**2 + h**2 / 12]]) for z, h in zip(CENTRE, DEPTH, strict=True)])
@@ -23,7 +32,8 @@ def stresses():
     """At the faces of the rings after six years. The thrust acts at the centre of the rings that bear."""
     planes = np.zeros((0, 2))
     for n in (1, 2, 3):
-        whole, lever = SECTIONS[:n].sum(0), np.average(CENTRE[:n], weights=DEPTH[:n])
+        whole = SECTIONS[:n].sum(0)
+        lever = np.average(CENTRE[:n], weights=DEPTH[:n])
 
         def rates(t, y, n=n, whole=whole):
             ages = t - CAST[:n, None]

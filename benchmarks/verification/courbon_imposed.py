@@ -9,7 +9,12 @@ from benchmarks.verification import worst
 from benchmarks.verification._models import general, solve
 
 HEADLINES = {"courbon": "moment"}
-E, K, TAU, I, SPAN, SETTLEMENT = 36_000, 12_000, 200, 0.3, 30, 0.02
+E = 36_000
+K = 12_000
+TAU = 200
+I = 0.3
+SPAN = 30
+SETTLEMENT = 0.02
 
 
 def rows():

@@ -9,7 +9,12 @@ from benchmarks.verification import worst
 from benchmarks.verification._models import general, solve
 
 HEADLINES = {"courbon": "pier moment"}
-E, PHI, TAU, SPAN, LOAD, LOADED = 36_000, 2, 200, 30, 0.05, 28
+E = 36_000
+PHI = 2
+TAU = 200
+SPAN = 30
+LOAD = 0.05
+LOADED = 28
 
 
 def pier_moment(law: str, joined: float) -> tuple[np.ndarray, np.ndarray]:

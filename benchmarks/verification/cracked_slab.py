@@ -12,7 +12,8 @@ def rows():
         section = Rectangle(1.0, 0.22, 0.19, ratio)
         moment = level * section.cracking_moment
         ours = -one_way_slab(section, moment, shrinkage, end=END, tolerance=1e-3)["w"]
-        case, final = f"{ratio:.1%} of steel, {level} Mcr", section.deflection(SPAN, moment, True, shrinkage)
+        case = f"{ratio:.1%} of steel, {level} Mcr"
+        final = section.deflection(SPAN, moment, True, shrinkage)
         if shrinkage:
             yield Row(case, "final deflection with shrinkage", final, ours[-1], 0.1)
         else:

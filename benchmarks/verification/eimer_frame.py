@@ -12,7 +12,9 @@ from benchmarks.verification._laplace import creep_response, standard_solid
 from benchmarks.verification._models import general, solve
 
 HEADLINES = {"eimer": "thrust"}
-CONCRETE, STEEL, HEIGHT = {"E": 35_000, "phi": 2.2, "tau": 40}, 195_000, 7
+CONCRETE = {"E": 35_000, "phi": 2.2, "tau": 40}
+STEEL = 195_000
+HEIGHT = 7
 NODES = {"A": (0, 0), "B": (0, HEIGHT), "C": (4, HEIGHT), "D": (14, HEIGHT), "E": (18, HEIGHT), "F": (18, 0)}
 # A, I, and the tendon's area, height and force; then N and the end moments of a unit thrust. +z is outside.
 POST = (0.4, 0.03, 0.002, 0.3, 2.4), (0, 0, -HEIGHT)
@@ -27,7 +29,10 @@ def length(name: str) -> float:
 
 def elastic(p):
     """The thrust, and the force of the middle tendon."""
-    modulus, gap, flexibility, strains = standard_solid(**CONCRETE, p=p)[..., None, None], 0, 0, {}
+    modulus = standard_solid(**CONCRETE, p=p)[..., None, None]
+    gap = 0
+    flexibility = 0
+    strains = {}
     for name, ((A, I, area, z, force), (N, *moments)) in PIECES.items():
         lever = np.array([1, -z])
         compliance = np.linalg.inv(modulus * np.diag([A, I]) + STEEL * area * np.outer(lever, lever))
@@ -36,7 +41,8 @@ def elastic(p):
             gap += weight * length(name) * (compliance @ lever @ unit) * force
             flexibility += weight * length(name) * (compliance @ unit @ unit)
         strains[name] = compliance @ lever @ unit, -force * (compliance @ lever @ lever)
-    thrust, (_, _, area, _, force) = gap / flexibility, MIDDLE[0]
+    thrust = gap / flexibility
+    (_, _, area, _, force) = MIDDLE[0]
     return thrust, force + STEEL * area * (thrust * strains["CD"][0] + strains["CD"][1])
 
 

@@ -8,7 +8,11 @@ import fecreep
 from benchmarks.verification import Row, worst
 from benchmarks.verification._models import SHAPES, grid, solve_shell
 
-SPAN, RISE, LOAD, GAMMA, LEVEL = 20.0, 4.0, 0.005, 0.01, 14.3
+SPAN = 20.0
+RISE = 4.0
+LOAD = 0.005
+GAMMA = 0.01
+LEVEL = 14.3
 
 
 def find(points, cells, held, load: dict, **form) -> tuple[np.ndarray, fecreep.Results]:

@@ -12,9 +12,14 @@ from benchmarks.verification import Row, worst
 from benchmarks.verification._laplace import creep_response
 from benchmarks.verification._models import UNITS, general, solve
 
-E, I, L, BOW, END = 10_000, 1e-5, 4, 1e-3, 6
+E = 10_000
+I = 1e-5
+L = 4
+BOW = 1e-3
+END = 6
 EULER = np.pi**2 * E * I / L**2
-FLOW, DELAYED = np.array([[0, 0], [0.5, 0], [2, 0.4], [6, 0.7]]), np.array([[0, 0], [0.5, 0.3]])
+FLOW = np.array([[0, 0], [0.5, 0], [2, 0.4], [6, 0.7]])
+DELAYED = np.array([[0, 0], [0.5, 0.3]])
 LAWS = {
     "standard-solid": {"phi": 0.5, "tau": 1},
     "burgers": {"phi": 1 / 3, "tau": 0.1, "flow_rate": 0.1},
@@ -40,7 +45,9 @@ def strut(law, summer, winter, **member):
 
 def by_springs_and_dashpots(law, summer, winter):
     """w / a at the end of the last winter, from the strains of the dashpots."""
-    keys, state, maxwell = LAWS[law], np.zeros(2), law == "extended-maxwell"
+    keys = LAWS[law]
+    state = np.zeros(2)
+    maxwell = law == "extended-maxwell"
 
     def deflection(t, state, alpha):
         spring = 1 + maxwell * np.interp(t, *DELAYED.T)
@@ -51,7 +58,8 @@ def by_springs_and_dashpots(law, summer, winter):
         return flow * moment, (keys.get("phi", 0) * moment - state[1]) / keys.get("tau", 1)
 
     for half in range(2 * END):
-        span, alpha = (half / 2, half / 2 + 0.5), (summer, winter)[half % 2]
+        span = (half / 2, half / 2 + 0.5)
+        alpha = (summer, winter)[half % 2]
         flow = 2 * np.diff(np.interp(span, *FLOW.T))[0] if maxwell else keys.get("flow_rate", 0)
         state = solve_ivp(rates, span, state, args=(alpha, flow), rtol=1e-9, atol=1e-12).y[:, -1]
     return deflection(END, state, winter)
@@ -59,7 +67,8 @@ def by_springs_and_dashpots(law, summer, winter):
 
 def by_the_whole_history(law, summer, winter):
     """The same for the power law, by the midpoint rule."""
-    keys, halves = LAWS[law], np.arange(2 * END)
+    keys = LAWS[law]
+    halves = np.arange(2 * END)
     times = (halves[:, None] + np.linspace(0, 1, 60) ** 2).ravel() / 2
     alpha = np.repeat(np.where(halves % 2, winter, summer), 60)
     durations = np.maximum(times[:, None] - (times + np.append(0, times[:-1])) / 2, 0)

@@ -13,7 +13,13 @@ from benchmarks.verification._models import SHAPES, grid, solve_mesh
 from benchmarks.verification._plates import sheet
 
 HEADLINES = {"gilg": "beam's torque"}
-E, NU, LOAD, SPAN, WIDTH, THICKNESS, BELOW = 30_000.0, 0.2, 0.01, 10.0, 6.0, 0.25, 0.45
+E = 30_000.0
+NU = 0.2
+LOAD = 0.01
+SPAN = 10.0
+WIDTH = 6.0
+THICKNESS = 0.25
+BELOW = 0.45
 BEAM = {"A": 0.36, "Iy": 0.0243, "Iz": 0.0048, "J": 0.0138, "Az": 0.3}
 NEAR_END = 0.1875  # of the span, where the torque is read
 G = E / (2 + 2 * NU)
@@ -47,14 +53,18 @@ def levy(degree: int = 30) -> dict[str, float]:
         return np.array([-k * (u - BELOW * bx), k * bx, k * k * (v - BELOW * by), -k * by, k * w + bx])
 
     eta, weights = legendre.leggauss(degree + 2)
-    plate, rigid = E * sheet(THICKNESS, NU), np.array([E, E, E, G, G]) * list(BEAM.values())
+    plate = E * sheet(THICKNESS, NU)
+    rigid = np.array([E, E, E, G, G]) * list(BEAM.values())
     found = dict.fromkeys(bridge_probes(SPAN, WIDTH), 0.0)
     for m in range(1, 60, 2):
-        k, b, middle = m * np.pi / SPAN, slab(m * np.pi / SPAN, eta), np.sin(m * np.pi / 2)
+        k = m * np.pi / SPAN
+        b = slab(m * np.pi / SPAN, eta)
+        middle = np.sin(m * np.pi / 2)
         stiffness = np.tensordot(b * weights[:, None] * WIDTH / 2, np.tensordot(plate, b, 1), ([0, 1], [0, 1]))
         stiffness += np.einsum("s,sei,sej->ij", rigid, beams(k), beams(k))
         moves = np.linalg.solve(stiffness, -4 * LOAD / (m * np.pi) * WIDTH / 2 * weights @ next(fields(eta))[2])
-        centre, beam = plate @ slab(k, np.zeros(1))[:, 0] @ moves, rigid * (beams(k)[:, 0] @ moves)
+        centre = plate @ slab(k, np.zeros(1))[:, 0] @ moves
+        beam = rigid * (beams(k)[:, 0] @ moves)
         terms = [next(fields(np.zeros(1)))[2][0] @ moves, centre[0], centre[3], centre[4], beam[0], beam[1]]
         for name, term in zip(found, [*(middle * np.array(terms)), beam[3] * np.cos(k * SPAN * NEAR_END)], strict=True):
             found[name] += term
@@ -62,7 +72,8 @@ def levy(degree: int = 30) -> dict[str, float]:
 
 
 def bridge_probes(span: float, width: float) -> dict:
-    centre, beam = {"at": {"x": span / 2, "y": width / 2}}, {"member": "south", "position": 0.5}
+    centre = {"at": {"x": span / 2, "y": width / 2}}
+    beam = {"member": "south", "position": 0.5}
     probes = {"uz": {"quantity": "uz"} | centre}
     probes |= {name: {"quantity": name, "shell": "slab"} | centre for name in ("Nxx", "Mxx", "Myy")}
     probes |= {f"beam's {name}": {"quantity": name} | beam for name in ("N", "My")}
@@ -96,7 +107,8 @@ def halfway(n: float, slenderness: float) -> float:
     The table names neither the beam's eccentricity nor its area. Here they are twice the slab's thickness and a fifth
     of its area. A concentric beam gives values that lie up to 15 % below the table.
     """
-    width, thickness = SPAN / slenderness, 0.05
+    width = SPAN / slenderness
+    thickness = 0.05
     inertia = thickness**3 / (12 * (1 - NU**2)) * width / n
     beam = {"A": width * thickness / 5, "Iy": inertia, "Iz": 1e-3 * inertia}
     free, some, held = (

@@ -11,7 +11,12 @@ from benchmarks.verification import Row, worst
 from benchmarks.verification._models import EXAMPLES
 
 HEADLINES = {"haas": "Nxx over"}
-SPAN, HEIGHT, LOAD, STIFFNESS, NU, PHI = 8, 6, 300, 30e6 * 0.25, 0.2, 2
+SPAN = 8
+HEIGHT = 6
+LOAD = 300
+STIFFNESS = 30e6 * 0.25
+NU = 0.2
+PHI = 2
 WAVES = np.arange(1, 4000, 2) * np.pi / SPAN
 
 
@@ -32,7 +37,8 @@ def series(x: float, z: float) -> tuple[float, float, float]:
 
 def rows():
     results = fecreep.run(EXAMPLES / "deep-beam.toml", threads=1)
-    (x, _, z), forces = results.mesh("points").T, results.field("shell_force")
+    (x, _, z) = results.mesh("points").T
+    forces = results.field("shell_force")
     for place, name, column, k in (
         (4, "Nxx over the depth at midspan", 0, 0),
         (2, "Nxy at a quarter of the span", 2, 1),

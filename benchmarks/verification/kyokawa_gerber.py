@@ -14,15 +14,21 @@ from benchmarks.verification._models import UNITS, general
 HEADLINES = {"kyokawa": "β1"}
 PLACES = np.array([0, 25.45, 31.35, 54.05, 59.95, 85.4])
 PRINTED = ("8.10", "9.871", "12.19", "15.00", "18.38")
-E, A, I, WEIGHT = 210_000, 0.1, 0.02, 0.0785
+E = 210_000
+A = 0.1
+I = 0.02
+WEIGHT = 0.0785
 
 
 def determinant(beta: float) -> float:
     """Each piece is a sum of sin, cos and two exponentials that decay from its ends."""
-    lengths, rows = np.diff(PLACES) * beta / PLACES[-1], []
+    lengths = np.diff(PLACES) * beta / PLACES[-1]
+    rows = []
 
     def derivative(piece: int, end: int, order: int) -> np.ndarray:
-        x, row, turn = end * lengths[piece], np.zeros(20), order * np.pi / 2
+        x = end * lengths[piece]
+        row = np.zeros(20)
+        turn = order * np.pi / 2
         row[4 * piece :][:4] = (
             np.sin(x + turn),
             np.cos(x + turn),

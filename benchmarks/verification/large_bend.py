@@ -8,7 +8,10 @@ import numpy as np
 from benchmarks.verification import _rod, worst
 from benchmarks.verification._models import ALL, general, solve
 
-R, E, FORCE, SIDES = 100, 1e7, 600, 32
+R = 100
+E = 1e7
+FORCE = 600
+SIDES = 32
 
 
 def rows():

@@ -9,7 +9,8 @@ import numpy as np
 from benchmarks.verification import Row, worst
 from benchmarks.verification._models import ALL, general, solve
 
-ALONG, ACROSS = np.array([2, 1, 2]) / 3, np.array([1, 2, -2]) / 3
+ALONG = np.array([2, 1, 2]) / 3
+ACROSS = np.array([1, 2, -2]) / 3
 
 
 def tip(axis, divisions, end):
@@ -25,7 +26,8 @@ def tip(axis, divisions, end):
         probes={name: {"quantity": name, "at": "B"} for name in ALL},
     )
     assert results.status == "complete"
-    turn, rise = np.pi * (2 - np.exp(-results.times[:, None])), axis * (axis @ ALONG)
+    turn = np.pi * (2 - np.exp(-results.times[:, None]))
+    rise = axis * (axis @ ALONG)
     place = rise + (np.sin(turn) * (ALONG - rise) + (1 - np.cos(turn)) * np.cross(axis, ALONG)) / turn
     return np.hstack([place - ALONG, turn * axis]), np.transpose(list(results.probes.values()))
 

@@ -15,7 +15,8 @@ from benchmarks.verification._models import SHAPES, grid, solve, solve_shell
 from benchmarks.verification.shell_navier import LOAD, NU, E, navier
 
 HEADLINES = {"lebelle": "Two layers"}
-CREEP, STEEL = {"E": E, "phi": 2.0, "tau": 50.0}, {"law": "elastic", "E": 195_000}
+CREEP = {"E": E, "phi": 2.0, "tau": 50.0}
+STEEL = {"law": "elastic", "E": 195_000}
 MATERIALS = {"m": {"law": "standard-solid", "poisson": NU} | CREEP, "steel": STEEL}
 JACKED = {"material": "steel", "method": "post-tensioned", "shells": "shell"}
 
@@ -32,7 +33,9 @@ def layers(count: int, heights: list[float], **keys) -> dict:
 
 def two_layers():
     x, y, cells = grid(3, 3, "quadrilaterals")
-    thickness, area, force = 0.04, 1e-4, 0.1
+    thickness = 0.04
+    area = 1e-4
+    force = 0.1
     fixed = {"uz rx ry": x >= 0, "ux rz": x == 0, "uy rz": y == 0}
     tables = {"materials": MATERIALS, "tendons": layers(6, [0, 0], area=area, force=force), "analysis": {"end": 500}}
     probes = {"P": {"quantity": "force", "tendon": "y.2", "position": 0.4}}
@@ -46,7 +49,11 @@ def two_layers():
 
 def balancing(shape: str):
     x, y, cells = grid(24, 24, shape)
-    thickness, sag, force, count = 0.02, 0.006, 1e-3, 19  # they follow no line of the mesh
+    # they follow no line of the mesh
+    thickness = 0.02
+    sag = 0.006
+    force = 1e-3
+    count = 19
     tendons = layers(count, [0, -sag, 0], area=1e-6, force=force, curve="parabolic")
     fixed = {"uz rx": x % 1 == 0, "uz ry": y % 1 == 0, "ux": x == 0.5, "uy": y == 0.5}
     centre = {"at": {"x": 0.5, "y": 0.5}}
@@ -62,7 +69,10 @@ def balancing(shape: str):
 
 def hoop():
     """The wall of a long tube is a Timoshenko beam on the bedding E t / R². A Fourier integral gives its deflection."""
-    radius, thickness, force, count = 5.0, 0.1, 1.0, 64
+    radius = 5.0
+    thickness = 0.1
+    force = 1.0
+    count = 64
     a, b, cells = grid(count, 40, "quadrilaterals")
     height = 3 * (2 * b - 1) * np.abs(2 * b - 1) ** 0.5
     points = np.c_[radius * np.cos(2 * np.pi * a), radius * np.sin(2 * np.pi * a), height]
@@ -73,7 +83,8 @@ def hoop():
     results = solve_shell(points, cells, E, NU, thickness, fixed, {}, materials=MATERIALS, tendons=tendons)
     places = results.mesh("points")
     moves = (results.field("displacement")[:, :2] * places[:, :2]).sum(1)[np.abs(places[:, 2]) < 1e-9] / radius
-    bending, shear = E * thickness**3 / (12 * (1 - NU**2)), 5 / 6 * E * thickness / (2 + 2 * NU)
+    bending = E * thickness**3 / (12 * (1 - NU**2))
+    shear = 5 / 6 * E * thickness / (2 + 2 * NU)
     waves = quad(lambda k: 1 / (E * thickness / radius**2 + bending * k**4 / (1 + bending / shear * k**2)), 0, np.inf)
     exact = -force / (np.pi * radius) * waves[0]
     yield worst("A hoop in a tube", "radial movement", exact, moves, 0.01)
@@ -124,7 +135,8 @@ def rows():
         yield from balancing(shape)
     yield from hoop()
     for bonded in (True, False):
-        slab, beam = strip(True, bonded), strip(False, bonded)
+        slab = strip(True, bonded)
+        beam = strip(False, bonded)
         for name, values in beam.probes.items():
             case = f"Strip against a beam, {'bonded' if bonded else 'unbonded'}"
             yield Row(

@@ -15,7 +15,9 @@ from benchmarks.verification import Row, worst
 from benchmarks.verification._models import EXAMPLES
 
 HEADLINES = {"lobo fialho": "greatest compression"}
-KG_CM2, WATER, SLOPE = 0.0980665, 0.00980665, np.tan(np.radians(40))
+KG_CM2 = 0.0980665
+WATER = 0.00980665
+SLOPE = np.tan(np.radians(40))
 
 
 def principal(tensors: np.ndarray) -> np.ndarray:
@@ -37,7 +39,8 @@ def rows():
     with TemporaryDirectory() as folder:
         form = fecreep.find_form(EXAMPLES / "dam.toml", mesh=Path(folder, "found.msh"))
         dam = fecreep.run(Path(folder, "found.toml"), threads=1)
-    thickness, forces = np.ptp(form.mesh("layers/bounds"), axis=1), form.field("shell_force")[:, :3]
+    thickness = np.ptp(form.mesh("layers/bounds"), axis=1)
+    forces = form.field("shell_force")[:, :3]
     stresses = principal(forces) / thickness[form.mesh("shell_rows/shell")]
     yield Row("Printed", "greatest compression, kg/cm²", 46, -stresses.min() / KG_CM2, 0.1)
     sides = np.diff(form.mesh("points")[form.mesh("triangles/nodes")], axis=1)

@@ -6,7 +6,11 @@ from benchmarks.verification._models import general, solve
 
 HEADLINES = {"moser": "deflection"}
 BED = {"E": 30_000, "phi": 1.5, "tau": 80}
-E, I, FACTOR, FORCE, HALF = 210_000, 0.004, 0.003, 0.5, 40
+E = 210_000
+I = 0.004
+FACTOR = 0.003
+FORCE = 0.5
+HALF = 40
 
 
 def rows():

@@ -8,12 +8,21 @@ from benchmarks.verification._laplace import creep_response, standard_solid
 from benchmarks.verification._models import general, solve
 
 HEADLINES = {"moser": "their force"}
-DECK, STAY = {"E": 35_000, "phi": 2, "tau": 300}, {"E": 160_000, "phi": 0.2, "tau": 40}
-L, HEIGHT, A, I, AREA, Q, FORCE = 60, 15, 4, 1.5, 0.01, 0.12, 4.0
+DECK = {"E": 35_000, "phi": 2, "tau": 300}
+STAY = {"E": 160_000, "phi": 0.2, "tau": 40}
+L = 60
+HEIGHT = 15
+A = 4
+I = 1.5
+AREA = 0.01
+Q = 0.12
+FORCE = 4.0
 
 
 def rows():
-    sine, cosine, length = 0.6, 0.8, 25
+    sine = 0.6
+    cosine = 0.8
+    length = 25
     stay = {"section": "stay", "type": "cable", "force": FORCE}
     results = solve(
         materials={"deck": {"law": "standard-solid"} | DECK, "stay": {"law": "standard-solid"} | STAY},
@@ -30,7 +39,8 @@ def rows():
         probes={"w": {"quantity": "uz", "at": "B"}, "N": {"quantity": "N", "member": "left", "position": 0.5}},
     )
     # For a unit modulus of the deck: the sag at a stay under the load, and its rise under unit forces in both stays.
-    sag, rise = 11 * Q * L**4 / (972 * I), sine * 5 * L**3 / (162 * I)
+    sag = 11 * Q * L**4 / (972 * I)
+    rise = sine * 5 * L**3 / (162 * I)
     closing = sine * rise + cosine**2 * L / (9 * A)
     taken_up = FORCE * length / (STAY["E"] * AREA) - (sine * sag - closing * FORCE) / DECK["E"]
 

@@ -10,7 +10,12 @@ import numpy as np
 from benchmarks.verification import worst
 from benchmarks.verification._models import general, solve
 
-L, E, A, I, WEIGHT, P = 20, 35_000, 4.0, 0.1, 0.025, 0.2
+L = 20
+E = 35_000
+A = 4.0
+I = 0.1
+WEIGHT = 0.025
+P = 0.2
 MASS = WEIGHT * A / 9.80665
 OMEGA = (np.pi / L) ** 2 * np.sqrt(E * I / MASS)
 PROBES = {
@@ -23,7 +28,8 @@ PROBES = {
 def waves(times: np.ndarray, speed: float, damping: float, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The amplitude of each sine wave (times, waves), and what it would be under the force at rest."""
     n = np.arange(1, count + 1)
-    omega, drive = OMEGA * n**2, n * np.pi * speed / L
+    omega = OMEGA * n**2
+    drive = n * np.pi * speed / L
     root = omega * (-damping + 1j * np.sqrt(1 - damping**2))
 
     def started(t: np.ndarray) -> np.ndarray:
@@ -37,7 +43,8 @@ def waves(times: np.ndarray, speed: float, damping: float, count: int) -> tuple[
 
 
 def closed_form(name: str, times: np.ndarray, speed: float, damping: float, count: int = 400) -> np.ndarray:
-    (moving, still), k = waves(times, speed, damping, count), np.arange(1, count + 1) * np.pi / L
+    (moving, still) = waves(times, speed, damping, count)
+    k = np.arange(1, count + 1) * np.pi / L
     x = np.minimum(speed * times, L)
     if name == "reaction":
         return P * (1 - x / L) + (moving - still) @ (E * I * k**3)

@@ -9,7 +9,13 @@ import numpy as np
 from benchmarks.verification import worst
 from benchmarks.verification._models import solve
 
-SIDE, E, POISSON, A, N, END, TOLERANCE = 100.0, 200_000.0, 0.3, 3.125e-14, 5, 1000.0, 1e-4
+SIDE = 100.0
+E = 200_000.0
+POISSON = 0.3
+A = 3.125e-14
+N = 5
+END = 1000.0
+TOLERANCE = 1e-4
 G = E / (2 + 2 * POISSON)
 # σyy / σxx, the von Mises stress and the modulus σxx / εxx over σxx and E, and the creep strain εxx over the equivalent
 STATES = {
@@ -62,7 +68,8 @@ def rows():
         stress = relaxing(1e-3 * G, G * 3 ** ((N + 1) / 2), results.times, k)
         yield worst(f"Shear displacement, {phase}", "stress", stress, results["Nxy"], TOLERANCE)
     stepped = {"x": edge("line", "x", qx=200, history=[[0, 1], [100, 1], [100, 1.25], [200, 1.25]])}
-    first, second = A * 200.0**N, A * 250.0**N
+    first = A * 200.0**N
+    second = A * 250.0**N
     creeps = {
         "time": first * 100**0.5 + second * (200**0.5 - 100**0.5),
         "strain": np.sqrt(first**2 * 100 + second**2 * 100),

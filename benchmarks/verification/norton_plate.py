@@ -26,6 +26,7 @@ def deflection(cells: int, **analysis) -> np.ndarray:
 
 
 def rows():
-    (elastic, crept), ours = deflections(4), deflection(16, tolerance=1e-2)
+    (elastic, crept) = deflections(4)
+    ours = deflection(16, tolerance=1e-2)
     yield Row("Norton plate, 16 × 16 cells", "elastic deflection", elastic, ours[0], 0.01)
     yield Row("Norton plate, 16 × 16 cells", "deflection after creep", crept, ours[-1], 0.01)

@@ -14,17 +14,24 @@ from benchmarks.verification import Row, worst
 from benchmarks.verification._models import grid, solve_mesh
 
 HEADLINES = {"olszak": "time to rupture"}
-N, THICKNESS, RISE, STRESS, START = 3, 1e-4, 0.01, 1.0, 100.0  # the radius is 1; STRESS is the first at the crown
+# the radius is 1; STRESS is the first at the crown
+N = 3
+THICKNESS = 1e-4
+RISE = 0.01
+STRESS = 1.0
+START = 100.0
 RUPTURE = 10 * START  # the time for which the critical energy is chosen
 
 
 def _slopes(r, state):
     radial, hoop, _ = state
-    square, slope = radial**2 - radial * hoop + hoop**2, r / radial
+    square = radial**2 - radial * hoop + hoop**2
+    slope = r / radial
     flow = np.array([radial - hoop / 2, hoop - radial / 2])
     strains = square ** ((N - 1) / 2) * flow
     hoop_by_stress = square ** ((N - 1) / 2) * (np.array([-0.5, 1]) + (N - 1) * flow[1] * flow / square)
-    radial_slope, strain_slope = (hoop - radial) / r, (strains[0] - strains[1] - slope**2 / 2) / r
+    radial_slope = (hoop - radial) / r
+    strain_slope = (strains[0] - strains[1] - slope**2 / 2) / r
     return radial_slope, (strain_slope - hoop_by_stress[0] * radial_slope) / hoop_by_stress[1], slope
 
 
@@ -47,9 +54,11 @@ def _quarter(count):
 
 def rows():
     shape = solve_ivp(_slopes, (1e-6, 9), [1, 1, 0], events=_rim, dense_output=True, rtol=1e-10, atol=1e-12)
-    rim, depth = shape.t[-1], shape.y[2, -1]
+    rim = shape.t[-1]
+    depth = shape.y[2, -1]
     steepness = RISE * rim / depth  # the slope for which the shape has a unit slope
-    pressure, b = 2 * THICKNESS * STRESS * rim * steepness, 2 * steepness**2 / ((N + 2) * START * STRESS**N)
+    pressure = 2 * THICKNESS * STRESS * rim * steepness
+    b = 2 * steepness**2 / ((N + 2) * START * STRESS**N)
 
     def growth(time):
         return (1 + time / START) ** (1 / (N + 2))
@@ -82,7 +91,9 @@ def rows():
             "W": {"quantity": "dissipation", "z": 0} | crown,
         },
     )
-    case, late = "A quarter in 108 cells", results.times > 0.1 * START  # the paper leaves out the elastic strain
+    # the paper leaves out the elastic strain
+    case = "A quarter in 108 cells"
+    late = results.times > 0.1 * START
     times = results.times[late]
     yield worst(case, "deflection, every step", RISE * (growth(times) - 1), results["w"][late], 0.01)
     yield worst(case, "stress at the crown, every step", STRESS / growth(times), results["N"][late] / THICKNESS, 0.01)

@@ -11,7 +11,9 @@ from benchmarks.verification._models import bar
 
 HEADLINES = {"rusch": "1 hour"}
 MEASURED = {"1 hour": (1 / 24, 0.90), "7 hours": (7 / 24, 0.85), "3 days": (3, 0.80), "70 days": (70, 0.75)}
-AGE, FCM, SHARES = 3650, 38, [0.85, 0.82, 0.79, 0.77, 0.75]
+AGE = 3650
+FCM = 38
+SHARES = [0.85, 0.82, 0.79, 0.77, 0.75]
 CONCRETE = {"law": "mc2010", "fcm": FCM, "humidity": 60, "notional_size": 0.2, "cement": "42.5 N", "drying_from": 7}
 
 

@@ -11,16 +11,23 @@ from benchmarks.verification import Row, worst
 from benchmarks.verification._peer import Compared
 
 HEADLINES = {"samuely solid": "Nxx at the folds", "samuely latticed": "chords"}
-P, BAY, DEPTH, RISE = 4, 12.5, 12.75, 6  # the depth of a girder lies in its own plane
+# the depth of a girder lies in its own plane
+P = 4
+BAY = 12.5
+DEPTH = 12.75
+RISE = 6
 
 
 def rows():
-    slabs, lattices = Compared("folded"), Compared("latticed")
+    slabs = Compared("folded")
+    lattices = Compared("latticed")
     moves = "valley_sag ridge_sag eaves_spread"
     yield slabs.row("at loading", 0, "displacements of the slabs", moves, 0.01)
     yield slabs.row("at loading", 0, "Nxx at the folds", "valley_force ridge_force eaves_force", 0.01)
     yield slabs.row("at loading", 0, "moments across the slabs", "ridge_moment slab_moment", 0.03)
-    outer, inner = P / 2 * DEPTH / RISE, P * DEPTH / RISE  # on each joint of a girder
+    # on each joint of a girder
+    outer = P / 2 * DEPTH / RISE
+    inner = P * DEPTH / RISE
     second, third = (BAY * k * (6 - k) / 2 / DEPTH for k in (2, 3))  # a chord's force under unit loads, by joint
     ours = [lattices.results[f"{name}_chord"][0] for name in ("eaves", "ridge", "valley")]
     yield worst("His method", "chords", [outer * second, -(outer + inner) * third, 2 * inner * second], ours, 1e-9)

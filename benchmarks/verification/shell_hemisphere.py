@@ -9,7 +9,8 @@ from benchmarks.verification._models import SHAPES, grid, solve_shell
 def rows():
     for shape in SHAPES:
         a, b, cells = grid(16, 16, shape)
-        around, up = a * np.pi / 2, b * np.radians(72)
+        around = a * np.pi / 2
+        up = b * np.radians(72)
         points = 10 * np.c_[np.cos(around) * np.cos(up), np.sin(around) * np.cos(up), np.sin(up)]
         sets = {"A": (a == 0) & (b == 0), "B": (a == 1) & (b == 0)}
         results = solve_shell(

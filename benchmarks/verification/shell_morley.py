@@ -8,7 +8,10 @@ import numpy as np
 from benchmarks.verification import Row
 from benchmarks.verification._models import SHAPES, grid, solve_shell
 
-E, NU, THICKNESS, LOAD = 3e7, 0.3, 1e-3, 1e-3
+E = 3e7
+NU = 0.3
+THICKNESS = 1e-3
+LOAD = 1e-3
 
 
 def rows():

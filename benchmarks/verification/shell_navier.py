@@ -9,16 +9,22 @@ import numpy as np
 from benchmarks.verification import Row
 from benchmarks.verification._models import SHAPES, grid, solve_shell
 
-E, NU, LOAD = 30_000, 0.3, 1e-6
+E = 30_000
+NU = 0.3
+LOAD = 1e-6
 PLACES = {"uz": (0.5, 0.5), "Mxx": (0.5, 0.5), "Mxy": (0.25, 0.25), "Qx": (0.25, 0.5), "Qy": (0.5, 0)}
 TOLERANCES = {"uz": 0.005, "Mxx": 0.005, "Mxy": 0.01, "Qx": 0.01, "Qy": 0.06}
 
 
 def navier(thickness: float) -> dict[str, float]:
     """With the edges held against twist, Mindlin's plate has Kirchhoff's forces and an added shear deflection."""
-    a, b = np.pi * np.arange(1, 2000, 2)[:, None], np.pi * np.arange(1, 2000, 2)
-    square, sin, cos = a**2 + b**2, np.sin, np.cos
-    bending, shear = E * thickness**3 / (12 * (1 - NU**2)), 5 / 6 * E * thickness / (2 + 2 * NU)
+    a = np.pi * np.arange(1, 2000, 2)[:, None]
+    b = np.pi * np.arange(1, 2000, 2)
+    square = a**2 + b**2
+    sin = np.sin
+    cos = np.cos
+    bending = E * thickness**3 / (12 * (1 - NU**2))
+    shear = 5 / 6 * E * thickness / (2 + 2 * NU)
     terms = {
         "uz": lambda x, y: -(1 / bending + square / shear) * sin(a * x) * sin(b * y),
         "Mxx": lambda x, y: (a**2 + NU * b**2) * sin(a * x) * sin(b * y),
@@ -44,6 +50,7 @@ def rows():
     for thickness in (1e-3, 0.1):
         exact = navier(thickness)
         for shape in SHAPES:
-            results, case = plate(32, shape, thickness), f"32² {shape}, t/L = {thickness:g}"
+            results = plate(32, shape, thickness)
+            case = f"32² {shape}, t/L = {thickness:g}"
             for name, tolerance in TOLERANCES.items():
                 yield Row(case, name, exact[name], results[name][0], tolerance)

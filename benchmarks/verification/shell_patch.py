@@ -8,15 +8,20 @@ import numpy as np
 from benchmarks.verification import worst
 from benchmarks.verification._models import ALL, SHAPES, grid, solve_shell
 
-E, NU, THICKNESS = 1e3, 0.25, 0.02
-STRAIN, CURVATURE = np.array([1e-3, -2e-3, 3e-3]), np.array([2e-3, 1e-3, -3e-3])  # xx, yy, and twice xy
+E = 1e3
+NU = 0.25
+THICKNESS = 0.02
+# xx, yy, and twice xy
+STRAIN = np.array([1e-3, -2e-3, 3e-3])
+CURVATURE = np.array([2e-3, 1e-3, -3e-3])
 
 
 def rows():
     stiffness = E * THICKNESS / (1 - NU**2) * np.array([[1, NU, 0], [NU, 1, 0], [0, 0, (1 - NU) / 2]])
     for shape in (*SHAPES, "mixed"):
         x, y, cells = grid(4, 3, shape, distortion=0.3)
-        (ex, ey, g), (kx, ky, twist) = STRAIN, CURVATURE
+        (ex, ey, g) = STRAIN
+        (kx, ky, twist) = CURVATURE
         w = (kx * x**2 + ky * y**2 + twist * x * y) / 2
         field = np.c_[ex * x + g * y, ey * y, w, ky * y + twist * x / 2, -kx * x - twist * y / 2, 0 * x - g / 2]
         rim = (x % 1 == 0) | (y % 1 == 0)

@@ -9,7 +9,8 @@ from benchmarks.verification._models import ALL, SHAPES, grid, solve_shell
 def rows():
     for shape in SHAPES:
         a, b, cells = grid(24, 4, shape)
-        across, angle = 1.1 * (b - 0.5), a * np.pi / 2
+        across = 1.1 * (b - 0.5)
+        angle = a * np.pi / 2
         points = np.c_[12 * a, across * np.cos(angle), across * np.sin(angle)]
         for axis, published in (("z", 5.424e-3), ("y", 1.754e-3)):
             results = solve_shell(

@@ -16,7 +16,8 @@ HEADLINES = {"stussi": "notch 0.6", "iron bridge": "Selderbach"}
 
 
 def top_stress(law: dict, cycles: float, mean: float) -> float:
-    strength, worn = law["strength"], law["c"] * cycles ** law["p"]
+    strength = law["strength"]
+    worn = law["c"] * cycles ** law["p"]
     alternating = (strength + worn * law["endurance"]) / (1 + worn)
     amplitude = alternating * strength * (strength - mean) / (strength * (strength - mean) + alternating * mean)
     return (law["notch"] + (1 - law["notch"]) * mean / strength) * (mean + amplitude)

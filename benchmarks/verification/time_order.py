@@ -8,7 +8,10 @@ import numpy as np
 from benchmarks.verification import Row
 from benchmarks.verification._models import bar
 
-E, PHI, TAU, START = 30_000, 2.5, 100, 7
+E = 30_000
+PHI = 2.5
+TAU = 100
+START = 7
 STRETCH = {"stretch": {"type": "displacement", "at": "B", "ux": 1e-4}}
 RELAXATION = {
     "standard-solid": lambda t: (1 + PHI * np.exp(-(1 + PHI) * (t - START) / TAU)) / (1 + PHI),

@@ -15,7 +15,11 @@ from benchmarks.verification._models import UNITS, bar
 from benchmarks.verification._volterra import stress_under
 
 TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
-START, END, STRAIN, RAMP, PERIOD = 7.0, 10_000.0, 1e-4, 100.0, 5000.0
+START = 7.0
+END = 10_000.0
+STRAIN = 1e-4
+RAMP = 100.0
+PERIOD = 5000.0
 CONCRETE = {"fcm": 38, "humidity": 60, "notional_size": 0.2, "drying_from": 3}
 LAWS = {
     "standard solid": {"law": "standard-solid", "E": 3e4, "phi": 2.5, "tau": 100},

@@ -9,7 +9,8 @@ from scipy.integrate import solve_ivp
 from benchmarks.verification import Row, worst
 from benchmarks.verification._models import grid, solve, solve_shell
 
-E, FY = 200_000.0, 250.0
+E = 200_000.0
+FY = 250.0
 STEEL = {"law": "elastic", "E": E, "poisson": 0.3, "yield_stress": FY}
 RISING = {"history": [[0, 0], [2, 2]]}
 
@@ -44,7 +45,8 @@ def span(section, materials, fixed, load, member=None, **analysis):
 
 
 def _truss():
-    case, share = "Three-bar truss", 0.95
+    case = "Three-bar truss"
+    share = 0.95
     results = three_bars([[0, 0], [1, share], [2, 0]])
     outer = (share * (1 + 2**0.5) - 1) / 2**0.5  # over fy, once the middle bar has yielded
     back = share * 2**0.5  # what unloading takes from the middle bar; the outer ones lose half of it
@@ -55,8 +57,10 @@ def _truss():
 
 
 def _beam():
-    case, section = "Rectangular steel beam", {"shape": "rectangle", "material": "steel", "width": 0.1, "depth": 0.4}
-    plastic, shares = FY * 0.1 * 0.4**2 / 4, np.array([0.5, 0.7, 0.8, 0.9, 0.95])
+    case = "Rectangular steel beam"
+    section = {"shape": "rectangle", "material": "steel", "width": 0.1, "depth": 0.4}
+    plastic = FY * 0.1 * 0.4**2 / 4
+    shares = np.array([0.5, 0.7, 0.8, 0.9, 0.95])
     moment = {"type": "force", "at": "B", "my": plastic}
     bent = span(section, {"steel": STEEL}, ["ux uz ry"], moment, {"divisions": 1}, end=0.95, times=shares.tolist())
     curvatures = np.array([bent.at(share)["turn"] for share in shares]) / 8 / (FY / E / 0.2)
@@ -69,7 +73,10 @@ def _beam():
 
 def _reinforced():
     """With a rectangular block of stress in the concrete."""
-    width, area, depth, fc = 0.3, 2e-3, 0.45, 30.0
+    width = 0.3
+    area = 2e-3
+    depth = 0.45
+    fc = 30.0
     concrete = {"law": "elastic", "E": 30_000, "tensile_strength": 0, "yield_stress": fc}
     parts = [
         {"shape": "rectangle", "material": "concrete", "width": width, "depth": 0.5},
@@ -83,7 +90,8 @@ def _reinforced():
 def _plate():
     """A quarter of a simply supported disc. Its collapse pressure is found by shooting on the yield ellipse."""
     a, b, cells = grid(6, 6, "quadrilaterals")
-    x, y = a * np.sqrt(1 - b**2 / 2), b * np.sqrt(1 - a**2 / 2)
+    x = a * np.sqrt(1 - b**2 / 2)
+    y = b * np.sqrt(1 - a**2 / 2)
     results = solve_shell(
         np.column_stack([x, y, 0 * x]), cells, E, 0.3, 0.02,
         {"uz": np.maximum(a, b) == 1, "ux ry rz": a == 0, "uy rx rz": b == 0}, {},

@@ -12,11 +12,15 @@ from benchmarks.verification import Row
 from benchmarks.verification._models import solve
 from benchmarks.verification.yield_collapse import FY, RISING, STEEL, E
 
-WIDTH, DEPTH, LENGTH, ECCENTRICITY = 0.1, 0.2, 5.0, 0.02
+WIDTH = 0.1
+DEPTH = 0.2
+LENGTH = 5.0
+ECCENTRICITY = 0.02
 
 
 def _longest(load: float) -> float:
-    heights, curvatures = ((np.arange(200) + 0.5) / 200 - 0.5) * DEPTH, np.geomspace(1e-5, 0.2, 200)
+    heights = ((np.arange(200) + 0.5) / 200 - 0.5) * DEPTH
+    curvatures = np.geomspace(1e-5, 0.2, 200)
     strains = np.zeros(len(curvatures))
     for halving in 0.05 / 2 ** np.arange(30):  # for the strain of the axis that gives the load
         stress = np.clip(E * (strains[:, None] + curvatures[:, None] * heights), -FY, FY)

@@ -10,7 +10,7 @@ from fecreep.core.state import State, copy_into
 
 
 @dataclass(frozen=True)
-class Pose:
+class Configuration:
     """The displacements (nodes, 6) at the start of a step, their increment on trial, and finite rotations if any."""
 
     start: Floats
@@ -21,18 +21,18 @@ class Pose:
     def displacements(self) -> Floats:
         return self.start + self.increment
 
-    def moved(self, correction: Floats) -> "Pose":
+    def moved(self, correction: Floats) -> "Configuration":
         """With finite rotations, the last three columns are spins about the global axes."""
         increment = self.increment + correction
         if self.rotations is None or not correction[:, 3:].any():
-            return Pose(self.start, increment, self.rotations)
+            return Configuration(self.start, increment, self.rotations)
         rotations = exponential(correction[:, 3:]) @ self.rotations
         increment[:, 3:] = logarithm(rotations, self.start[:, 3:] + increment[:, 3:]) - self.start[:, 3:]
-        return Pose(self.start, increment, rotations)
+        return Configuration(self.start, increment, rotations)
 
-    def settled(self) -> "Pose":
+    def settled(self) -> "Configuration":
         """As the start of the next step."""
-        return Pose(self.displacements, np.zeros_like(self.start), self.rotations)
+        return Configuration(self.displacements, np.zeros_like(self.start), self.rotations)
 
     def state(self) -> State:
         return {"start": self.start} if self.rotations is None else {"start": self.start, "rotations": self.rotations}

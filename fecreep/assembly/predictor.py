@@ -9,14 +9,17 @@ from fecreep.core.step import Step
 _KEPT = 3
 
 
-class Trend:
+class Predictor:
     """Extrapolates in the logarithm of the time since the last jump, in which creep is smooth."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
-        self.increments, self.elapsed = np.zeros((_KEPT, *shape)), np.zeros(_KEPT + 1)  # the newest first
+        # the newest first
+        self.increments = np.zeros((_KEPT, *shape))
+        self.elapsed = np.zeros(_KEPT + 1)
 
     def record(self, step: Step, increment: Floats) -> None:
-        self.increments[1:], self.increments[0] = self.increments[:-1].copy(), increment
+        self.increments[1:] = self.increments[:-1].copy()
+        self.increments[0] = increment
         self.elapsed *= bool(step.before)
         self.elapsed = np.append(self.elapsed[0] + step.length, self.elapsed[:-1])
 
@@ -25,7 +28,8 @@ class Trend:
         known = self.elapsed[self.elapsed > 0]
         if len(known) < 2:
             return self.increments[0] * min(1, step.length / step.before[0])
-        past, ahead = np.log(known / known[0]), np.log1p(step.length / known[0])
+        past = np.log(known / known[0])
+        ahead = np.log1p(step.length / known[0])
         ratios = (ahead - past) / (past[:, None] - past + np.eye(len(past)))
         np.fill_diagonal(ratios, 1)
         weights = ratios.prod(1).cumsum()[:-1] - 1  # Lagrange's, summed for differences

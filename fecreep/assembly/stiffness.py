@@ -34,9 +34,9 @@ def split_pairs(pairs: Indices) -> tuple[Indices, Indices, Indices]:
     return rows[starts[:-1]], starts, pairs - (rows << _SHIFT)
 
 
-def families(meeting: Mask) -> Mask:
+def families(dof_coupling: Mask) -> Mask:
     """(families, 6): the kinds of freedom that are tied together, directly or through others, and to no other."""
-    return np.unique(np.linalg.matrix_power(meeting | meeting.T | np.eye(6, dtype=bool), 5), axis=0)
+    return np.unique(np.linalg.matrix_power(dof_coupling | dof_coupling.T | np.eye(6, dtype=bool), 5), axis=0)
 
 
 class Term:
@@ -55,14 +55,14 @@ class Term:
         _assemble(self.pattern.slots[first : first + len(which)], which, matrices, self.blocks)
 
     @cached_property
-    def meeting(self) -> Mask:
+    def dof_coupling(self) -> Mask:
         """(6, 6): which kinds of freedom it ties together."""
         return np.asarray(self.blocks.any(0))
 
     def pack(self) -> None:
         """Prepare for many products. They wait for memory, and in a flat slab or wall half of each block is zero."""
         for kinds in _HALVES if self._halves is None else ():
-            if not self.meeting[np.ix_(*kinds)].any():
+            if not self.dof_coupling[np.ix_(*kinds)].any():
                 places = (6 * kinds[:, :, None] + kinds[:, None]).ravel()
                 self._halves = kinds, self.blocks.reshape(-1, 36).take(places, 1)
                 return
@@ -101,7 +101,8 @@ def _assemble(slots: Indices, which: Indices, matrices: Floats, blocks: Floats) 
     for n in range(len(slots)):
         for a in range(slots.shape[1]):
             for b in range(slots.shape[1]):
-                slot, k = np.uint64(slots[n, a, b]), np.uint64(which[n])
+                slot = np.uint64(slots[n, a, b])
+                k = np.uint64(which[n])
                 for i in range(6):
                     for j in range(6):
                         blocks[slot, i, j] += matrices[k, 6 * a + i, 6 * b + j]
@@ -112,20 +113,25 @@ def _multiply(
     rows: Indices, starts: Indices, columns: Indices, blocks: Floats, factor: float, vector: Floats, total: Floats
 ) -> None:
     # Written out, with unsigned indices, so that the sums stay in registers and no index is tested for its sign.
-    flat, x, six = blocks.reshape(-1), vector.reshape(-1), np.uint64(6)
+    flat = blocks.reshape(-1)
+    x = vector.reshape(-1)
+    six = np.uint64(6)
     for row in prange(len(rows)):
         s0 = s1 = s2 = s3 = s4 = s5 = 0.0
         for slot in range(starts[row], starts[row + 1]):
-            first, column = np.uint64(36 * slot), np.uint64(6 * columns[slot])
+            first = np.uint64(36 * slot)
+            column = np.uint64(6 * columns[slot])
             for j in range(six):
-                value, at = x[column + j], first + j
+                value = x[column + j]
+                at = first + j
                 s0 += flat[at] * value
                 s1 += flat[at + six] * value
                 s2 += flat[at + np.uint64(12)] * value
                 s3 += flat[at + np.uint64(18)] * value
                 s4 += flat[at + np.uint64(24)] * value
                 s5 += flat[at + np.uint64(30)] * value
-        sums, node = (s0, s1, s2, s3, s4, s5), np.uint64(rows[row])
+        sums = (s0, s1, s2, s3, s4, s5)
+        node = np.uint64(rows[row])
         for i in range(6):
             total[node, i] += factor * sums[i]
 
@@ -135,12 +141,14 @@ def _multiply_halves(
     rows: Indices, starts: Indices, columns: Indices, kinds: Indices, blocks: Floats, factor: float, vector: Floats,
     total: Floats,
 ) -> None:  # fmt: skip
-    flat, x = blocks.reshape(-1), vector.reshape(-1)
+    flat = blocks.reshape(-1)
+    x = vector.reshape(-1)
     for row in prange(len(rows)):
         s0 = s1 = s2 = s3 = s4 = s5 = 0.0
         for slot in range(starts[row], starts[row + 1]):
             for j in range(3):
-                a, b = x[np.uint64(6 * columns[slot] + kinds[0, j])], x[np.uint64(6 * columns[slot] + kinds[1, j])]
+                a = x[np.uint64(6 * columns[slot] + kinds[0, j])]
+                b = x[np.uint64(6 * columns[slot] + kinds[1, j])]
                 at = np.uint64(18 * slot + j)
                 s0 += flat[at] * a
                 s1 += flat[at + np.uint64(3)] * a
@@ -148,6 +156,7 @@ def _multiply_halves(
                 s3 += flat[at + np.uint64(9)] * b
                 s4 += flat[at + np.uint64(12)] * b
                 s5 += flat[at + np.uint64(15)] * b
-        sums, node = (s0, s1, s2, s3, s4, s5), np.uint64(rows[row])
+        sums = (s0, s1, s2, s3, s4, s5)
+        node = np.uint64(rows[row])
         for i in range(6):
             total[node, np.uint64(kinds[i // 3, i % 3])] += factor * sums[i]

@@ -7,9 +7,9 @@ from fecreep.core.kernel import kernel, prange, serial
 
 
 @kernel
-def deform(live: Indices, nodes: Indices, matrices: Floats, displacements: Floats, deformations: Floats) -> None:
-    for index in prange(len(live)):
-        n = live[index]
+def deform(active_ids: Indices, nodes: Indices, matrices: Floats, displacements: Floats, deformations: Floats) -> None:
+    for index in prange(len(active_ids)):
+        n = active_ids[index]
         for row in range(matrices.shape[1]):
             total = 0.0
             for corner in range(nodes.shape[1]):
@@ -19,9 +19,9 @@ def deform(live: Indices, nodes: Indices, matrices: Floats, displacements: Float
 
 
 @serial
-def spread(live: Indices, nodes: Indices, matrices: Floats, forces: Floats, nodal: Floats) -> None:
+def spread(active_ids: Indices, nodes: Indices, matrices: Floats, forces: Floats, nodal: Floats) -> None:
     """Add the nodal forces that balance the forces on the deformations."""
-    for n in live:
+    for n in active_ids:
         for row in range(matrices.shape[1]):
             for corner in range(nodes.shape[1]):
                 for i in range(6):
@@ -29,11 +29,12 @@ def spread(live: Indices, nodes: Indices, matrices: Floats, forces: Floats, noda
 
 
 @kernel
-def stiffen(live: Indices, matrices: Floats, stiffness: Floats, out: Floats) -> None:
+def stiffen(active_ids: Indices, matrices: Floats, stiffness: Floats, out: Floats) -> None:
     """out[index] = Tᵀ k T of the element live[index]."""
-    rows, width = matrices.shape[1], matrices.shape[2]
-    for index in prange(len(live)):
-        n = live[index]
+    rows = matrices.shape[1]
+    width = matrices.shape[2]
+    for index in prange(len(active_ids)):
+        n = active_ids[index]
         line = np.empty(width)
         out[index] = 0.0
         for a in range(rows):
@@ -50,14 +51,15 @@ def stiffen(live: Indices, matrices: Floats, stiffness: Floats, out: Floats) -> 
 
 @kernel
 def deform_twice(
-    live: Indices, nodes: Indices, straight: Floats, like: Indices, hessians: Floats, displacements: Floats,
+    active_ids: Indices, nodes: Indices, straight: Floats, like: Indices, hessians: Floats, displacements: Floats,
     matrices: Floats, deformations: Floats,
 ) -> None:  # fmt: skip
     """The deformations T u + ½ uᵀ H u, and their derivatives. The element n takes hessians[like[n]]."""
     width = straight.shape[2]
-    for index in prange(len(live)):
-        n = live[index]
-        u, own = np.empty(width), hessians[like[n]]
+    for index in prange(len(active_ids)):
+        n = active_ids[index]
+        u = np.empty(width)
+        own = hessians[like[n]]
         for j in range(width):
             u[j] = displacements[nodes[n, j // 6], j % 6]
         for row in range(straight.shape[1]):
@@ -72,10 +74,12 @@ def deform_twice(
 
 
 @kernel
-def add_hessians(live: Indices, like: Indices, hessians: Floats, forces: Floats, out: Floats) -> None:
-    for index in prange(len(live)):
-        n, total = live[index], out[index].reshape(-1)
+def add_hessians(active_ids: Indices, like: Indices, hessians: Floats, forces: Floats, out: Floats) -> None:
+    for index in prange(len(active_ids)):
+        n = active_ids[index]
+        total = out[index].reshape(-1)
         for row in range(hessians.shape[1]):
-            force, own = forces[n, row], hessians[like[n], row].reshape(-1)
+            force = forces[n, row]
+            own = hessians[like[n], row].reshape(-1)
             for k in range(len(total)):
                 total[k] += force * own[k]

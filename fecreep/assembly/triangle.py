@@ -8,14 +8,15 @@ from fecreep.core.arrays import Floats, Indices, Mask, cleared
 from fecreep.core.kernel import serial
 
 
-class Triangle:
+class UpperTriangle:
     """Kinds of freedom that never meet are kept apart: a flat slab then falls into two smaller problems."""
 
     def __init__(self, free: Mask) -> None:
         self._number = np.where(free, free.cumsum().reshape(free.shape) - 1, -1)
         self._size = int(free.sum())
         self._patterns: list[Pattern] = []
-        self._entries, self._meeting = -1, np.eye(6, dtype=bool)
+        self._entries = -1
+        self._dof_coupling = np.eye(6, dtype=bool)
 
     def assemble(self, stiffness: Stiffness) -> tuple[csr_array, bool]:
         """The upper triangle over the free freedoms, and whether its pattern is new."""
@@ -25,12 +26,15 @@ class Triangle:
         blocks = cleared(len(self._rows[2]), 6, 6)
         for (factor, term), slots in zip(stiffness.terms, self._slots, strict=True):
             _accumulate(slots, factor, term.blocks, blocks)
-        meeting = self._meeting | blocks.any(0)
-        self._meeting = np.linalg.matrix_power(meeting | meeting.T, 5)
-        room = int(self._meeting.sum()) * len(blocks)
-        values, columns, starts = np.empty(room), np.empty(room, np.int32), np.zeros(self._size + 1, np.int32)
-        _scalars(*self._rows, self._number, self._meeting, blocks, values, columns, starts)
-        new, self._entries = int(starts[-1]) != self._entries, int(starts[-1])
+        dof_coupling = self._dof_coupling | blocks.any(0)
+        self._dof_coupling = np.linalg.matrix_power(dof_coupling | dof_coupling.T, 5)
+        room = int(self._dof_coupling.sum()) * len(blocks)
+        values = np.empty(room)
+        columns = np.empty(room, np.int32)
+        starts = np.zeros(self._size + 1, np.int32)
+        _scalars(*self._rows, self._number, self._dof_coupling, blocks, values, columns, starts)
+        new = int(starts[-1]) != self._entries
+        self._entries = int(starts[-1])
         return csr_array((values[: starts[-1]], columns[: starts[-1]], starts), shape=(self._size,) * 2), new
 
     def _merge(self, patterns: list[Pattern]) -> None:
@@ -43,7 +47,8 @@ class Triangle:
             np.where(upper, np.searchsorted(pairs, p.pairs), -1) for p, upper in zip(patterns, uppers, strict=True)
         ]
         self._rows = split_pairs(pairs)
-        self._patterns, self._entries = patterns, -1
+        self._patterns = patterns
+        self._entries = -1
 
 
 @serial
@@ -57,7 +62,7 @@ def _accumulate(slots: Indices, factor: float, blocks: Floats, total: Floats) ->
 
 @serial
 def _scalars(
-    rows: Indices, firsts: Indices, others: Indices, number: Indices, meeting: Mask, blocks: Floats,
+    rows: Indices, firsts: Indices, others: Indices, number: Indices, dof_coupling: Mask, blocks: Floats,
     values: Floats, columns: Indices, starts: Indices,
 ) -> None:  # fmt: skip
     count = 0
@@ -68,7 +73,8 @@ def _scalars(
                 for slot in range(firsts[k], firsts[k + 1]):
                     for j in range(6):
                         column = number[others[slot], j]
-                        if column >= row and meeting[i, j]:
-                            values[count], columns[count] = blocks[slot, i, j], column
+                        if column >= row and dof_coupling[i, j]:
+                            values[count] = blocks[slot, i, j]
+                            columns[count] = column
                             count += 1
                 starts[row + 1] = count

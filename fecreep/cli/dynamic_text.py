@@ -13,7 +13,8 @@ _MOST = 12  # lines of each kind
 
 def summary(results: Results) -> list[str]:
     """Of the first and the last time."""
-    instants, lines = tables.instants(results), []
+    instants = tables.instants(results)
+    lines = []
     for found in instants[:1] + instants[1:][-1:]:
         lines.append(f"dynamics at time {found['time']:.7g} {results.info['units']['time']}")
         for kind in (_modes, _passages, _harmonics, _fatigue):

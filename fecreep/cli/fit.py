@@ -32,7 +32,8 @@ def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
 
 def _lines(result: dict[str, Any], with_units: bool) -> list[str]:
     """TOML, with all but the material in comments."""
-    time, stress = result["units"]["time"], result["units"]["stress"]
+    time = result["units"]["time"]
+    stress = result["units"]["stress"]
     units = {"E": stress, "tau": time, "flow_rate": time and f"1/{time}"} if with_units else {}
     heading = tomli_w.dumps({"materials": {result["name"]: {}}}).strip()
     table = [f"{key} = {_toml(value, units.get(key))}" for key, value in result["material"].items()]
@@ -47,9 +48,11 @@ def _lines(result: dict[str, Any], with_units: bool) -> list[str]:
     width = max(map(len, ["parameter", *result["parameters"]]))
     notes += ["", f"{'parameter':<{width}}  {'value':>11}  {'std. error':>10}  95 % interval"]
     for key, entry in result["parameters"].items():
-        error, interval = "", "unknown"
+        error = ""
+        interval = "unknown"
         if entry["low"] is not None:
-            error, interval = f"{entry['standard_error']:.2g}", f"{entry['low']:.5g} to {entry['high']:.5g}"
+            error = f"{entry['standard_error']:.2g}"
+            interval = f"{entry['low']:.5g} to {entry['high']:.5g}"
         remark = "" if entry["determined"] else "  (not fixed by the readings)"
         notes.append(f"{key:<{width}}  {entry['value']:>11.5g}  {error:>10}  {interval}{remark}")
     if ahead := result["forecast"]:

@@ -12,10 +12,12 @@ from fecreep.studies.forms.finding import find_form
 
 def main(options: Namespace) -> None:
     name = Path(options.file).stem
-    output, mesh = options.output or f"{name}.h5", Path(options.mesh or f"{name}-found.msh")
+    output = options.output or f"{name}.h5"
+    mesh = Path(options.mesh or f"{name}-found.msh")
     with telling_of_compilation():
         results = find_form(options.file, output, mesh=mesh)
-    info, (xx, yy, xy) = results.info, results.field("shell_force").T[:3]
+    info = results.info
+    (xx, yy, xy) = results.field("shell_force").T[:3]
     principal = (xx + yy) / 2 + np.outer([-1, 1], np.hypot((xx - yy) / 2, xy))
     unit = f"{info['units']['force']}/{info['units']['length']}"
     lines = [

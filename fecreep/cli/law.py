@@ -34,9 +34,12 @@ def main(options: Namespace) -> None:
 
 
 def _lines(table: LawTable) -> list[str]:
-    units, material, chain = table.units, table.material, table.chain
+    units = table.units
+    material = table.material
+    chain = table.chain
     law = material._law(units)
-    creeps, stress = bool(law.creep or law.amplitudes or law.flow), f"{units.force}/{units.length}^2"
+    creeps = bool(law.creep or law.amplitudes or law.flow)
+    stress = f"{units.force}/{units.length}^2"
     lines = [f"{table.name}: {material.law}; times in {units.time}, stresses in {stress}"]
     if not (creeps or law.shrinkage or material.relaxation):
         return [*lines, f"  E = {material._modulus(units):.6g}; it does not creep, shrink or relax"]

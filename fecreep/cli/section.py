@@ -18,7 +18,8 @@ def main(options: Namespace) -> None:
     if options.json:
         print(json.dumps(found, indent=2))
         return
-    units, states = found["units"], found["states"]
+    units = found["units"]
+    states = found["states"]
     if found["title"]:
         print(found["title"])
     print(f"units: {', '.join(units.values())}; stresses in {units['force']}/{units['length']}^2; tension is positive")

@@ -10,7 +10,8 @@ from fecreep.core.errors import ModelError
 from fecreep.studies.sampling.digest import digest, groups
 from fecreep.studies.sampling.store import Tables, load
 
-_MOST_PROBES, _MOST_INPUTS = 12, 3
+_MOST_PROBES = 12
+_MOST_INPUTS = 3
 
 
 def info(options: Namespace) -> None:
@@ -22,7 +23,8 @@ def info(options: Namespace) -> None:
 
 
 def summary(tables: Tables) -> str:
-    found, time = digest(tables), tables["units"]["time"]
+    found = digest(tables)
+    time = tables["units"]["time"]
     counts = ", ".join(f"{count:,} {status}" for status, count in found["counts"].items() if count)
     lines = [found["title"]] if found["title"] else []
     lines.append(f"{found['status']}: {found['samples']:,} samples by {found['method']} ({counts})")

@@ -51,7 +51,8 @@ class _Forms:
         }
 
     def _form(self, kind: Any, marks: list[Any]) -> Form:
-        origin, inner = get_origin(kind), get_args(kind)
+        origin = get_origin(kind)
+        inner = get_args(kind)
         if origin is Annotated:
             more = [
                 mark for given in inner[1:] for mark in (given.metadata if isinstance(given, FieldInfo) else [given])

@@ -62,7 +62,8 @@ def refuse(faults: Iterable[str]) -> None:
 
 def for_each(tables: Mapping[str, T], make: Callable[[str, T], R]) -> dict[str, R]:
     """Make something of each named table, and raise one error for all that fail."""
-    made, faults = {}, []
+    made = {}
+    faults = []
     for name, table in tables.items():
         try:
             made[name] = make(name, table)

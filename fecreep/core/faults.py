@@ -58,7 +58,9 @@ def shown(value: Any) -> str:
 
 
 def _message(fault: ErrorDetails, place: Place) -> str:
-    kind, given, bounds = fault["type"], fault["input"], fault.get("ctx", {})
+    kind = fault["type"]
+    given = fault["input"]
+    bounds = fault.get("ctx", {})
     if isinstance(given, WrongKey):
         return at(place, given.message)
     if place[-1:] == ("[key]",):

@@ -12,7 +12,8 @@ def available() -> float:
     """The bytes that this process may still take, under the limits of the machine, a container and `ulimit -v`."""
     import psutil
 
-    process, room = psutil.Process(), float(psutil.virtual_memory().available + psutil.swap_memory().free)
+    process = psutil.Process()
+    room = float(psutil.virtual_memory().available + psutil.swap_memory().free)
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):
             room = min(room, int((_CONTAINER / name).read_text()) - process.memory_info().rss)

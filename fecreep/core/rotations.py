@@ -8,7 +8,8 @@ from fecreep.core.arrays import Floats
 def skew(vectors: Floats) -> Floats:
     """The matrices [a] with [a] b = a × b."""
     matrices = np.zeros((*vectors.shape, 3))
-    matrices[..., [2, 0, 1], [1, 2, 0]], matrices[..., [1, 2, 0], [2, 0, 1]] = vectors, -vectors
+    matrices[..., [2, 0, 1], [1, 2, 0]] = vectors
+    matrices[..., [1, 2, 0], [2, 0, 1]] = -vectors
     return matrices
 
 
@@ -24,7 +25,8 @@ def turning_hessian(matrices: Floats) -> Floats:
 
 def exponential(vectors: Floats) -> Floats:
     """Rotation matrices from rotation vectors, by Rodrigues's formula."""
-    spins, turns = skew(vectors), np.sqrt((vectors**2).sum(-1))[..., None, None] / np.pi
+    spins = skew(vectors)
+    turns = np.sqrt((vectors**2).sum(-1))[..., None, None] / np.pi
     return np.eye(3) + np.sinc(turns) * spins + np.sinc(turns / 2) ** 2 / 2 * spins @ spins
 
 

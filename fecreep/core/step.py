@@ -17,12 +17,14 @@ _LEAD = 0.3  # of a step: t begins so much before the jump, where its logarithm 
 
 
 @dataclass(frozen=True)
-class Course:
+class StressInterpolation:
     """Weights of the changes of stress in this step and the two before it."""
 
     rate: Floats  # (Gauss points,): h · the rate of stress beyond its mean, for a unit of `bend`
     bend: Floats  # (2,)
-    strays: Floats  # (3, 3): how far stress strays from the course, in the mean, with 0, 1 or 2 steps to go by
+    truncation_error: (
+        Floats  # (3, 3): how far stress strays from the course, in the mean, with 0, 1 or 2 steps to go by
+    )
 
 
 @dataclass(frozen=True)
@@ -39,22 +41,28 @@ class Step:
         return self.end - self.start
 
     @cached_property
-    def course(self) -> Course:
-        h, strays = self.length, np.zeros((3, 3))
-        strays[0, 0] = 0.25
+    def interpolation(self) -> StressInterpolation:
+        h = self.length
+        truncation_error = np.zeros((3, 3))
+        truncation_error[0, 0] = 0.25
         if not (h and self.before):
-            return Course(np.zeros(len(ROOTS)), np.zeros(2), strays)
+            return StressInterpolation(np.zeros(len(ROOTS)), np.zeros(2), truncation_error)
         lengths = np.array([h, *self.before]) / h
         times = (1 - lengths.cumsum())[:, None] + lengths[:, None] * (1 + ROOTS) / 2  # from the start, over h
         elapsed = (self.since + _LEAD * self.before[-1]) / h
         # The rates of the term in ln t, and of a further one in t², less their straight parts.
         rates = times / (1 + times / elapsed)
         further = rates * times
-        means, moment = rates @ WEIGHTS / 2, ROOTS * WEIGHTS / 4
+        means = rates @ WEIGHTS / 2
+        moment = ROOTS * WEIGHTS / 4
         bends = np.diff(np.diag(1 / lengths), axis=0) / np.diff(means)[:, None]  # divided differences of the changes
-        strays[1, : len(lengths)] = bends[0] * (rates[0] @ moment)
+        truncation_error[1, : len(lengths)] = bends[0] * (rates[0] @ moment)
         if len(lengths) == 3:
             own = bends @ (further @ WEIGHTS / 2 * lengths)
-            strays[2] = (bends[0] - bends[1]) / (own[0] - own[1]) * ((further[0] - own[0] * rates[0]) @ moment)
-        strays[1:] *= 1 + 1.5 / max(elapsed, 1)  # for the terms beyond, which count in a step as long as t itself
-        return Course(rates[0] - means[0], bends[0, :2], strays)
+            truncation_error[2] = (
+                (bends[0] - bends[1]) / (own[0] - own[1]) * ((further[0] - own[0] * rates[0]) @ moment)
+            )
+        truncation_error[1:] *= 1 + 1.5 / max(
+            elapsed, 1
+        )  # for the terms beyond, which count in a step as long as t itself
+        return StressInterpolation(rates[0] - means[0], bends[0, :2], truncation_error)

@@ -43,7 +43,8 @@ def _keys(table: type[BaseModel]) -> dict[str, Any]:
 
 def spelled(table: type[BaseModel], given: dict[Any, Any]) -> dict[Any, Any]:
     """Spell keys, and the word that names a table's kind, as the table does. A wrong key's value becomes its fault."""
-    keys, found = _keys(table), {}
+    keys = _keys(table)
+    found = {}
     for key, value in given.items():
         right = key if key in keys else next((k for k in keys if fold(k) == fold(str(key))), None)
         if right is None:
@@ -86,7 +87,7 @@ class Table(BaseModel, metaclass=_TableType):
     def _check(self, units: "Units") -> None:
         """Raise ValueError if keys contradict each other. All values are now in the model's units."""
 
-    def _doubts(self, units: "Units") -> list[str]:
+    def _warnings(self, units: "Units") -> list[str]:
         """Values that are allowed but unusual, each as "key: cause. Remedy."."""
         return []
 
@@ -198,7 +199,8 @@ class Measure:
         number, unit = read_value(text, self.like)
         if not unit:
             return number
-        kind, wanted = read_unit(unit)[1], read_unit(self.like)[1]
+        kind = read_unit(unit)[1]
+        wanted = read_unit(self.like)[1]
         if kind != wanted and (
             wanted.angle > 0 or kind._replace(angle=0) != wanted._replace(angle=0) or kind.angle > 0
         ):

@@ -57,7 +57,8 @@ def decode(data: bytes, place: str) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise ModelError(f"{place}: the file is not valid {encoding} text. Save it again as UTF-8.") from None
-        text, guessed_at = data.decode("cp1252", errors="replace"), error.start
+        text = data.decode("cp1252", errors="replace")
+        guessed_at = error.start
     if _CONTROL.search(text):
         raise ModelError(f"{place}: this is not a text file. Check the name, or save the file as plain text (UTF-8).")
     if guessed_at is not None:
@@ -75,7 +76,8 @@ def _evident_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     head = data[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
         return "UTF-16-BE" if even > odd else "UTF-16-LE"
     return None

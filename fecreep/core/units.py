@@ -16,14 +16,19 @@ class Dimension(NamedTuple):
     angle: int = 0
 
 
-_POUND, _INCH, _GRAVITY = 4.4482216152605, 0.0254, 9.80665
+_POUND = 4.4482216152605
+_INCH = 0.0254
+_GRAVITY = 9.80665
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": _INCH, "ft": 12 * _INCH}
 FORCES = {"N": 1.0, "kN": 1e3, "MN": 1e6, "lbf": _POUND, "kip": 1e3 * _POUND, "kgf": _GRAVITY, "tf": 1e3 * _GRAVITY}
 TIMES = {"s": 1.0, "h": 3600.0, "day": 86400.0, "year": 365.25 * 86400}
 
 
 def _catalogue() -> dict[str, tuple[float, Dimension]]:
-    kip, foot, day, year = FORCES["kip"], LENGTHS["ft"], TIMES["day"], TIMES["year"]
+    kip = FORCES["kip"]
+    foot = LENGTHS["ft"]
+    day = TIMES["day"]
+    year = TIMES["year"]
     kinds = {
         Dimension(length=1): LENGTHS
         | {"km": 1e3, "inch": _INCH, "inches": _INCH, "foot": foot, "feet": foot}
@@ -60,7 +65,8 @@ def read_unit(text: str) -> tuple[float, Dimension]:
     """The size in SI and the dimension of a unit such as "kN/m^2" or "kip*ft"."""
     if len(text) > 60:
         raise ValueError(f"'{text[:20]}…' is too long for a unit. Write one such as kN/m2.")
-    size, powers = 1.0, [0] * len(Dimension._fields)
+    size = 1.0
+    powers = [0] * len(Dimension._fields)
     for side, product in enumerate(text.replace("**", "^").split("/")):
         for word in re.findall(r"[^\s*·⋅()]+", re.sub(r"-(?=[A-Za-z])", " ", product)):
             match = _FACTOR.fullmatch(word)

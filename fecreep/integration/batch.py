@@ -16,7 +16,7 @@ from fecreep.model.sections import Named
 
 
 @dataclass(eq=False)
-class Lot:
+class PartGroup:
     """One named part of a member or shell, or its unnamed parts of one material and age: they share a history."""
 
     owner: str
@@ -26,56 +26,65 @@ class Lot:
     parts: tuple[int, ...]  # their numbers in the section
     switch: str  # the name by which stages add and remove them: their owner's, or MEMBER.PART
     points: slice  # the sections that they are in
-    batch: "Batch" = field(init=False)
+    batch: "MaterialBatch" = field(init=False)
     rows: slice = field(init=False)  # their place in the batch
-    stands: bool = False
+    is_active: bool = False
     joined: bool = False  # by a later part, while it was loaded
 
 
-def make_lots(owner: str, cast: float, pieces: Sequence[Named], staged: Container[str], points: slice) -> list[Lot]:
+def make_part_groups(
+    owner: str, cast: float, pieces: Sequence[Named], staged: Container[str], points: slice
+) -> list[PartGroup]:
     shared: dict[tuple[str | None, str, float], list[int]] = {}
     for number, piece in enumerate(pieces):
         shared.setdefault((piece.name, piece.material, cast if piece.cast is None else piece.cast), []).append(number)
     return [
-        Lot(owner, *key, tuple(parts), f"{owner}.{key[0]}" if f"{owner}.{key[0]}" in staged else owner, points)
+        PartGroup(owner, *key, tuple(parts), f"{owner}.{key[0]}" if f"{owner}.{key[0]}" in staged else owner, points)
         for key, parts in shared.items()
     ]
 
 
-class Batch:
+class MaterialBatch:
     """Lots of one material, with at most one of them in any section, so that threads never share a section."""
 
     pointwise: ClassVar[bool] = True  # its history is kept at the integration points
 
-    def __init__(self, material: str, lots: list[Lot], chain: Chain, components: int, uniform: bool) -> None:
-        self.material, self.lots = material, lots
-        counts = np.array([lot.points.stop - lot.points.start for lot in lots])
-        self.lot_of = np.repeat(np.arange(len(lots)), counts)
+    def __init__(
+        self, material: str, part_groups: list[PartGroup], chain: Chain, components: int, uniform: bool
+    ) -> None:
+        self.material = material
+        self.part_groups = part_groups
+        counts = np.array([part_group.points.stop - part_group.points.start for part_group in part_groups])
+        self.part_group_of = np.repeat(np.arange(len(part_groups)), counts)
         firsts = counts.cumsum() - counts
-        self.points = np.arange(counts.sum()) + (np.array([lot.points.start for lot in lots]) - firsts)[self.lot_of]
-        for lot, first, count in zip(lots, firsts.tolist(), counts.tolist(), strict=True):
-            lot.batch, lot.rows = self, slice(first, first + count)
-        casts = np.array([lot.cast for lot in lots])
+        self.points = (
+            np.arange(counts.sum())
+            + (np.array([part_group.points.start for part_group in part_groups]) - firsts)[self.part_group_of]
+        )
+        for part_group, first, count in zip(part_groups, firsts.tolist(), counts.tolist(), strict=True):
+            part_group.batch = self
+            part_group.rows = slice(first, first + count)
+        casts = np.array([part_group.cast for part_group in part_groups])
         self.ages = np.unique(casts, return_inverse=True)[1]  # of each lot, as a group of `creep`
         self.active: Mask = np.zeros(len(self.points), bool)
-        self.live: Indices = np.zeros(0, np.int64)
+        self.active_ids: Indices = np.zeros(0, np.int64)
         # Forces = matrices[kinds] · stress. There is one matrix a lot if its sections are all alike, else one a point.
-        self.kinds = self.lot_of if uniform else np.arange(len(self.points))
+        self.kinds = self.part_group_of if uniform else np.arange(len(self.points))
         self.matrices = np.zeros((self.kinds[-1] + 1, components, components))
         self.norms = np.zeros((len(self.matrices), components))
         self._remember(chain, casts, components)
 
     def _remember(self, chain: Chain, casts: Floats, components: int) -> None:
-        self.creep = Creep(chain, casts[self.lot_of], components)
+        self.creep = Creep(chain, casts[self.part_group_of], components)
         self.origin = np.zeros((len(self.points), components))  # the section's strain when each point was added
 
-    def groups(self) -> dict[int, tuple[Lot, ...]]:
+    def groups(self) -> dict[int, tuple[PartGroup, ...]]:
         """The standing lots of each age."""
-        found: dict[int, list[Lot]] = {}
-        for lot, group in zip(self.lots, self.ages.tolist(), strict=True):
-            if lot.stands:
-                found.setdefault(group, []).append(lot)
-        return {group: tuple(lots) for group, lots in found.items()}
+        found: dict[int, list[PartGroup]] = {}
+        for part_group, group in zip(self.part_groups, self.ages.tolist(), strict=True):
+            if part_group.is_active:
+                found.setdefault(group, []).append(part_group)
+        return {group: tuple(part_groups) for group, part_groups in found.items()}
 
     def soften(self, time: float, horizon: float) -> None:
         """Give the instant on trial the effective moduli 1 / J(horizon, time)."""
@@ -94,11 +103,12 @@ class Batch:
 
     def activate(self, active: Mask, time: float) -> None:
         self.creep.activate(active, time)
-        self.active, self.live = active, self.creep.live
+        self.active = active
+        self.active_ids = self.creep.active_ids
 
-    def begin(self, step: Step, swelling: Floats, heating: Floats | None) -> None:
+    def begin(self, step: Step, unit_eigenstrain: Floats, heating: Floats | None) -> None:
         """`heating` holds the thermal strains of the step in all sections."""
-        self.creep.begin(step, swelling)
+        self.creep.begin(step, unit_eigenstrain)
         if heating is not None:
             self.creep.impose(heating[self.points])
 
@@ -107,7 +117,7 @@ class Batch:
 
     def add_resultants(self, stress: Floats, change: Floats, out: Floats, replace: bool = False) -> None:
         _add_forces(
-            self.live, self.points, self.kinds, self.matrices, stress, change, out, replace, fixed(out.shape[1])
+            self.active_ids, self.points, self.kinds, self.matrices, stress, change, out, replace, fixed(out.shape[1])
         )
 
     def add_forces(self, out: Floats, strained: bool, replace: bool = False) -> None:
@@ -116,12 +126,19 @@ class Batch:
 
     def add_tangents(self, out: Floats) -> None:
         _add_tangents(
-            self.live, self.points, self.kinds, self.matrices, self.lot_of, self.creep.modulus[self.ages], out
+            self.active_ids,
+            self.points,
+            self.kinds,
+            self.matrices,
+            self.part_group_of,
+            self.creep.modulus[self.ages],
+            out,
         )
 
-    def add_restraints(self, swelling: Floats, shrinkage: Floats, creep: Floats) -> None:
-        held = -(self.creep.modulus * self.creep.shrinkage)[self.ages, None] * swelling
-        drying, none = held[self.lot_of], np.zeros((len(self.points), len(swelling)))
+    def add_restraints(self, unit_eigenstrain: Floats, shrinkage: Floats, creep: Floats) -> None:
+        held = -(self.creep.modulus * self.creep.shrinkage)[self.ages, None] * unit_eigenstrain
+        drying = held[self.part_group_of]
+        none = np.zeros((len(self.points), len(unit_eigenstrain)))
         self.add_resultants(drying, none, shrinkage)
         self.add_resultants(self._crept(drying), none, creep)
 
@@ -152,12 +169,13 @@ class Batch:
 
 @kernel
 def _add_forces(
-    live: Indices, points: Indices, kinds: Indices, matrices: Floats, stress: Floats, change: Floats, out: Floats,
+    active_ids: Indices, points: Indices, kinds: Indices, matrices: Floats, stress: Floats, change: Floats, out: Floats,
     replace: bool, components: Count,
 ) -> None:  # fmt: skip
-    for index in prange(len(live)):
-        p = np.uint64(live[index])
-        kind, point = np.uint64(kinds[p]), np.uint64(points[p])
+    for index in prange(len(active_ids)):
+        p = np.uint64(active_ids[index])
+        kind = np.uint64(kinds[p])
+        point = np.uint64(points[p])
         if replace:
             for i in range(len(components)):
                 out[point, i] = 0.0
@@ -170,10 +188,16 @@ def _add_forces(
 
 @kernel
 def _add_tangents(
-    live: Indices, points: Indices, kinds: Indices, matrices: Floats, lots: Indices, modulus: Floats, out: Floats
+    active_ids: Indices,
+    points: Indices,
+    kinds: Indices,
+    matrices: Floats,
+    part_groups: Indices,
+    modulus: Floats,
+    out: Floats,
 ) -> None:
-    for index in prange(len(live)):
-        p = live[index]
+    for index in prange(len(active_ids)):
+        p = active_ids[index]
         for i in range(out.shape[1]):
             for j in range(out.shape[1]):
-                out[points[p], i, j] += modulus[lots[p]] * matrices[kinds[p], i, j]
+                out[points[p], i, j] += modulus[part_groups[p]] * matrices[kinds[p], i, j]

@@ -8,27 +8,29 @@ from fecreep.core.arrays import Floats, Mask
 from fecreep.core.state import State
 from fecreep.core.step import Step
 from fecreep.integration.fibre_batch import Fibres
-from fecreep.integration.integrator import Parts
+from fecreep.integration.integrator import SectionIntegrator
 from fecreep.materials.yielding import LEAST_HARDENING, Yielding
 
 # A mechanism flows by 1 / LEAST_HARDENING yield strains for each share by which its load grows.
 _FREELY = 0.03 / LEAST_HARDENING
 _STRIDE = 10.0  # yield strains that a fibre may flow at once, or as much as any has flowed before
-_TORN, _TORN_IN_HINGES = 0.25, 1.0  # plastic strains. A beam gathers the turn of a hinge in one short section
+# plastic strains. A beam gathers the turn of a hinge in one short section
+_TORN = 0.25
+_TORN_IN_HINGES = 1.0
 
 
-class Flow:
-    def __init__(self, blocks: Sequence[Parts]) -> None:
+class CollapseDetector:
+    def __init__(self, blocks: Sequence[SectionIntegrator]) -> None:
         self._all = [
-            (parts, batch, fibres, fibres.rule)
+            (parts, batch, fibres, fibres.inelastic)
             for parts in blocks
-            for batch in parts.fibred
+            for batch in parts.fibre_batches
             for fibres in batch.fibres
-            if isinstance(fibres.rule, Yielding)
+            if isinstance(fibres.inelastic, Yielding)
         ]
         self._torn = [
-            np.maximum(np.where(_hinges(parts, fibres), _TORN_IN_HINGES, _TORN), 100 * rule.yield_strain)
-            for parts, _, fibres, rule in self._all
+            np.maximum(np.where(_hinges(parts, fibres), _TORN_IN_HINGES, _TORN), 100 * inelastic.yield_strain)
+            for parts, _, fibres, inelastic in self._all
         ]
         self.since = 0.0  # the time of the last jump, or corner of a history
 
@@ -38,17 +40,17 @@ class Flow:
             self.since = step.start
 
     def strains(self) -> list[Floats]:
-        return [rule.plastic_strain() for *_, rule in self._all]
+        return [inelastic.plastic_strain() for *_, inelastic in self._all]
 
     def flows(self, before: list[Floats]) -> bool:
         return any((now != was).any() for now, was in zip(self.strains(), before, strict=True))
 
-    def yielded(self, parts: Parts) -> Mask:
+    def yielded(self, parts: SectionIntegrator) -> Mask:
         """The sections in which some steel has yielded, on trial."""
         found = np.zeros(len(parts.strains), bool)
-        for owner, _, fibres, rule in self._all:
-            if owner is parts and not rule.failure:
-                found[fibres.points[rule.plastic_strain() > 0]] = True
+        for owner, _, fibres, inelastic in self._all:
+            if owner is parts and not inelastic.failure:
+                found[fibres.points[inelastic.plastic_strain() > 0]] = True
         return found
 
     def runaway(self, before: list[Floats], share: float, leeway: float = 1.0) -> str:
@@ -57,15 +59,15 @@ class Flow:
         The step is then cut. Only where that does not help has the structure collapsed.
         """
         pace = self._step.length / (self._step.end - self.since) if self._step.length else share
-        for (_, batch, fibres, rule), was, torn in zip(self._all, before, self._torn, strict=True):
-            allowed = min(max(_STRIDE * rule.yield_strain, was.max()), _FREELY * pace * rule.yield_strain)
-            now = rule.plastic_strain()
+        for (_, batch, fibres, inelastic), was, torn in zip(self._all, before, self._torn, strict=True):
+            allowed = min(max(_STRIDE * inelastic.yield_strain, was.max()), _FREELY * pace * inelastic.yield_strain)
+            now = inelastic.plastic_strain()
             for shares, how in (
                 (now / torn, "whose plastic strain passes {:.3g}"),
                 ((now - was) / allowed, "which flows most"),
             ):
                 if shares[worst := shares.argmax()] > leeway:
-                    owner = batch.lots[batch.lot_of[fibres.rows[worst]]].owner
+                    owner = batch.part_groups[batch.part_group_of[fibres.rows[worst]]].owner
                     return f"by yielding of '{batch.material}', {how.format(torn[worst])} in '{owner}'"
         return ""
 
@@ -76,10 +78,10 @@ class Flow:
         self.since = state["since"]
 
 
-def _hinges(parts: Parts, fibres: Fibres) -> Mask:
+def _hinges(parts: SectionIntegrator, fibres: Fibres) -> Mask:
     """The fibres of beams, but not those beside cracks: in wider ones, the stiffness that they keep would matter."""
     cracks = np.zeros(len(parts.strains), bool)
-    for batch in parts.fibred:
-        cracks[batch.points] |= any("cracking" in some.rule.results() for some in batch.fibres)
+    for batch in parts.fibre_batches:
+        cracks[batch.points] |= any("cracking" in some.inelastic.results() for some in batch.fibres)
     bent = np.bincount(fibres.rows, fibres.levers[:, 1:].any(1))[fibres.rows] > 0
-    return bent & ~cracks[fibres.points] & (not fibres.rule.layout.shell)
+    return bent & ~cracks[fibres.points] & (not fibres.inelastic.layout.shell)

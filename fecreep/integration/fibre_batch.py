@@ -12,35 +12,52 @@ from fecreep.core.errors import NoConvergence
 from fecreep.core.kernel import kernel, prange
 from fecreep.core.state import State, numbered_states, restore_numbered
 from fecreep.core.step import Step
-from fecreep.integration.batch import Batch, Lot
-from fecreep.integration.fibre_mesh import Bundle, Cutter, spread
-from fecreep.materials.catalogue import Recipe
+from fecreep.integration.batch import MaterialBatch, PartGroup
+from fecreep.integration.fibre_mesh import FibreMesher, FibreSet, spread
+from fecreep.materials.catalogue import InelasticFactory
 from fecreep.materials.chain import Chain
 from fecreep.materials.creep import Creep
-from fecreep.materials.inelastic import Layout
+from fecreep.materials.inelastic import FibreLayout
 from fecreep.sections.fibres import joined
 
-_DRILLING, _LOOSE = 8, 1e-5  # a shell's last strain, and the share of its stiffness that a yield line keeps
+# a shell's last strain, and the share of its stiffness that a yield line keeps
+_DRILLING = 8
+_LOOSE = 1e-5
 
 
 class Fibres:
     """The fibres of a batch that have the same number of components, section by section."""
 
-    def __init__(self, batch: Batch, bundles: dict[Lot, Bundle], recipe: Recipe, poisson: float, shell: bool) -> None:
-        self.bundles = bundles
-        spreads = [spread(bundle, lot.rows.stop - lot.rows.start) for lot, bundle in bundles.items()]
+    def __init__(
+        self,
+        batch: MaterialBatch,
+        fibre_sets: dict[PartGroup, FibreSet],
+        inelastic_factory: InelasticFactory,
+        poisson: float,
+        shell: bool,
+    ) -> None:
+        self.fibre_sets = fibre_sets
+        spreads = [
+            spread(fibre_set, part_group.rows.stop - part_group.rows.start)
+            for part_group, fibre_set in fibre_sets.items()
+        ]
         cut = joined([cut for _, cut in spreads])
-        self.rows = np.concatenate([rows + lot.rows.start for (rows, _), lot in zip(spreads, bundles, strict=True)])
+        self.rows = np.concatenate(
+            [rows + part_group.rows.start for (rows, _), part_group in zip(spreads, fibre_sets, strict=True)]
+        )
         self.starts = np.searchsorted(self.rows, np.arange(len(batch.points) + 1))  # of the fibres of each row
-        self.points, self.levers, self.areas = batch.points[self.rows], cut.levers, cut.areas
-        components = next(iter(bundles.values())).components
+        self.points = batch.points[self.rows]
+        self.levers = cut.levers
+        self.areas = cut.areas
+        components = next(iter(fibre_sets.values())).components
         plane = np.array([[1, poisson, 0], [poisson, 1, 0], [0, 0, (1 - poisson) / 2]]) / (1 - poisson**2)
         self.elasticity = plane if components == 3 else np.eye(1)
-        lots = np.repeat(np.arange(len(bundles)), [len(rows) for rows, _ in spreads])
-        casts = np.array([lot.cast for lot in bundles])[lots]
-        steel, extents = [b.steel for b in bundles.values()], np.array([b.extent for b in bundles.values()])
-        places = self.points, cut.places, cut.areas, lots, steel, extents, cut.levers
-        self.rule = recipe.make(Layout(self.elasticity, shell, casts, *places, batch.creep.chain))
+        part_groups = np.repeat(np.arange(len(fibre_sets)), [len(rows) for rows, _ in spreads])
+        casts = np.array([part_group.cast for part_group in fibre_sets])[part_groups]
+        steel = [b.steel for b in fibre_sets.values()]
+        extents = np.array([b.extent for b in fibre_sets.values()])
+        places = self.points, cut.places, cut.areas, part_groups, steel, extents, cut.levers
+        self.inelastic = inelastic_factory.make(FibreLayout(self.elasticity, shell, casts, *places, batch.creep.chain))
         self.creep = Creep(batch.creep.chain, casts, components)
         self.stress = np.zeros((len(casts), components))  # true, and on trial
         self.tangent = np.zeros((len(casts), components, components))
@@ -49,53 +66,63 @@ class Fibres:
     def activate(self, active: Mask, time: float) -> None:
         self.stress[active[self.rows] != self.creep.active] = 0
         self.creep.activate(active[self.rows], time)
-        self.rule.activate(active[self.rows], time)
+        self.inelastic.activate(active[self.rows], time)
 
     def begin(self, step: Step, shrinks: bool, heating: Floats | None) -> None:
-        creep, components = self.creep, len(self.elasticity)
+        creep = self.creep
+        components = len(self.elasticity)
         creep.begin(step, np.array([1.0, 1.0, 0.0])[:components] * shrinks)
         if heating is not None:
             strains = heating[self.points, : self.levers.shape[1] * components].reshape(*self.levers.shape, components)
             creep.impose(np.einsum("fk,fki->fi", self.levers, strains))
         self.moduli[:] = creep.modulus[creep.group]
         self._held = (creep.stress + creep.relaxed) @ self.elasticity  # the trial stress at unchanged strain
-        self.rule.begin(step, creep.stress @ self.elasticity, self.moduli)
+        self.inelastic.begin(step, creep.stress @ self.elasticity, self.moduli)
 
-    def strain(self, live: Indices, increments: Floats, forces: Floats, tangents: Floats) -> None:
-        """Try the strains of the sections, and add to the forces and tangents of the `live` rows."""
+    def strain(self, active_ids: Indices, increments: Floats, forces: Floats, tangents: Floats) -> None:
+        """Try the strains of the sections, and add to the forces and tangents of the `active_ids` rows."""
         _try(
-            self.creep.live, self.points, self.levers, self.elasticity, self.moduli, increments, self._held, self.stress
+            self.creep.active_ids,
+            self.points,
+            self.levers,
+            self.elasticity,
+            self.moduli,
+            increments,
+            self._held,
+            self.stress,
         )
-        self.rule.update(self.stress, self.tangent)
-        _integrate(live, self.starts, self.levers, self.areas, self.stress, self.tangent, forces, tangents)
-        if softening := self.rule.softening():
+        self.inelastic.update(self.stress, self.tangent)
+        _integrate(active_ids, self.starts, self.levers, self.areas, self.stress, self.tangent, forces, tangents)
+        if softening := self.inelastic.softening():
             tangents[self.rows[softening[0]], : forces.shape[1], : forces.shape[1]] -= softening[1]
 
     def commit(self) -> None:
         self.creep.change[:] = self.stress @ np.linalg.inv(self.elasticity) - self.creep.stress
         self.creep.commit()
-        self.rule.commit()
+        self.inelastic.commit()
 
     def state(self) -> State:
-        return {"creep": self.creep.state(), "rule": self.rule.state()}
+        return {"creep": self.creep.state(), "rule": self.inelastic.state()}
 
     def restore(self, state: State) -> None:
         self.creep.restore(state["creep"])
-        self.rule.restore(state["rule"])
+        self.inelastic.restore(state["rule"])
 
 
-class FibreBatch(Batch):
+class FibreBatch(MaterialBatch):
     def __init__(
-        self, material: str, lots: list[Lot], chain: Chain, components: int, uniform: bool,
-        recipe: Recipe, poisson: float, cutter: Cutter,
+        self, material: str, part_groups: list[PartGroup], chain: Chain, components: int, uniform: bool,
+        inelastic_factory: InelasticFactory, poisson: float, fibre_mesher: FibreMesher,
     ) -> None:  # fmt: skip
-        super().__init__(material, lots, chain, components, uniform)
-        self.kind, self.size = recipe.kind, 6 if uniform else 3  # how many of the section's strains the fibres feel
-        bundles: dict[int, dict[Lot, Bundle]] = {}
-        for lot in lots:
-            for bundle in cutter(lot, recipe.kind.counts):
-                bundles.setdefault(bundle.components, {})[lot] = bundle
-        self.fibres = [Fibres(self, some, recipe, poisson, shell=uniform) for some in bundles.values()]
+        super().__init__(material, part_groups, chain, components, uniform)
+        # how many of the section's strains the fibres feel
+        self.kind = inelastic_factory.kind
+        self.size = 6 if uniform else 3
+        fibre_sets: dict[int, dict[PartGroup, FibreSet]] = {}
+        for part_group in part_groups:
+            for fibre_set in fibre_mesher(part_group, inelastic_factory.kind.counts):
+                fibre_sets.setdefault(fibre_set.components, {})[part_group] = fibre_set
+        self.fibres = [Fibres(self, some, inelastic_factory, poisson, shell=uniform) for some in fibre_sets.values()]
         self.tangents = np.zeros((len(self.points), components, components))
         self._forces = np.zeros((len(self.points), self.size))
         self._inverses = np.zeros((len(self.matrices), self.size, self.size))
@@ -103,17 +130,17 @@ class FibreBatch(Batch):
         self.loose: Indices = np.zeros(0, np.int64)
 
     def activate(self, active: Mask, time: float) -> None:
-        born = np.unique(self.kinds[active & ~self.creep.active])
-        self._inverses[born] = _inverses(self.matrices[born, : self.size, : self.size])
+        added = np.unique(self.kinds[active & ~self.creep.active])
+        self._inverses[added] = _inverses(self.matrices[added, : self.size, : self.size])
         super().activate(active, time)
         for fibres in self.fibres:
             fibres.activate(active, time)
 
-    def begin(self, step: Step, swelling: Floats, heating: Floats | None) -> None:
-        super().begin(step, swelling, heating)
+    def begin(self, step: Step, unit_eigenstrain: Floats, heating: Floats | None) -> None:
+        super().begin(step, unit_eigenstrain, heating)
         self._lasts = bool(step.length)
         for fibres in self.fibres:
-            fibres.begin(step, bool(swelling.any()), heating)
+            fibres.begin(step, bool(unit_eigenstrain.any()), heating)
         self._stiffen_rest()
 
     def _stiffen_rest(self) -> None:
@@ -135,33 +162,36 @@ class FibreBatch(Batch):
             felt = increments.copy()
             felt[self.points[self.loose], _DRILLING] *= _LOOSE
         super().strain(felt)
-        creep, self._increments = self.creep, increments
+        creep = self.creep
+        self._increments = increments
         self._forces[:] = self.tangents[:, : self.size, : self.size] = 0
         try:
             for fibres in self.fibres:
-                fibres.strain(creep.live, increments, self._forces, self.tangents)
+                fibres.strain(creep.active_ids, increments, self._forces, self.tangents)
         except NoConvergence as trouble:
             raise NoConvergence(f"{trouble} for the material '{self.material}'") from None
-        _flatten(creep.live, self.kinds, self._inverses, self._forces, creep.stress, creep.change)
+        _flatten(creep.active_ids, self.kinds, self._inverses, self._forces, creep.stress, creep.change)
 
     def add_forces(self, out: Floats, strained: bool, replace: bool = False) -> None:
         super().add_forces(out, True, replace)
         if not strained:
-            live, points = self.creep.live, self.points[self.creep.live]
-            out[points] -= np.einsum("pij,pj->pi", self.tangents[live], self._increments[points])
+            active_ids = self.creep.active_ids
+            points = self.points[self.creep.active_ids]
+            out[points] -= np.einsum("pij,pj->pi", self.tangents[active_ids], self._increments[points])
 
     def add_tangents(self, out: Floats) -> None:
-        _add_rows(self.creep.live, self.points, self.tangents, out)
+        _add_rows(self.creep.active_ids, self.points, self.tangents, out)
 
-    def add_restraints(self, swelling: Floats, shrinkage: Floats, creep: Floats) -> None:
+    def add_restraints(self, unit_eigenstrain: Floats, shrinkage: Floats, creep: Floats) -> None:
         """What the rule does in the course of a step counts as creep."""
         if not self._lasts:
             return
-        own, live = self.creep, self.creep.live
-        drying = own.shrinkage[own.group[live], None] * swelling
-        heating = -(np.zeros_like(own.stress) + own.imposed)[live] / own.modulus[own.group[live], None]
-        shrinkage[self.points[live]] -= np.einsum("pij,pj->pi", self.tangents[live], drying)
-        creep[self.points[live]] += np.einsum("pij,pj->pi", self.tangents[live], drying + heating)
+        own = self.creep
+        active_ids = self.creep.active_ids
+        drying = own.shrinkage[own.group[active_ids], None] * unit_eigenstrain
+        heating = -(np.zeros_like(own.stress) + own.imposed)[active_ids] / own.modulus[own.group[active_ids], None]
+        shrinkage[self.points[active_ids]] -= np.einsum("pij,pj->pi", self.tangents[active_ids], drying)
+        creep[self.points[active_ids]] += np.einsum("pij,pj->pi", self.tangents[active_ids], drying + heating)
         self.add_forces(creep, strained=False)
         self.add_resultants(-own.stress, np.zeros_like(own.stress), creep)
 
@@ -169,7 +199,7 @@ class FibreBatch(Batch):
         """Those of the linear law, and that of the rule as a root mean square over each section."""
         found = super().errors(bending)
         for fibres in self.fibres:
-            if (errors := fibres.rule.error()) is not None:
+            if (errors := fibres.inelastic.error()) is not None:
                 weights = np.maximum(fibres.areas, 0)
                 areas = np.maximum(np.bincount(fibres.rows, weights), 1e-300)
                 error = np.sqrt((np.bincount(fibres.rows, weights * errors**2) / areas).max())
@@ -194,7 +224,8 @@ def _inverses(matrices: Floats) -> Floats:
     sizes = np.sqrt(np.einsum("kii->ki", matrices))
     scales = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 1e-9 * sizes.max(1, keepdims=True))
     scales = scales[:, :, None] * scales[:, None]
-    scaled, direct = matrices * scales, 3 if matrices.shape[1] == 6 else 1
+    scaled = matrices * scales
+    direct = 3 if matrices.shape[1] == 6 else 1
     level = np.zeros_like(scaled)
     level[:, :direct, :direct] = np.linalg.pinv(scaled[:, :direct, :direct], 1e-12, hermitian=True)
     enough = np.abs(scaled @ level @ scaled - scaled).max((1, 2), keepdims=True) < 1e-12
@@ -203,11 +234,11 @@ def _inverses(matrices: Floats) -> Floats:
 
 @kernel
 def _try(
-    live: Indices, points: Indices, levers: Floats, elasticity: Floats, moduli: Floats, increments: Floats,
+    active_ids: Indices, points: Indices, levers: Floats, elasticity: Floats, moduli: Floats, increments: Floats,
     held: Floats, stress: Floats,
 ) -> None:  # fmt: skip
-    for index in prange(len(live)):
-        f = live[index]
+    for index in prange(len(active_ids)):
+        f = active_ids[index]
         p = points[f]
         if stress.shape[1] == 1:
             strain = 0.0
@@ -225,11 +256,11 @@ def _try(
 
 @kernel
 def _integrate(
-    live: Indices, starts: Indices, levers: Floats, areas: Floats, stress: Floats, tangent: Floats,
+    active_ids: Indices, starts: Indices, levers: Floats, areas: Floats, stress: Floats, tangent: Floats,
     forces: Floats, tangents: Floats,
 ) -> None:  # fmt: skip
-    for index in prange(len(live)):
-        p = live[index]
+    for index in prange(len(active_ids)):
+        p = active_ids[index]
         if stress.shape[1] == 1:
             for f in range(starts[p], starts[p + 1]):
                 for i in range(levers.shape[1]):
@@ -240,7 +271,9 @@ def _integrate(
         else:
             for f in range(starts[p], starts[p + 1]):
                 if areas[f] != 0:
-                    area, first, second = areas[f], areas[f] * levers[f, 1], areas[f] * levers[f, 1] ** 2
+                    area = areas[f]
+                    first = areas[f] * levers[f, 1]
+                    second = areas[f] * levers[f, 1] ** 2
                     for i in range(3):
                         forces[p, i] += area * stress[f, i]
                         forces[p, 3 + i] += first * stress[f, i]
@@ -253,9 +286,11 @@ def _integrate(
 
 
 @kernel
-def _flatten(live: Indices, kinds: Indices, inverses: Floats, forces: Floats, stress: Floats, change: Floats) -> None:
-    for index in prange(len(live)):
-        p = live[index]
+def _flatten(
+    active_ids: Indices, kinds: Indices, inverses: Floats, forces: Floats, stress: Floats, change: Floats
+) -> None:
+    for index in prange(len(active_ids)):
+        p = active_ids[index]
         for i in range(forces.shape[1]):
             total = 0.0
             for j in range(forces.shape[1]):
@@ -264,9 +299,9 @@ def _flatten(live: Indices, kinds: Indices, inverses: Floats, forces: Floats, st
 
 
 @kernel
-def _add_rows(live: Indices, points: Indices, tangents: Floats, out: Floats) -> None:
-    for index in prange(len(live)):
-        p = live[index]
+def _add_rows(active_ids: Indices, points: Indices, tangents: Floats, out: Floats) -> None:
+    for index in prange(len(active_ids)):
+        p = active_ids[index]
         for i in range(out.shape[1]):
             for j in range(out.shape[1]):
                 out[points[p], i, j] += tangents[p, i, j]

@@ -6,36 +6,36 @@ from typing import NamedTuple
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
-from fecreep.integration.batch import Lot
+from fecreep.integration.batch import PartGroup
 from fecreep.model.analysis import MEMBER_FORCES, SHELL_FORCES, Probe
-from fecreep.preprocess.context import Setting
-from fecreep.sections.fibres import Cut, joined
+from fecreep.preprocess.context import ModelContext
+from fecreep.sections.fibres import FibreMesh, joined
 
 
-class Bundle(NamedTuple):
+class FibreSet(NamedTuple):
     """The fibres of a lot that have the same number of stress components."""
 
     components: int
-    cut: Cut  # those that every section has
-    holes: list[tuple[int, Cut]]  # more in some sections, counted within the lot
-    steel: Floats  # as in `Layout`
+    cut: FibreMesh  # those that every section has
+    holes: list[tuple[int, FibreMesh]]  # more in some sections, counted within the lot
+    steel: Floats  # as in `FibreLayout`
     extent: Floats
 
 
-Cutter = Callable[[Lot, tuple[int, int, int]], list[Bundle]]
+FibreMesher = Callable[[PartGroup, tuple[int, int, int]], list[FibreSet]]
 
 
-def point_probes(setting: Setting, owner: str) -> Iterator[Probe]:
+def point_probes(context: ModelContext, owner: str) -> Iterator[Probe]:
     """Those that read a point within a section."""
-    for probe in setting.model.probes.values():
+    for probe in context.model.probes.values():
         if owner in (probe.member, probe.shell) and probe.quantity not in (*MEMBER_FORCES, *SHELL_FORCES, "strain"):
             yield probe
 
 
-def spread(bundle: Bundle, count: int) -> tuple[Indices, Cut]:
+def spread(fibre_set: FibreSet, count: int) -> tuple[Indices, FibreMesh]:
     """The fibres of all `count` sections of a lot, section by section, and the section of each."""
-    size = len(bundle.cut.areas)
-    cut = joined([bundle.cut.taken(np.tile(np.arange(size), count)), *(hole for _, hole in bundle.holes)])
-    rows = np.concatenate([np.arange(count).repeat(size), *(np.full(len(c.areas), row) for row, c in bundle.holes)])
+    size = len(fibre_set.cut.areas)
+    cut = joined([fibre_set.cut.taken(np.tile(np.arange(size), count)), *(hole for _, hole in fibre_set.holes)])
+    rows = np.concatenate([np.arange(count).repeat(size), *(np.full(len(c.areas), row) for row, c in fibre_set.holes)])
     order = np.argsort(rows, kind="stable")
     return rows[order], cut.taken(order)

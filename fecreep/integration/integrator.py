@@ -9,81 +9,94 @@ from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.kernel import kernel, prange
 from fecreep.core.state import State, copy_into, numbered_states, restore_numbered
 from fecreep.core.step import Step
-from fecreep.integration.batch import Batch, Lot
+from fecreep.integration.batch import MaterialBatch, PartGroup
 from fecreep.integration.fibre_batch import FibreBatch
-from fecreep.integration.fibre_mesh import Cutter
-from fecreep.materials.catalogue import recipe
+from fecreep.integration.fibre_mesh import FibreMesher
+from fecreep.materials.catalogue import inelastic_factory
 from fecreep.materials.chain import Chain
 from fecreep.materials.yielding import Yielding
 from fecreep.model.model import Model
 
 
-class Parts:
+class SectionIntegrator:
     """All lots of one kind of element."""
 
     def __init__(
         self,
         model: Model,
         chains: dict[str, Chain],
-        lots: list[Lot],
-        swelling: Floats,
+        part_groups: list[PartGroup],
+        unit_eigenstrain: Floats,
         uniform: bool,
-        cutter: Cutter | None = None,
-        plain: Callable[..., Batch] = Batch,
+        fibre_mesher: FibreMesher | None = None,
+        plain: Callable[..., MaterialBatch] = MaterialBatch,
     ) -> None:
-        """The `cutter` divides lots into fibres where their material is not linear. The rest are `plain` batches."""
-        self.swelling = swelling  # the section strains of a unit shrinkage
-        self.lots: dict[str, list[Lot]] = {}
-        sorted_lots: dict[tuple[str, int], list[Lot]] = {}
+        """The `fibre_mesher` divides the part groups of nonlinear materials. The rest form `plain` batches."""
+        self.unit_eigenstrain = unit_eigenstrain  # the section strains of a unit shrinkage
+        self.part_groups: dict[str, list[PartGroup]] = {}
+        sorted_lots: dict[tuple[str, int], list[PartGroup]] = {}
         taken: Counter[tuple[str, str]] = Counter()
-        for lot in lots:
-            self.lots.setdefault(lot.owner, []).append(lot)
-            taken[lot.owner, lot.material] += 1
-            sorted_lots.setdefault((lot.material, taken[lot.owner, lot.material]), []).append(lot)
-        self.batches: list[Batch] = []
-        for (name, _), group in sorted_lots.items():
-            material, common = model.materials[name], (name, group, chains[name], len(swelling), uniform)
-            rule = recipe(material, model.units)
-            self.batches.append(
-                FibreBatch(*common, rule, material.poisson, cutter) if rule and cutter else plain(*common)
+        for part_group in part_groups:
+            self.part_groups.setdefault(part_group.owner, []).append(part_group)
+            taken[part_group.owner, part_group.material] += 1
+            sorted_lots.setdefault((part_group.material, taken[part_group.owner, part_group.material]), []).append(
+                part_group
             )
-        self.fibred = [batch for batch in self.batches if isinstance(batch, FibreBatch)]
+        self.batches: list[MaterialBatch] = []
+        for (name, _), group in sorted_lots.items():
+            material = model.materials[name]
+            common = (name, group, chains[name], len(unit_eigenstrain), uniform)
+            inelastic = inelastic_factory(material, model.units)
+            self.batches.append(
+                FibreBatch(*common, inelastic, material.poisson, fibre_mesher)
+                if inelastic and fibre_mesher
+                else plain(*common)
+            )
+        self.fibre_batches = [batch for batch in self.batches if isinstance(batch, FibreBatch)]
         self.pointwise = [batch for batch in self.batches if batch.pointwise]  # they feel `increments`
-        self.linear = not self.fibred
-        self.drifts = any(batch.kind.drifts for batch in self.fibred)
-        self.yields = any(issubclass(batch.kind, Yielding) for batch in self.fibred)
-        cracking = [batch for batch in self.fibred if model.materials[batch.material].tensile_strength is not False]
+        self.linear = not self.fibre_batches
+        self.inexact_tangent = any(batch.kind.inexact_tangent for batch in self.fibre_batches)
+        self.yields = any(issubclass(batch.kind, Yielding) for batch in self.fibre_batches)
+        cracking = [
+            batch for batch in self.fibre_batches if model.materials[batch.material].tensile_strength is not False
+        ]
         self._slabs = cracking if uniform and self.yields else []  # in which yield lines may form
-        self.count = max((lot.points.stop for lot in lots), default=0)  # of the sections
-        shape = self.count * bool(self.pointwise), len(swelling)
-        self.strains, self.increments = np.zeros(shape), np.zeros(shape)  # committed, and on trial
+        self.count = max((part_group.points.stop for part_group in part_groups), default=0)  # of the sections
+        shape = self.count * bool(self.pointwise), len(unit_eigenstrain)
+        # committed, and on trial
+        self.strains = np.zeros(shape)
+        self.increments = np.zeros(shape)
         self._expansion = {name: material.thermal_expansion for name, material in model.materials.items()}
 
-    def lot(self, owner: str, part: int) -> Lot:
-        return next(lot for lot in self.lots[owner] if part in lot.parts)
+    def part_group(self, owner: str, part: int) -> PartGroup:
+        return next(part_group for part_group in self.part_groups[owner] if part in part_group.parts)
 
-    def switch(self, standing: set[str], owners: Iterable[str]) -> dict[str, list[Lot]]:
+    def switch(self, active_names: set[str], owners: Iterable[str]) -> dict[str, list[PartGroup]]:
         """Mark which lots of some owners stand. Gives the owners that change, each with the lots that stay."""
         changed = {}
         for owner in owners:
-            lots = self.lots.get(owner, [])
-            stands = [owner in standing and lot.switch in standing for lot in lots]
-            if stands != [lot.stands for lot in lots]:
-                changed[owner] = [lot for lot, now in zip(lots, stands, strict=True) if now and lot.stands]
-                for lot, now in zip(lots, stands, strict=True):
-                    lot.stands = now
+            part_groups = self.part_groups.get(owner, [])
+            is_active = [owner in active_names and part_group.switch in active_names for part_group in part_groups]
+            if is_active != [part_group.is_active for part_group in part_groups]:
+                changed[owner] = [
+                    part_group
+                    for part_group, now in zip(part_groups, is_active, strict=True)
+                    if now and part_group.is_active
+                ]
+                for part_group, now in zip(part_groups, is_active, strict=True):
+                    part_group.is_active = now
         return changed
 
     def activate(self, time: float) -> None:
         """Put the marks into effect, once the matrices are those of the stage."""
         for batch in self.batches:
-            active = np.array([lot.stands for lot in batch.lots])[batch.lot_of]
+            active = np.array([part_group.is_active for part_group in batch.part_groups])[batch.part_group_of]
             if batch in self.pointwise and (self.strains.any() or batch.origin.any()):  # unwritten memory is free
-                born = active & ~batch.active
-                batch.origin[born] = self.strains[batch.points[born]]
+                added = active & ~batch.active
+                batch.origin[added] = self.strains[batch.points[added]]
             batch.activate(active, time)
             diagonal = np.einsum("kii->ki", batch.matrices)
-            area = diagonal[:, self.swelling > 0].sum(1, keepdims=True) if self.swelling.any() else 1.0
+            area = diagonal[:, self.unit_eigenstrain > 0].sum(1, keepdims=True) if self.unit_eigenstrain.any() else 1.0
             batch.norms = diagonal / np.maximum(area, 1e-300)
 
     def begin(self, step: Step, warming: Floats | None, shrinks: bool = True) -> None:
@@ -93,15 +106,17 @@ class Parts:
         for batch in self.batches:
             expansion = self._expansion[batch.material]
             batch.begin(
-                step, self.swelling * shrinks, expansion * warming if warming is not None and expansion else None
+                step,
+                self.unit_eigenstrain * shrinks,
+                expansion * warming if warming is not None and expansion else None,
             )
 
     def _flowed(self) -> Mask:
         """The sections in which some steel has yielded in earlier steps."""
         found = np.zeros(len(self.strains), bool)
-        for fibres in (fibres for batch in self.fibred for fibres in batch.fibres):
-            if isinstance(fibres.rule, Yielding):
-                found[fibres.points[fibres.rule.flowed > 0]] = True
+        for fibres in (fibres for batch in self.fibre_batches for fibres in batch.fibres):
+            if isinstance(fibres.inelastic, Yielding):
+                found[fibres.points[fibres.inelastic.flowed > 0]] = True
         return found
 
     def strain(self) -> None:
@@ -109,16 +124,16 @@ class Parts:
         for batch in self.pointwise:
             batch.strain(self.increments)
 
-    def strain_of(self, batch: Batch, rows: slice | Indices) -> Floats:
+    def strain_of(self, batch: MaterialBatch, rows: slice | Indices) -> Floats:
         """The strains of some points since they were added, as they are on trial."""
         return batch.total_strain(rows, self.strains, self.increments)
 
-    def forces_of(self, batch: Batch, rows: slice | Indices) -> Floats:
+    def forces_of(self, batch: MaterialBatch, rows: slice | Indices) -> Floats:
         return np.einsum("pij,pj->pi", batch.matrices[batch.kinds[rows]], batch.stress(rows))
 
     def forces(self, out: Floats, strained: bool = True) -> None:
         """The forces (points, components) of the `pointwise` batches: on trial, or by their tangent at no increment."""
-        covered = bool(self.pointwise) and len(self.pointwise[0].live) == len(out)
+        covered = bool(self.pointwise) and len(self.pointwise[0].active_ids) == len(out)
         if not covered:
             out[:] = 0
         for batch in self.pointwise:
@@ -126,9 +141,9 @@ class Parts:
 
     def restraints(self) -> tuple[Floats, Floats]:
         """The section forces that would hold back the step's shrinkage, and those that would hold back its creep."""
-        shrinkage, creep = np.zeros((2, self.count, len(self.swelling)))
+        shrinkage, creep = np.zeros((2, self.count, len(self.unit_eigenstrain)))
         for batch in self.batches:
-            batch.add_restraints(self.swelling, shrinkage, creep)
+            batch.add_restraints(self.unit_eigenstrain, shrinkage, creep)
         return shrinkage, creep
 
     def tangents(self, out: Floats) -> None:

@@ -63,7 +63,9 @@ class ACI209(AmericanConcrete):
         return [factor ** (1 / power)]
 
     def _shrinkage(self, mix: Mix, age: Floats) -> Floats:
-        by_curing, half_time = 1.0, 55  # 2-10
+        # 2-10
+        by_curing = 1.0
+        half_time = 55
         if self.curing == "moist":  # table 2.5.3, 2-9
             by_curing = float(np.interp(mix.drying_from, [1, 3, 7, 14, 28, 90], [1.2, 1.1, 1, 0.93, 0.86, 0.75]))
             half_time = 35

@@ -79,14 +79,14 @@ class BazantConcrete(Concrete):
         p = self._parameters(mix)
         viscous = np.log1p(duration**0.1)
         final = 1 / (0.086 * age ** (2 / 9) + 1.21 * age ** (4 / 9))  # eq. 33
-        early, power = viscous / np.sqrt(age), 1.7 * age**0.12 + 8  # eqs. 34, 35
+        # eqs. 34, 35
+        early = viscous / np.sqrt(age)
+        power = 1.7 * age**0.12 + 8
         ageing = early / (1 + (early / final) ** power) ** (1 / power)  # Q of eq. 32
         basic = p.q2 * ageing + p.q3 * viscous + p.q4 * np.log1p(duration / age)  # eq. 31
         # Drying creep is q5 · √(F(t)² - F(s)²), eq. 36. The flow term takes q5 · (F(t) - F(s)), and the rest is here.
-        before, since = (
-            self._drying_squared(mix, 0, mix.drying(age)),
-            self._drying_squared(mix, mix.drying(age), duration),
-        )
+        before = self._drying_squared(mix, 0, mix.drying(age))
+        since = self._drying_squared(mix, mix.drying(age), duration)
         flowed = since / (np.sqrt(before + since) + np.sqrt(before) + 1e-300)
         return basic + p.q5 * np.where(before > 0, np.sqrt(since) - flowed, 0)
 
@@ -97,7 +97,8 @@ class BazantConcrete(Concrete):
     def _drying_squared(self, mix: Mix, dried: Floats | float, duration: Floats) -> Floats:
         """The growth of exp(-pores · H) over a duration, after `dried` days of drying: eqs. 37 and 38."""
         p = self._parameters(mix)
-        start, end = np.sqrt(dried / p.half_time), np.sqrt((dried + duration) / p.half_time)
+        start = np.sqrt(dried / p.half_time)
+        end = np.sqrt((dried + duration) / p.half_time)
         # tanh(end) - tanh(start), without the cancellation of a short duration
         gain = np.tanh(duration / p.half_time / (start + end + 1e-300)) * (1 - np.tanh(start) * np.tanh(end))
         drive = p.pores * (1 - mix.humidity)
@@ -117,8 +118,8 @@ class BazantConcrete(Concrete):
                     f"{key}: {getattr(self, key):g} is not possible. Write a value from {low:g} to {high:g}{unit}."
                 )
 
-    def _doubts(self, units: Units) -> list[str]:
-        return super()._doubts(units) + [
+    def _warnings(self, units: Units) -> list[str]:
+        return super()._warnings(units) + [
             f"{key}: {getattr(self, key):g} is outside the {low:g} to {high:g} for which '{self.law}' was calibrated. "
             "Treat the results as an extrapolation."
             for key, (low, high) in self._calibrated.items()

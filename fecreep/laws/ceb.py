@@ -43,15 +43,17 @@ class EuropeanConcrete(Concrete):
         return np.maximum(mature * (9 / (2 + mature**1.2) + 1) ** self._speed(), least)
 
     def _corners(self, mix: Mix) -> list[float]:
-        low, half_a_day = 0.0, 1000.0
+        low = 0.0
+        half_a_day = 1000.0
         for _ in range(8):  # each round narrows the bracket 64-fold
             ages = np.linspace(low, half_a_day, 65)
             first = int(np.searchsorted(self._loading_age(mix, ages, least=0), 0.5).clip(1, 64))
-            low, half_a_day = float(ages[first - 1]), float(ages[first])
+            low = float(ages[first - 1])
+            half_a_day = float(ages[first])
         return [half_a_day, *(age / mix.day for age in knots(self.temperature))]
 
-    def _doubts(self, units: Units) -> list[str]:
-        doubts = super()._doubts(units)
+    def _warnings(self, units: Units) -> list[str]:
+        doubts = super()._warnings(units)
         if self.temperature is not None and any(not 0 <= celsius <= 80 for _, celsius in as_rows(self.temperature)):
             doubts.append("temperature: the adjusted age holds from 0 to 80 °C. Treat the results as an extrapolation.")
         return doubts

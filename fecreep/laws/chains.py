@@ -139,7 +139,8 @@ class ExtendedMaxwell(ConstantModulus):
                     raise ValueError(f"{key}: it falls at the age {age:g}. Write the total up to each age.")
 
     def _unscaled(self, units: Units) -> Law:
-        flow, delayed = of_age(self.flow), of_age(self.delayed)
+        flow = of_age(self.flow)
+        delayed = of_age(self.delayed)
         return Law(
             # What is delayed before loading comes at once, but it is creep and takes the factor.
             lambda age: (1 + self.creep_factor * delayed(age)) / self.E,

@@ -109,11 +109,14 @@ class Concrete(Material):
         return []
 
     def _mix(self, units: Units) -> Mix:
-        mpa, day = units._size("MPa"), units._size("day")
+        mpa = units._size("MPa")
+        day = units._size("day")
         slope, margin = self._margin()
         fcm = self.fcm / mpa if self.fcm else slope * (self.fck or 0) / mpa + margin
         fck = self.fck / mpa if self.fck else (fcm - margin) / slope
-        fcm, fck = round(fcm, 9), round(fck, 9)  # formulas switch at round strengths: do so alike in all units
+        # formulas switch at round strengths: do so alike in all units
+        fcm = round(fcm, 9)
+        fck = round(fck, 9)
         modulus = self.E / mpa if self.E else self._code_modulus(fcm)
         size = (self.notional_size or 2 * (self.volume_to_surface or 0)) / units._size("mm")
         drying_from = float(f"{(self.drying_from or 0) / day:.15g}")
@@ -121,12 +124,14 @@ class Concrete(Material):
 
     def _in_units(self, formula: Callable[[Mix, Floats], Floats], units: Units, power: int) -> OfAge:
         """A formula whose result is in MPa to the `power`, as a function in the model's units."""
-        mix, scale = self._mix(units), units._size("MPa") ** power
+        mix = self._mix(units)
+        scale = units._size("MPa") ** power
         return lambda age: scale * formula(mix, np.maximum(age / mix.day, YOUNGEST))
 
     def _unscaled(self, units: Units) -> Law:
         mix = self._mix(units)
-        day, mpa = mix.day, mix.mpa
+        day = mix.day
+        mpa = mix.mpa
         dries = self._shrinks_by_law() or self._drying_changes_creep
         drying = [self.drying_from] if self.drying_from and dries else []
         return Law(
@@ -187,12 +192,12 @@ class Concrete(Material):
         if self.relaxation:
             raise ValueError("relaxation: this is for prestressing steel. Move it to the material of the tendon.")
 
-    def _doubts(self, units: Units) -> list[str]:
-        doubts = super()._doubts(units)
+    def _warnings(self, units: Units) -> list[str]:
+        doubts = super()._warnings(units)
         for key, limits in self._ranges().items():
-            doubts += limits.doubts(key, getattr(self, key), units)
+            doubts += limits.warnings(key, getattr(self, key), units)
         if 0 < self.unit_weight < _WEIGHT.usual[0] * units._size(_WEIGHT.unit):
-            doubts += _WEIGHT.doubts("unit_weight", self.unit_weight, units)
+            doubts += _WEIGHT.warnings("unit_weight", self.unit_weight, units)
         if self.humidity < self._driest:
             doubts.append(
                 f"humidity: {self.humidity:g} % is below the {self._driest:g} % that '{self.law}' covers. "

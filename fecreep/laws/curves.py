@@ -66,7 +66,8 @@ class Curves(AgeingSpring):
         """The retardation times, and a row of amplitudes for each curve."""
         points = [self._points(curve) for curve in self.curves]
         durations = np.concatenate([each.durations for each in points])
-        first, last = durations[durations > 0].min() / _REACH, durations.max() * _REACH
+        first = durations[durations > 0].min() / _REACH
+        last = durations.max() * _REACH
         taus = np.geomspace(first, last, int(_PER_DECADE * np.log10(last / first) + 1.5))
         amplitudes = np.array([each.amplitudes(taus) for each in points])
         used = amplitudes.any(axis=0) | (taus == taus[0])  # never an empty chain
@@ -97,8 +98,8 @@ class Curves(AgeingSpring):
                     f"times the elastic strain. {remedy}"
                 )
 
-    def _doubts(self, units: Units) -> list[str]:
-        doubts = super()._doubts(units)
+    def _warnings(self, units: Units) -> list[str]:
+        doubts = super()._warnings(units)
         taus, amplitudes = self._fit()
         for curve, row in zip(self.curves, amplitudes, strict=True):
             points = self._points(curve)

@@ -53,7 +53,9 @@ class Compliance(Material):
 
     def _values(self, t: Floats, s: Floats) -> Floats:
         t, s = np.broadcast_arrays(t, s)
-        shape, t, s = t.shape, t.ravel(), s.ravel()
+        shape = t.shape
+        t = t.ravel()
+        s = s.ravel()
         with np.errstate(all="ignore"):
             values = self._at_all(t, s)
         for i in np.flatnonzero(~(np.isfinite(values) & (values > 0)))[:1]:
@@ -66,12 +68,15 @@ class Compliance(Material):
         age, duration = np.broadcast_arrays(age, duration)
         # Each age once more with no duration, and all in order, so that a fall shows between neighbours
         ages, which = np.unique(age.ravel(), return_inverse=True)
-        s, t = np.append(ages, age), np.append(ages, age + duration)
+        s = np.append(ages, age)
+        t = np.append(ages, age + duration)
         values = self._values(t, s)
         order = np.lexsort((t, s))
-        early, late = order[:-1], order[1:]
+        early = order[:-1]
+        late = order[1:]
         for i in np.flatnonzero((s[early] == s[late]) & (values[late] < values[early] * (1 - _ROUNDING)))[:1]:
-            a, b = early[i], late[i]
+            a = early[i]
+            b = late[i]
             raise ModelError(
                 f"J: it falls from J({t[a]:.9g}, {s[a]:.9g}) = {values[a]:.9g} to J({t[b]:.9g}, {s[b]:.9g}) = "
                 f"{values[b]:.9g}. Make it rise with t, its first argument."

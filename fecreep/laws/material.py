@@ -85,7 +85,8 @@ class Material(Table):
 
     def _cracks_at(self, units: Units) -> OfAge | None:
         """The stress at which it cracks, if it does. Where the law has its own, a given one is that at 28 days."""
-        given, own = self.tensile_strength, self._tensile(units)
+        given = self.tensile_strength
+        own = self._tensile(units)
         if isinstance(given, bool):
             return own if given else None
         if own is None:
@@ -143,9 +144,9 @@ class Material(Table):
         if self.shrinkage_factor != 1 and not (self._shrinks_by_law() or self._given_strains()):
             raise ValueError("shrinkage_factor: this material does not shrink. Remove the key, or give a shrinkage.")
 
-    def _doubts(self, units: Units) -> list[str]:
-        doubts = _MODULUS.doubts("E", self._modulus(units), units)
-        doubts += _WEIGHT.doubts("unit_weight", self.unit_weight, units)
+    def _warnings(self, units: Units) -> list[str]:
+        doubts = _MODULUS.warnings("E", self._modulus(units), units)
+        doubts += _WEIGHT.warnings("unit_weight", self.unit_weight, units)
         if not isinstance(self.tensile_strength, bool) and self.tensile_strength > 0.01 * self._modulus(units):
             doubts.append('tensile_strength: it is above a hundredth of E. Write it with its unit, such as "2.9 MPa".')
         if self.yield_stress and not 1e-5 <= self.yield_stress / self._modulus(units) <= 0.1:

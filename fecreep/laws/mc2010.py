@@ -72,7 +72,8 @@ class MC2010(AggregateConcrete):
     def _linear_range(self, units: Units) -> Bound:
         if not self.nonlinear_creep:
             return super()._linear_range(units)._replace(remedy="Creep is underrated: give nonlinear_creep = true.")
-        strength, remedy = self._strength(units), "Treat its creep as an extrapolation"
+        strength = self._strength(units)
+        remedy = "Treat its creep as an extrapolation"
         remedy += "." if self.sustained_strength else ", and give sustained_strength = true."
         return Bound(lambda age: 0.6 * strength(age), "the 0.6 fcm(t) that nonlinear_creep covers", remedy)
 

@@ -39,8 +39,8 @@ class EC2Relaxation(Table):
             raise ValueError(f"rho1000: {self.rho1000:g} is outside 0.2 to 20. Write it in per cent, such as 2.5.")
         _FPK.check("fpk", self.fpk, units)
 
-    def _doubts(self, units: Units) -> list[str]:
-        return _FPK.doubts("fpk", self.fpk, units)
+    def _warnings(self, units: Units) -> list[str]:
+        return _FPK.warnings("fpk", self.fpk, units)
 
     def _power_law(self, initial_stress: Floats) -> tuple[Floats, Floats]:
         """The loss after 1000 hours, and the exponent of time."""

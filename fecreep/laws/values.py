@@ -78,7 +78,7 @@ class Range:
                 f'Plain numbers are in the model\'s units: write it with its unit, such as "{example:g} {self.unit}".'
             )
 
-    def doubts(self, key: str, value: float | None, units: Units) -> list[str]:
+    def warnings(self, key: str, value: float | None, units: Units) -> list[str]:
         if value is None or not (amount := self._outside(value, self.usual, units)):
             return []
         low, high = self.usual

@@ -22,7 +22,8 @@ def fluid_forces(corners: Floats, depths: Floats) -> Floats:
 def fluid_stiffness(corners: Floats, depths: Floats) -> Floats:
     """The derivatives (n, c, 3, c, 3) of those forces by the corners, under a surface that stays where it is."""
     weights, shapes, along, across = _wet_points(depths)
-    first, second = along @ corners, across @ corners
+    first = along @ corners
+    second = across @ corners
     shares = weights[..., None] * shapes
     levers = across[..., None] * first[:, :, None] - along[..., None] * second[:, :, None]
     turning = np.einsum("npa,npci->naci", shares * (shapes @ depths[..., None]), levers, optimize=True)
@@ -41,9 +42,11 @@ def _wet_points(depths: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     left, right = (near[:, k, None] + eta * (far - near)[:, k, None] for k in (0, 1))
     cut = _crossing(left, right)
     xi, widths = _gauss(np.where(left > 0, 0, cut), np.where(right > 0, 1, cut), 2)
-    xi, eta = xi.reshape(n, -1), eta.repeat(2, axis=1)
+    xi = xi.reshape(n, -1)
+    eta = eta.repeat(2, axis=1)
     shapes = np.stack([(1 - xi) * (1 - eta), xi * (1 - eta), xi * eta, (1 - xi) * eta], axis=-1)
-    along, across = np.stack([eta - 1, 1 - eta, eta, -eta], axis=-1), np.stack([xi - 1, -xi, xi, 1 - xi], axis=-1)
+    along = np.stack([eta - 1, 1 - eta, eta, -eta], axis=-1)
+    across = np.stack([xi - 1, -xi, xi, 1 - xi], axis=-1)
     return (weights[..., None] * widths).reshape(n, -1), shapes @ spread, along @ spread, across @ spread
 
 

@@ -24,7 +24,8 @@ class History:
         later = int(np.searchsorted(self.times, time, side="right" if after else "left"))
         if later in (0, len(self.times)):
             return float(self.factors[min(later, len(self.times) - 1)])
-        (t0, t1), (f0, f1) = self.times[later - 1 : later + 1], self.factors[later - 1 : later + 1]
+        (t0, t1) = self.times[later - 1 : later + 1]
+        (f0, f1) = self.factors[later - 1 : later + 1]
         return float(f1 if time == t1 else f0 + (f1 - f0) * (time - t0) / (t1 - t0))
 
     def bends(self, time: float) -> bool:

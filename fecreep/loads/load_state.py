@@ -13,7 +13,7 @@ Entry = tuple[Target, Indices, Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Loading:
+class LoadState:
     """Each array has a row for every node or element. One that nothing loads is left out."""
 
     arrays: dict[Target, Floats] = field(default_factory=dict)
@@ -21,9 +21,10 @@ class Loading:
     def get(self, kind: str, corners: int = 1) -> Floats | None:
         return self.arrays.get((kind, corners))
 
-    def growth(self, before: "Loading", kind: str, corners: int = 1) -> Floats | None:
+    def growth(self, before: "LoadState", kind: str, corners: int = 1) -> Floats | None:
         """The change since an earlier loading, if there is any."""
-        now, then = self.get(kind, corners), before.get(kind, corners)
+        now = self.get(kind, corners)
+        then = before.get(kind, corners)
         if now is then:
             return None
         change = np.subtract(0 if now is None else now, 0 if then is None else then)

@@ -8,29 +8,32 @@ from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import ModelError, warn
 from fecreep.loads.cell_pressures import levels, pressure_row, surface_heights
 from fecreep.loads.histories import History
-from fecreep.loads.load_state import Entry, Loading
+from fecreep.loads.load_state import Entry, LoadState
 from fecreep.model import loads as tables
 from fecreep.model.geometry import FORCES, FREEDOMS, OUT_OF_PLANE
-from fecreep.preprocess.context import Setting
+from fecreep.preprocess.context import ModelContext
 
 
 class Loads:
-    def __init__(self, setting: Setting, histories: dict[str, History]) -> None:
-        self._model, self._mesh, self._histories = setting.model, setting.mesh, histories
-        self._elements = {2: setting.mesh.lines} | setting.mesh.cells
+    def __init__(self, context: ModelContext, histories: dict[str, History]) -> None:
+        self._model = context.model
+        self._mesh = context.mesh
+        self._histories = histories
+        self._elements = {2: context.mesh.lines} | context.mesh.cells
         self._levels = levels(self._model)
         self._entries = {name: list(self._resolve(name, self._model.loads[name])) for name in histories}
         self._standing: list[str] = []
-        self._last: tuple[list[float], Loading] | None = None
+        self._last: tuple[list[float], LoadState] | None = None
 
-    def restage(self, standing: set[str]) -> None:
-        for name in (self._entries.keys() & standing).difference(self._standing):
+    def restage(self, active_names: set[str]) -> None:
+        for name in (self._entries.keys() & active_names).difference(self._standing):
             load = self._model.loads[name]
             if isinstance(load, tables.LineLoad) and load.at:  # it lies on the shells that it finds, and stays there
-                self._entries[name] = list(self._resolve(name, load, standing))
-        self._standing, self._last = [name for name in self._entries if name in standing], None
+                self._entries[name] = list(self._resolve(name, load, active_names))
+        self._standing = [name for name in self._entries if name in active_names]
+        self._last = None
 
-    def at(self, time: float, after: bool) -> Loading:
+    def at(self, time: float, after: bool) -> LoadState:
         """The same object as the last time, if nothing has changed."""
         factors = [self._histories[name].at(time, after) for name in self._standing]
         if self._last is None or self._last[0] != factors:
@@ -41,7 +44,7 @@ class Loads:
                         count = len(self._mesh.points if target[1] == 1 else self._elements[target[1]])
                         arrays[target] = np.zeros((count, values.shape[-1]))
                     arrays[target][rows] += factor * values
-            self._last = factors, Loading(arrays)
+            self._last = factors, LoadState(arrays)
         return self._last[1]
 
     def of(self, name: str, time: float) -> list[Entry]:
@@ -55,7 +58,7 @@ class Loads:
         )
 
     def faults(
-        self, standing: set[str], gone: set[str], alive: Mask, fixed: Mask, span: tuple[float, float]
+        self, active_names: set[str], gone: set[str], active_nodes: Mask, fixed: Mask, span: tuple[float, float]
     ) -> Iterator[str]:
         """Loads that act, between two stages, on what is not there. `gone` is what has stood before."""
         for name in self._standing:
@@ -63,13 +66,13 @@ class Loads:
             if isinstance(load, tables.SelfWeight) or not self._histories[name].acts(*span):
                 continue
             for owner in getattr(load, "on", None) or ():
-                if owner not in standing and owner not in gone:
+                if owner not in active_names and owner not in gone:
                     yield (
                         f"the load '{name}' acts on '{owner}', which is not there yet. Add the load with it, or later."
                     )
             for (kind, corners), rows, values in self._entries[name]:
-                if corners == 1 and not alive[rows].all():
-                    node = self._mesh.describe(rows[alive[rows].argmin()])
+                if corners == 1 and not active_nodes[rows].all():
+                    node = self._mesh.describe(rows[active_nodes[rows].argmin()])
                     yield (
                         f"the load '{name}' acts on {node}, where nothing stands. Add and remove it with what it loads."
                     )
@@ -78,7 +81,7 @@ class Loads:
                     cause = f"moves {FREEDOMS[freedom]} of {self._mesh.describe(rows[row])}, which no support fixes"
                     yield f"the load '{name}' {cause}. Fix that freedom for as long as the load is there."
 
-    def _resolve(self, name: str, load: tables.Load, standing: Container[str] = ()) -> Iterator[Entry]:
+    def _resolve(self, name: str, load: tables.Load, active_names: Container[str] = ()) -> Iterator[Entry]:
         place = f"loads.{name}"
         keys = {tables.Force: FORCES, tables.Displacement: FREEDOMS, tables.Pressure: ("p",), tables.SelfWeight: ()}
         keys[tables.Temperature] = "change", "gradient_y", "gradient_z"
@@ -94,7 +97,7 @@ class Loads:
             kind = "force" if isinstance(load, tables.Force) else "movement"
             yield (kind, 1), self._mesh.select(load.at, f"{place}.at"), values
         elif isinstance(load, tables.LineLoad) and load.at:
-            yield ("force", 1), *self._on_edges(self._mesh.select(load.at, f"{place}.at"), values, place, standing)
+            yield ("force", 1), *self._on_edges(self._mesh.select(load.at, f"{place}.at"), values, place, active_names)
         else:
             kinds = {tables.Pressure: "pressure", tables.SelfWeight: "weight", tables.Temperature: "heat"}
             on = getattr(load, "on", None) or [*self._mesh.members, *self._mesh.shells]
@@ -108,7 +111,8 @@ class Loads:
     def _tell_if_dry(self, load: tables.Pressure, place: str) -> None:
         if load.level is None:
             return
-        points, lowest = self._mesh.points, np.inf
+        points = self._mesh.points
+        lowest = np.inf
         for name in load.on:
             for cells in self._mesh.cells.values():
                 corners = points[cells.nodes[cells.of(self._mesh.shells[name])]]
@@ -117,20 +121,25 @@ class Loads:
         if load.level < lowest:
             warn(f"{place}.level: its shells are dry, since they begin at z = {lowest:g}. Give the z of the surface.")
 
-    def _on_edges(self, nodes: Indices, force: Floats, place: str, standing: Container[str]) -> tuple[Indices, Floats]:
+    def _on_edges(
+        self, nodes: Indices, force: Floats, place: str, active_names: Container[str]
+    ) -> tuple[Indices, Floats]:
         """Half of each selected edge's load goes to each of its ends, on the surface of the shell."""
-        points, chosen = self._mesh.points, np.zeros(len(self._mesh.points), bool)
+        points = self._mesh.points
+        chosen = np.zeros(len(self._mesh.points), bool)
         chosen[nodes] = True
         offsets = np.array([shell.offset for shell in self._model.shells.values()], float)
-        built = np.array([name in standing for name in self._model.shells], bool)
-        edges, arms, stands = [], [], []
+        built = np.array([name in active_names for name in self._model.shells], bool)
+        edges = []
+        arms = []
+        is_active = []
         for cells in self._mesh.cells.values():
             sides = np.stack([cells.nodes, np.roll(cells.nodes, -1, axis=1)], axis=-1)
             cell, side = np.nonzero(chosen[sides].all(-1))
             corners = points[cells.nodes[cell]]
             normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1])
             edges.append(np.sort(sides[cell, side], axis=1))
-            stands.append(built[cells.owner[cell]])
+            is_active.append(built[cells.owner[cell]])
             arms.append(normals * (offsets[cells.owner[cell]] / np.linalg.norm(normals, axis=1))[:, None])
         ends, edge, shared = np.unique(np.concatenate(edges), axis=0, return_inverse=True, return_counts=True)
         if not len(ends):
@@ -143,7 +152,7 @@ class Loads:
                 shared[own & (shared > 1)] = 0
         edge = edge.ravel()
         halves = np.linalg.norm(points[ends[:, 1]] - points[ends[:, 0]], axis=1) / 2 * (shared > 0)
-        takers = np.concatenate(stands)
+        takers = np.concatenate(is_active)
         takers |= np.bincount(edge, takers)[edge] == 0
         loads = np.column_stack([np.tile(force, (len(edge), 1)), np.cross(np.concatenate(arms), force)])
         nodal = np.zeros((len(points), 6))

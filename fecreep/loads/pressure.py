@@ -22,7 +22,8 @@ def pressure_stiffness(corners: Floats, p: Floats) -> Floats:
     levers = _levers(corners - corners[:, :1], p)
     derivatives = np.zeros((n, c, 3, c, 3))
     for i, j, k in (0, 1, 2), (1, 2, 0), (2, 0, 1):
-        derivatives[:, :, i, :, k], derivatives[:, :, k, :, i] = levers[..., j], -levers[..., j]
+        derivatives[:, :, i, :, k] = levers[..., j]
+        derivatives[:, :, k, :, i] = -levers[..., j]
     return derivatives
 
 
@@ -37,7 +38,9 @@ def _integrals(c: int) -> Floats:
     if c == 3:
         half = np.einsum("a,b,c->abc", np.full(3, 1 / 6), [-1, 1, 0], [-1, 0, 1])
     else:
-        xi, eta = np.array([-1, 1, 1, -1]), np.array([-1, -1, 1, 1])
-        along, across = 1 + np.outer(xi, xi) / np.sqrt(3), 1 + np.outer(eta, eta) / np.sqrt(3)
+        xi = np.array([-1, 1, 1, -1])
+        eta = np.array([-1, -1, 1, 1])
+        along = 1 + np.outer(xi, xi) / np.sqrt(3)
+        across = 1 + np.outer(eta, eta) / np.sqrt(3)
         half = np.einsum("pa,pb,pc->abc", along * across / 4, xi * across / 4, eta * along / 4)
     return half - half.swapaxes(1, 2)

@@ -20,10 +20,13 @@ def formula(lengths: Floats) -> Formula:
 
     The rate at the end is the slope of Newton's polynomial through the past, and its next term is the error.
     """
-    count, step = lengths.shape[1], lengths[:, :1]
+    count = lengths.shape[1]
+    step = lengths[:, :1]
     back = np.pad(lengths.cumsum(1), ((0, 0), (1, 0))) / step  # from the end of the step to each time
     differences = np.tile(np.eye(count), (len(lengths), 1, 1))
-    slope, term, product = np.zeros_like(lengths), differences[:, 0], np.ones_like(step)
+    slope = np.zeros_like(lengths)
+    term = differences[:, 0]
+    product = np.ones_like(step)
     for order in range(1, count):
         slope = slope + term
         spans = back[:, order + 1 :] - back[:, : -order - 1]

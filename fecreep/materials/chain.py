@@ -61,7 +61,8 @@ class Chain:
 
     def respond(self, age: Floats, step: float, rate: Floats) -> Response:
         """Integrate J(t, s) dσ(s) over a step from `age` (Bažant and Wu 1973, with ageing inside the step)."""
-        law, end = self.law, age + step
+        law = self.law
+        end = age + step
         inside = age[:, None] + step * (1 + ROOTS) / 2 if step else age[:, None]
         shapes = np.stack([np.ones_like(ROOTS), rate], axis=1) if step else np.array([[1.0, 0.0]])
         weights = WEIGHTS / 2 if step else np.ones(1)
@@ -122,7 +123,8 @@ def make_chain(law: Law, ages: tuple[float, float], shortest: float, longest: fl
 
 def fit_error(chain: Chain, ages: tuple[float, float], shortest: float, longest: float) -> float:
     """The largest relative error of J for these ages at loading and these durations."""
-    law, (youngest, oldest) = chain.law, ages
+    law = chain.law
+    (youngest, oldest) = ages
     if longest <= 0 or law.creep is None:
         return 0.0 if longest <= 0 or len(chain.taus) == len(law.taus) else np.inf
     shortest = min(shortest, longest / 10)

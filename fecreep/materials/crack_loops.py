@@ -19,7 +19,8 @@ _RAMP = 0.1  # tension stiffening fades in full once the stress has passed the s
 # under any constant forces, which steadies a lightly reinforced section. In a tie the two are the same.
 _FIRM = 0.05
 _FLATTEST = 1e-3  # the least share of its stiffness that the tangent of a section keeps while its cracks grow
-_EXACT, _NUDGE = 1e-13, 1e-6
+_EXACT = 1e-13
+_NUDGE = 1e-6
 
 Plane = tuple[float, float, float]  # xx, yy, xy
 Moduli = tuple[float, float, float, float, float, float]  # the upper triangle of a symmetric matrix, by rows
@@ -49,15 +50,22 @@ class Sections(NamedTuple):
 @serial
 def _turning(xx: float, yy: float, xy: float, lost: float, nu: float) -> tuple[Plane, Moduli]:
     """Stress and unit tangent under cracks along the principal directions, from the stress with closed cracks."""
-    c, g = 1 / (1 - nu * nu), 0.5 / (1 + nu)
+    c = 1 / (1 - nu * nu)
+    g = 0.5 / (1 + nu)
     radius = np.sqrt(0.25 * (xx - yy) ** 2 + xy * xy) if lost else 0.0
-    first, second = 0.5 * (xx + yy) + radius, 0.5 * (xx + yy) - radius
+    first = 0.5 * (xx + yy) + radius
+    second = 0.5 * (xx + yy) - radius
     if lost == 0 or first <= 0 or second >= nu * first:
         k = 1 - lost if first > 0 else 1.0
         return (k * xx, k * yy, k * xy), (k * c, k * c * nu, 0.0, k * c, 0.0, k * g)
-    cos, sin = 0.5 * (xx - yy) / radius, xy / radius
-    u, v, w = 0.5 * (1 + nu + (1 - nu) * cos), 0.5 * (1 + nu - (1 - nu) * cos), 0.5 * (1 - nu) * sin
-    a, b, drop = lost * c, lost * g * (1 - nu) * first / (2 * radius), lost * first
+    cos = 0.5 * (xx - yy) / radius
+    sin = xy / radius
+    u = 0.5 * (1 + nu + (1 - nu) * cos)
+    v = 0.5 * (1 + nu - (1 - nu) * cos)
+    w = 0.5 * (1 - nu) * sin
+    a = lost * c
+    b = lost * g * (1 - nu) * first / (2 * radius)
+    drop = lost * first
     return (xx - drop * u, yy - drop * v, xy - drop * w), (
         c - a * u * u - b * sin * sin,
         c * nu - a * u * v + b * sin * sin,
@@ -72,20 +80,32 @@ def _turning(xx: float, yy: float, xy: float, lost: float, nu: float) -> tuple[P
 def _cracked(closed: Plane, fixed: float, lost: float, cos: float, sin: float, nu: float) -> tuple[Plane, Moduli]:
     """The same with a fixed crack in series, which takes `fixed` times the stress across it off the closed stress."""
     stress, d = _turning(closed[0], closed[1], closed[2], lost, nu)
-    p, q, r = 0.5 * (1 + cos), 0.5 * (1 - cos), sin  # the strain of a unit opening
+    # the strain of a unit opening
+    p = 0.5 * (1 + cos)
+    q = 0.5 * (1 - cos)
+    r = sin
     across = p * stress[0] + q * stress[1] + r * stress[2]
     if fixed == 0 or across <= 0:
         return stress, d
-    drop, low, high, u, v, w, give = 0.0, 0.0, fixed * across, 0.0, 0.0, 0.0, 0.0
+    drop = 0.0
+    low = 0.0
+    high = fixed * across
+    u = 0.0
+    v = 0.0
+    w = 0.0
+    give = 0.0
     for _ in range(60):
-        u, v, w = d[0] * p + d[1] * q + d[2] * r, d[1] * p + d[3] * q + d[4] * r, d[2] * p + d[4] * q + d[5] * r
+        u = d[0] * p + d[1] * q + d[2] * r
+        v = d[1] * p + d[3] * q + d[4] * r
+        w = d[2] * p + d[4] * q + d[5] * r
         give = 1 + fixed * (1 - nu * nu) * (u * p + v * q + w * r)
         change = (fixed * across - drop) / give
         if abs(change) <= 1e-13 * drop:
             break
         low, high = (drop, high) if change > 0 else (low, drop)
         drop = drop + change if low <= drop + change <= high else 0.5 * (low + high)
-        xx, yy = closed[0] - drop * (p + nu * q), closed[1] - drop * (q + nu * p)
+        xx = closed[0] - drop * (p + nu * q)
+        yy = closed[1] - drop * (q + nu * p)
         stress, d = _turning(xx, yy, closed[2] - drop * 0.5 * (1 - nu) * r, lost, nu)
         across = p * stress[0] + q * stress[1] + r * stress[2]
     k = fixed * (1 - nu * nu) / give
@@ -97,15 +117,22 @@ def _cracked(closed: Plane, fixed: float, lost: float, cos: float, sin: float, n
 @serial
 def _tensions(xx: float, yy: float, xy: float, cos: float, sin: float) -> tuple[float, float]:
     """The tension across the first crack, and the largest principal tension that is left without it."""
-    mean, apart, shear = 0.5 * (xx + yy), 0.5 * (xx - yy) * cos + xy * sin, xy * cos - 0.5 * (xx - yy) * sin
-    held, along = min(mean + apart, 0.0), mean - apart
+    mean = 0.5 * (xx + yy)
+    apart = 0.5 * (xx - yy) * cos + xy * sin
+    shear = xy * cos - 0.5 * (xx - yy) * sin
+    held = min(mean + apart, 0.0)
+    along = mean - apart
     return max(mean + apart, 0.0), max(0.5 * (held + along) + np.sqrt(0.25 * (held - along) ** 2 + shear**2), 0.0)
 
 
 @serial
 def _stress(cut: Sections, s: int, kept: Floats, closed: Floats, stress: Floats, tangent: Floats) -> None:
-    first, other = (1 / kept[0] - 1) * cut.softness[s], (1 / kept[1] - 1) * cut.softness[s]
-    fixed, lost, cos, sin = max(first - other, 0.0), other / (1 + other), cut.normals[s, 0], cut.normals[s, 1]
+    first = (1 / kept[0] - 1) * cut.softness[s]
+    other = (1 / kept[1] - 1) * cut.softness[s]
+    fixed = max(first - other, 0.0)
+    lost = other / (1 + other)
+    cos = cut.normals[s, 0]
+    sin = cut.normals[s, 1]
     for f in range(cut.starts[s], cut.starts[s + 1]):
         if closed.shape[1] == 1:
             tangent[f, 0, 0] = 1 / (1 + first) if closed[f, 0] > 0 else 1.0
@@ -113,9 +140,15 @@ def _stress(cut: Sections, s: int, kept: Floats, closed: Floats, stress: Floats,
         else:
             plane, d = _cracked((closed[f, 0], closed[f, 1], closed[f, 2]), fixed, lost, cos, sin, cut.poisson)
             stress[f, 0], stress[f, 1], stress[f, 2] = plane
-            tangent[f, 0, 0], tangent[f, 0, 1], tangent[f, 0, 2] = d[0], d[1], d[2]
-            tangent[f, 1, 0], tangent[f, 1, 1], tangent[f, 1, 2] = d[1], d[3], d[4]
-            tangent[f, 2, 0], tangent[f, 2, 1], tangent[f, 2, 2] = d[2], d[4], d[5]
+            tangent[f, 0, 0] = d[0]
+            tangent[f, 0, 1] = d[1]
+            tangent[f, 0, 2] = d[2]
+            tangent[f, 1, 0] = d[1]
+            tangent[f, 1, 1] = d[3]
+            tangent[f, 1, 2] = d[4]
+            tangent[f, 2, 0] = d[2]
+            tangent[f, 2, 1] = d[4]
+            tangent[f, 2, 2] = d[5]
 
 
 @serial
@@ -124,7 +157,10 @@ def _judge(cut: Sections, s: int, closed: Floats, stress: Floats, work: Floats, 
 
     The uncracked section is this one with its cracks closed under the same forces. `work` is room for three rows.
     """
-    terms, count, cos, sin = cut.levers.shape[1], closed.shape[1], cut.normals[s, 0], cut.normals[s, 1]
+    terms = cut.levers.shape[1]
+    count = closed.shape[1]
+    cos = cut.normals[s, 0]
+    sin = cut.normals[s, 1]
     work.fill(0.0)
     for f in range(cut.starts[s], cut.starts[s + 1]):
         for c in range(count):
@@ -141,9 +177,11 @@ def _judge(cut: Sections, s: int, closed: Floats, stress: Floats, work: Floats, 
         lever = cut.levers[f, 1]
         if count == 1:
             uncracked = work[2, 0] + lever * work[2, 1] + cut.levers[f, 2] * work[2, 2]
-            now, whole = (max(stress[f, 0], 0.0), 0.0), (max(uncracked, 0.0), 0.0)
+            now = (max(stress[f, 0], 0.0), 0.0)
+            whole = (max(uncracked, 0.0), 0.0)
         else:
-            xx, yy = work[2, 0] + lever * work[2, 3], work[2, 1] + lever * work[2, 4]
+            xx = work[2, 0] + lever * work[2, 3]
+            yy = work[2, 1] + lever * work[2, 4]
             whole = _tensions(xx, yy, work[2, 2] + lever * work[2, 5], cos, sin)
             now = _tensions(stress[f, 0], stress[f, 1], stress[f, 2], cos, sin)
         for k in range(2):
@@ -158,11 +196,13 @@ def _judge(cut: Sections, s: int, closed: Floats, stress: Floats, work: Floats, 
         share += _FIRM * (np.sqrt(max(squares, 0.0)) - share)
         ratio = work[0, 4 + k] / cut.strength[s]
         past = min(max((ratio - 1) / _RAMP, 0.0), 1.0)
-        faded, due = cut.fading[s, k, 0], max(cut.fading[s, k, 1], past * past * (3 - 2 * past))
+        faded = cut.fading[s, k, 0]
+        due = max(cut.fading[s, k, 1], past * past * (3 - 2 * past))
         beta = 1 - 0.5 * (faded + cut.pace * (due - faded))
         # EN 1992-1-1:2004, 7.18 and 7.19: the concrete keeps the share 1 - ζ = β / ratio² of its tension
         found[k, 0] = ratio * np.sqrt(max(share, 0.0) / beta) - 1
-        found[k, 1], found[k, 2] = 1 - beta / max(ratio * ratio, beta), due
+        found[k, 1] = 1 - beta / max(ratio * ratio, beta)
+        found[k, 2] = due
 
 
 @serial
@@ -174,9 +214,13 @@ def _grow(
     for _ in range(30):
         moved = False
         for k in range(1 if closed.shape[1] == 1 else 2):
-            low, high, last, last_excess = LEAST, before[k], 0.0, -1.0
+            low = LEAST
+            high = before[k]
+            last = 0.0
+            last_excess = -1.0
             for _ in range(60):
-                now, excess = kept[k], found[k, 0]
+                now = kept[k]
+                excess = found[k, 0]
                 if abs(excess) <= _EXACT or now == (LEAST if excess > 0 else before[k]) or high - low < 1e-13 * high:
                     break
                 low, high = (low, now) if excess > 0 else (now, high)
@@ -184,7 +228,10 @@ def _grow(
                 if not low < guess < high:
                     untried = LEAST if excess > 0 else before[k]
                     guess = untried if untried in (low, high) and last != untried else np.sqrt(low * high)
-                last, last_excess, kept[k], moved = now, excess, guess, True
+                last = now
+                last_excess = excess
+                kept[k] = guess
+                moved = True
                 _stress(cut, s, kept, closed, stress, tangent)
                 _judge(cut, s, closed, stress, work, found)
         if not moved:
@@ -196,7 +243,8 @@ def _aim(cut: Sections, s: int, closed: Floats) -> bool:
     """Turn the first crack across the largest tension of a shell. Tells whether that passes the strength."""
     most = 0.0
     for f in range(cut.starts[s], cut.starts[s + 1]):
-        half, shear = 0.5 * (closed[f, 0] - closed[f, 1]), closed[f, 2]
+        half = 0.5 * (closed[f, 0] - closed[f, 1])
+        shear = closed[f, 2]
         radius = np.sqrt(half * half + shear * shear)
         if closed[f, 1] + half + radius > most * (1 + 1e-9):
             most = closed[f, 1] + half + radius
@@ -245,18 +293,30 @@ def _soften(
     The true tangent is not symmetric. This one agrees with it along the strains that the growth brings about under
     constant forces, in which the section is softest.
     """
-    count, size, first, last = closed.shape[1], len(loss), cut.starts[s], cut.starts[s + 1]
+    count = closed.shape[1]
+    size = len(loss)
+    first = cut.starts[s]
+    last = cut.starts[s + 1]
     grows = LEAST < kept[0] < min(before[0], kept[1]), LEAST < kept[1] < before[1]
     if not (grows[0] or grows[1]):
         return
-    varied, shares, saved = np.empty((2, 3)), np.empty(2), np.empty((last - first, count))
-    stiffness, releases, strains = np.empty((size, size)), np.zeros((2, size)), np.zeros((2, size))
-    still, back = np.zeros((2, 2)), np.zeros((2, 2))  # the change of each excess with each crack, and with its strains
+    varied = np.empty((2, 3))
+    shares = np.empty(2)
+    saved = np.empty((last - first, count))
+    stiffness = np.empty((size, size))
+    releases = np.zeros((2, size))
+    strains = np.zeros((2, size))
+    # the change of each excess with each crack, and with its strains
+    still = np.zeros((2, 2))
+    back = np.zeros((2, 2))
     still[0, 0] = still[1, 1] = 1
     for i in range(size):
         for j in range(size):
             stiffness[i, j] = cut.bars[cut.kinds[s], i, j] / cut.softness[s]
-            t, c, u, d = i // count, i % count, j // count, j % count
+            t = i // count
+            c = i % count
+            u = j // count
+            d = j % count
             for f in range(first, last):
                 stiffness[i, j] += cut.areas[f] * cut.levers[f, t] * cut.levers[f, u] * cut.slopes[f] * tangent[f, c, d]
     for k in range(2):
@@ -264,7 +324,8 @@ def _soften(
             _sum(cut, s, stress, 1 / _NUDGE, releases[k])
     for k in range(2):
         if grows[k]:
-            shares[0], shares[1] = kept[0], kept[1]
+            shares[0] = kept[0]
+            shares[1] = kept[1]
             shares[k] *= 1 - _NUDGE
             _stress(cut, s, shares, closed, stress, tangent)
             _judge(cut, s, closed, stress, work, varied)
@@ -297,41 +358,53 @@ def _soften(
 @serial
 def _lose(releases: Floats, strains: Floats, still: Floats, back: Floats, loss: Floats) -> None:
     """Make the two releases orthonormal in their work. The shares of stiffness that are lost are then eigenvalues."""
-    aa, ab, bb = 0.0, 0.0, 0.0
+    aa = 0.0
+    ab = 0.0
+    bb = 0.0
     for i in range(len(loss)):
-        aa, ab = aa + releases[0, i] * strains[0, i], ab + releases[0, i] * strains[1, i]
+        aa = aa + releases[0, i] * strains[0, i]
+        ab = ab + releases[0, i] * strains[1, i]
         bb += releases[1, i] * strains[1, i]
     det = still[0, 0] * still[1, 1] - still[0, 1] * still[1, 0]
     if det == 0:
         return
     skew = ab / aa if aa > 0 else 0.0
-    a, b = np.sqrt(max(aa, 0.0)), np.sqrt(bb - skew * ab) if bb - skew * ab > 1e-9 * bb else 0.0
-    per_a, per_b = 1 / a if a else 0.0, 1 / b if b else 0.0
+    a = np.sqrt(max(aa, 0.0))
+    b = np.sqrt(bb - skew * ab) if bb - skew * ab > 1e-9 * bb else 0.0
+    per_a = 1 / a if a else 0.0
+    per_b = 1 / b if b else 0.0
     for k in range(2):  # from here `back` holds the growth of each crack with each of the strains
-        x, y = back[0, k] / det, back[1, k] / det
-        back[0, k], back[1, k] = still[0, 1] * y - still[1, 1] * x, still[1, 0] * x - still[0, 0] * y
-    xx, yy = (back[0, 0] + skew * back[1, 0]) * (a > 0), (back[1, 1] - skew * back[1, 0]) * (b > 0)
+        x = back[0, k] / det
+        y = back[1, k] / det
+        back[0, k] = still[0, 1] * y - still[1, 1] * x
+        back[1, k] = still[1, 0] * x - still[0, 0] * y
+    xx = (back[0, 0] + skew * back[1, 0]) * (a > 0)
+    yy = (back[1, 1] - skew * back[1, 0]) * (b > 0)
     xy = 0.5 * (a * per_b * (back[0, 1] + skew * (back[1, 1] - xx)) + b * per_a * back[1, 0])
     radius = np.sqrt(0.25 * (xx - yy) ** 2 + xy * xy)
     high = min(max(0.5 * (xx + yy) + radius, 0.0), 1 - _FLATTEST)
     low = min(max(0.5 * (xx + yy) - radius, 0.0), 1 - _FLATTEST)
     scale = 0.5 * (high - low) / radius if radius else 0.0
-    mean, apart, xy = 0.5 * (high + low), 0.5 * scale * (xx - yy), scale * xy
+    mean = 0.5 * (high + low)
+    apart = 0.5 * scale * (xx - yy)
+    xy = scale * xy
     for i in range(len(loss)):
-        u, v = per_a * releases[0, i], per_b * (releases[1, i] - skew * releases[0, i])
+        u = per_a * releases[0, i]
+        v = per_b * (releases[1, i] - skew * releases[0, i])
         for j in range(len(loss)):
-            x, y = per_a * releases[0, j], per_b * (releases[1, j] - skew * releases[0, j])
+            x = per_a * releases[0, j]
+            y = per_b * (releases[1, j] - skew * releases[0, j])
             loss[i, j] = (mean + apart) * u * x + xy * (u * y + v * x) + (mean - apart) * v * y
 
 
 @kernel
 def respond(
-    cut: Sections, live: Indices, before: Floats, kept: Floats, aimed: Mask,
+    cut: Sections, active_ids: Indices, before: Floats, kept: Floats, aimed: Mask,
     closed: Floats, stress: Floats, tangent: Floats, found: Floats, losses: Floats,
 ) -> None:  # fmt: skip
     """The shares `kept` of the sections, and the stresses and unit tangents of their fibres at those shares."""
-    for index in prange(len(live)):
-        s = live[index]
+    for index in prange(len(active_ids)):
+        s = active_ids[index]
         if not aimed[s]:
             aimed[s] = _aim(cut, s, closed)
         _stress(cut, s, kept[s], closed, stress, tangent)

@@ -14,37 +14,47 @@ from fecreep.core.state import State, copy_into
 from fecreep.core.step import Step
 from fecreep.laws.law import OfAge
 from fecreep.materials.crack_loops import LEAST, Sections, respond
-from fecreep.materials.inelastic import Layout, Rule
+from fecreep.materials.inelastic import FibreLayout, InelasticModel
 
 FADING = 20.0  # days: the time constant with which β falls from 1 to 0.5. The code names none
 _WIDEST = 0.02  # the strain of cracks at which nothing holds them: any steel has yielded long before
 _BARS_SHARE = 0.1  # of the stiffness of the concrete around them
 
 
-class Cracking(Rule):
+class Cracking(InelasticModel):
     counts: ClassVar[tuple[int, int, int]] = 24, 12, 10
     divisions: ClassVar[int] = 16
-    drifts: ClassVar[bool] = True
+    inexact_tangent: ClassVar[bool] = True
     failure = "cracked through"
 
-    def __init__(self, layout: Layout, strength: OfAge, modulus: float, fading_time: float) -> None:
+    def __init__(self, layout: FibreLayout, strength: OfAge, modulus: float, fading_time: float) -> None:
         super().__init__(layout)
-        self._strength, self._modulus, self._fading_time = strength, modulus, fading_time
+        self._strength = strength
+        self._modulus = modulus
+        self._fading_time = fading_time
         firsts = np.flatnonzero(np.diff(layout.sections, prepend=-1))
-        count, (fibres, components) = len(firsts), (len(layout.areas), len(layout.elasticity))
-        self._firsts, self._starts = firsts, np.append(firsts, fibres)
+        count = len(firsts)
+        (fibres, components) = (len(layout.areas), len(layout.elasticity))
+        self._firsts = firsts
+        self._starts = np.append(firsts, fibres)
         self._section = np.repeat(np.arange(count), np.diff(self._starts))
         self.kept = np.ones((count, 2))  # the share of its stiffness in tension, for each of the two cracks
-        self.fading, self.normals = np.zeros((count, 2, 2)), np.zeros((count, 2))
-        self.zeta, self.opening = np.zeros(count), np.zeros((fibres, components))  # the strain of the cracks
-        self._kept, self._found, self._opening = self.kept.copy(), np.zeros((count, 2, 3)), self.opening.copy()
+        self.fading = np.zeros((count, 2, 2))
+        self.normals = np.zeros((count, 2))
+        # the strain of the cracks
+        self.zeta = np.zeros(count)
+        self.opening = np.zeros((fibres, components))
+        self._kept = self.kept.copy()
+        self._found = np.zeros((count, 2, 3))
+        self._opening = self.opening.copy()
         self._matrices = _matrices(layout, self._starts, modulus)
         self._losses = np.zeros((count, *self._matrices[1].shape[1:]))
         mean = np.bincount(self._section, layout.areas) / np.diff(self._starts)
         self._weights = np.where(layout.areas == 0, 1e-3 * mean[self._section], layout.areas)
-        self._compliance, self.slopes = np.linalg.inv(layout.elasticity), np.ones(fibres)
+        self._compliance = np.linalg.inv(layout.elasticity)
+        self.slopes = np.ones(fibres)
 
-    def forget(self, fibres: Mask, time: float) -> None:
+    def reset(self, fibres: Mask, time: float) -> None:
         sections = fibres[self._firsts]
         self.kept[sections] = self._kept[sections] = 1.0 if self._strength(np.array(np.inf)) else LEAST
         for array in (self.fading, self.zeta, self._found):
@@ -52,14 +62,17 @@ class Cracking(Rule):
         self.opening[fibres] = self._opening[fibres] = 0
 
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
-        self._moduli, self._standing = moduli, np.flatnonzero(self.active[self._firsts])
+        self._moduli = moduli
+        self._active_sections = np.flatnonzero(self.active[self._firsts])
         ages, which = np.unique(np.maximum(step.end - self.layout.casts[self._firsts], 0), return_inverse=True)
-        self._strengths, self._pace = self._strength(ages)[which], -float(np.expm1(-step.length / self._fading_time))
+        self._strengths = self._strength(ages)[which]
+        self._pace = -float(np.expm1(-step.length / self._fading_time))
         self._aimed = (self.kept.min(1) < 1) | (len(self._compliance) == 1)
         self._kept[:] = self.kept
 
     def update(self, stress: Floats, tangent: Floats) -> None:
-        layout, moduli = self.layout, np.where(self.active, self._moduli, self._modulus)[:, None]
+        layout = self.layout
+        moduli = np.where(self.active, self._moduli, self._modulus)[:, None]
         closed = stress + moduli * (self.opening @ layout.elasticity)
         self._softness = moduli[self._firsts, 0] / self._modulus
         cut = Sections(
@@ -67,7 +80,7 @@ class Cracking(Rule):
             self.slopes, self._softness, self._strengths, self.fading, self.normals,
             float(layout.elasticity[0, 1] / layout.elasticity[0, 0]) if layout.shell else 0.0, self._pace,
         )  # fmt: skip
-        state = self._standing, self.kept, self._kept, self._aimed
+        state = self._active_sections, self.kept, self._kept, self._aimed
         self._losses[:] = 0
         respond(cut, *state, closed, stress, tangent, self._found, self._losses)
         self._opening = (closed - stress) @ self._compliance / moduli
@@ -92,14 +105,15 @@ class Cracking(Rule):
         opened = (self._kept[:, 0] == LEAST) & (np.maximum.reduceat(self._widths(), self._firsts) > 1e-12)
         return np.maximum(self.zeta, np.where(opened, 1, grown))
 
-    def usage(self) -> Floats:
+    def utilisation(self) -> Floats:
         return self._widths() / _WIDEST
 
     def results(self) -> dict[str, Floats]:
         return {"cracking": self._zeta()[self._section], "crack_strain": self._widths()}
 
     def commit(self) -> None:
-        self.zeta, self.opening = self._zeta(), self._opening.copy()
+        self.zeta = self._zeta()
+        self.opening = self._opening.copy()
         self.fading[..., 1] = self._found[..., 2]
         self.fading[..., 0] += self._pace * (self.fading[..., 1] - self.fading[..., 0])
         self.kept[:] = self._kept
@@ -122,18 +136,23 @@ class Cracking(Rule):
         copy_into(self.opening, state["opening"])
 
 
-def _matrices(layout: Layout, starts: Indices, modulus: float) -> tuple[Indices, Floats, Floats, Floats]:
+def _matrices(layout: FibreLayout, starts: Indices, modulus: float) -> tuple[Indices, Floats, Floats, Floats]:
     """`kinds`, `fitting`, `closing` and `bars` of `Sections`. Only ducts make the sections of a lot differ."""
-    levers, elasticity, firsts = layout.levers, layout.elasticity, starts[:-1]
+    levers = layout.levers
+    elasticity = layout.elasticity
+    firsts = starts[:-1]
     moments = np.add.reduceat(layout.areas[:, None, None] * levers[:, :, None] * levers[:, None], firsts)
-    lots = layout.lots[firsts]
-    new = np.append(True, (np.diff(lots) != 0) | np.diff(moments, axis=0).any((1, 2)))
-    fitting, closing, bars = [], [], []
-    for lot, own in zip(lots[new], moments[new], strict=True):
-        across, z, areas, moduli = layout.steel[lot].T
+    part_groups = layout.part_groups[firsts]
+    new = np.append(True, (np.diff(part_groups) != 0) | np.diff(moments, axis=0).any((1, 2)))
+    fitting = []
+    closing = []
+    bars = []
+    for part_group, own in zip(part_groups[new], moments[new], strict=True):
+        across, z, areas, moduli = layout.steel[part_group].T
         arms = np.column_stack([np.ones_like(z), -z, -across])[:, : len(own)] * (own.diagonal() > 0)
         if layout.shell:
-            c, s = np.cos(across), np.sin(across)
+            c = np.cos(across)
+            s = np.sin(across)
             arms = (arms[:, :, None] * np.column_stack([c * c, s * s, c * s])[:, None]).reshape(-1, 6)
         bars.append(arms.T * (areas * moduli / modulus) @ arms)
         fitting.append(np.kron(_inverse(own), np.eye(len(elasticity))))
@@ -147,18 +166,19 @@ def _inverse(matrix: Floats) -> Floats:
     return np.linalg.pinv(matrix / np.outer(sizes, sizes), 1e-12, hermitian=True) / np.outer(sizes, sizes)
 
 
-class Displaced(Rule):
+class Displaced(InelasticModel):
     """The little concrete whose room the bars of a shell take. Each fibre cracks as a reinforced tie would:
 
     σ (σ + share · E · opening) = strength², which is the interpolation with β = 1 for bars of that share.
     """
 
-    def __init__(self, layout: Layout, strength: OfAge, modulus: float) -> None:
+    def __init__(self, layout: FibreLayout, strength: OfAge, modulus: float) -> None:
         super().__init__(layout)
-        self._strength, self._modulus = strength, modulus
+        self._strength = strength
+        self._modulus = modulus
         self.looseness, self.opening = np.zeros((2, len(layout.areas)))  # E · opening / σ, and the strain of the crack
 
-    def forget(self, fibres: Mask, time: float) -> None:
+    def reset(self, fibres: Mask, time: float) -> None:
         self.looseness[fibres] = self.opening[fibres] = 0
 
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
@@ -167,9 +187,11 @@ class Displaced(Rule):
 
     def update(self, stress: Floats, tangent: Floats) -> None:
         moduli = np.where(self.active, self._moduli, self._modulus)
-        closed, softness = stress[:, 0] + moduli * self.opening, moduli / self._modulus
+        closed = stress[:, 0] + moduli * self.opening
+        softness = moduli / self._modulus
         slope = np.where(closed > 0, 1 / (1 + self.looseness * softness), 1)
-        share, pulled = np.minimum(_BARS_SHARE / softness, 0.9), np.maximum(closed, self._strengths) + 1e-100
+        share = np.minimum(_BARS_SHARE / softness, 0.9)
+        pulled = np.maximum(closed, self._strengths) + 1e-100
         root = np.sqrt((share * pulled) ** 2 + 4 * (1 - share) * self._strengths**2)
         limit = 2 * self._strengths**2 / (share * pulled + root)
         grows = slope * closed > limit
@@ -183,7 +205,8 @@ class Displaced(Rule):
         return (moduli / (1 + (stress[:, 0] > 0) * self.looseness * moduli / self._modulus))[:, None, None]
 
     def commit(self) -> None:
-        self.looseness, self.opening = self._looseness, self._opening
+        self.looseness = self._looseness
+        self.opening = self._opening
 
     def state(self) -> State:
         return {"looseness": self.looseness, "opening": self.opening}

@@ -10,52 +10,56 @@ from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.kernel import kernel, prange
 from fecreep.core.step import ROOTS, Step
 from fecreep.materials.chain import Chain, creep_ratio
-from fecreep.materials.kelvin_state import Past, Rates
+from fecreep.materials.kelvin_state import KelvinState, Rates
 
 _MEMORY = 30  # errors of about this many steps add up before creep forgets them
 
 
-class Creep(Past):
+class Creep(KelvinState):
     """Stress and outstanding creep of the points of one material. Only `commit` changes the past."""
 
     def __init__(self, chain: Chain, casts: Floats, components: int) -> None:
         self.chain = chain
         self.casts, group = np.unique(casts, return_inverse=True)
         super().__init__(group, components, len(chain.taus))
-        self.live: Indices = np.zeros(0, np.int64)
-        self.born = np.full(len(self.casts), np.inf)  # when each group first stood
-        self._standing = np.zeros(len(self.casts), bool)
+        self.active_ids: Indices = np.zeros(0, np.int64)
+        self.first_active = np.full(len(self.casts), np.inf)  # when each group first stood
+        self._active_groups = np.zeros(len(self.casts), bool)
         self.modulus = np.zeros(len(self.casts))  # E″ of each group
         self.shrinkage = np.zeros(len(self.casts))  # its shrinkage in the step
 
     def activate(self, active: Mask, time: float) -> None:
         self.switch(active)
-        self.live = np.flatnonzero(active)
-        self._standing = np.bincount(self.group[self.live], minlength=len(self.casts)) > 0
-        self.born[self._standing] = np.minimum(self.born[self._standing], time)
+        self.active_ids = np.flatnonzero(active)
+        self._active_groups = np.bincount(self.group[self.active_ids], minlength=len(self.casts)) > 0
+        self.first_active[self._active_groups] = np.minimum(self.first_active[self._active_groups], time)
 
-    def begin(self, step: Step, swelling: Floats) -> None:
-        """Find E″ and the relaxation of the step. `swelling` holds the strains of a unit shrinkage."""
-        groups, h = self._standing, step.length
+    def begin(self, step: Step, unit_eigenstrain: Floats) -> None:
+        """Find E″ and the relaxation of the step. `unit_eigenstrain` holds the strains of a unit shrinkage."""
+        groups = self._active_groups
+        h = step.length
         self.imposed: Floats | float = 0.0
         ages = step.start - self.casts[groups]
-        response = self.chain.respond(ages, h, step.course.rate)
+        response = self.chain.respond(ages, h, step.interpolation.rate)
         # Where flow outruns the elastic strain within the step, a bent course would be unstable, so it is straight.
-        slope = np.ptp(step.course.rate) / np.ptp(ROOTS) or 1
+        slope = np.ptp(step.interpolation.rate) / np.ptp(ROOTS) or 1
         stiff = np.abs(2 * response.compliance[:, 1] / slope / self.chain.law.instant(ages + h))
         bend = 1 / (1 + stiff**4) if h and step.before else np.zeros_like(ages)
-        self._bend, self._gain = bend, 1 + stiff.clip(max=1)  # flow also makes more of a stray
+        # flow also makes more of a stray
+        self._bend = bend
+        self._gain = 1 + stiff.clip(max=1)
         mixing = np.zeros((len(ages), 2, 2))  # from the changes in this step and the last to the two shapes in time
         mixing[:, 0, 0] = 1
-        mixing[:, 1] = np.outer(bend, step.course.bend)
+        mixing[:, 1] = np.outer(bend, step.interpolation.bend)
         compliance = (response.compliance[:, None] @ mixing)[:, 0]
         uptake = np.zeros((len(self.casts), 2, len(self.chain.taus)))
         uptake[groups] = (response.uptake @ mixing).transpose(0, 2, 1)
         self._step = step
-        self.modulus[groups], self.shrinkage[groups] = 1 / compliance[:, 0], response.shrinkage
+        self.modulus[groups] = 1 / compliance[:, 0]
+        self.shrinkage[groups] = response.shrinkage
         factors = np.zeros((len(self.casts), 5))
         factors[groups, :4] = np.array([self.modulus[groups], response.shrinkage, response.flow, compliance[:, 1]]).T
-        self.relax(Rates(uptake, response.release, factors), swelling)
+        self.relax(Rates(uptake, response.release, factors), unit_eigenstrain)
 
     def impose(self, strains: Floats) -> None:
         """Add free strains of the step, such as those of temperature."""
@@ -64,55 +68,68 @@ class Creep(Past):
 
     def strain(self, points: Indices, increments: Floats) -> None:
         """Try strain increments; `points` says which of their rows each of our points takes."""
-        _strain(self.live, self.group, self.modulus, points, increments, self.relaxed, self.change)
+        _strain(self.active_ids, self.group, self.modulus, points, increments, self.relaxed, self.change)
 
-    def strays(self) -> Floats:
+    def truncation_error(self) -> Floats:
         """(groups, 3): the error of stress that the trial step may cause, per unit of its change and the last two.
 
         The stress strays from its assumed course by what one more past value tells, and creep turns a share of that
         into error.
         """
-        step, groups = self._step, self._standing
-        h, strays = step.length, step.course.strays
+        step = self._step
+        groups = self._active_groups
+        h = step.length
+        truncation_error = step.interpolation.truncation_error
         factors = np.zeros((len(self.casts), 3))
         if h and self.chain.creeps:
             order = np.minimum(len(step.before), 1 + (self._bend > 0.9))
-            window = np.minimum(h * (_MEMORY if step.before else 1), step.end - self.born[groups])
+            window = np.minimum(h * (_MEMORY if step.before else 1), step.end - self.first_active[groups])
             share = creep_ratio(
-                self.chain.law, (step.end - window).clip(self.born[groups]) - self.casts[groups], window
+                self.chain.law, (step.end - window).clip(self.first_active[groups]) - self.casts[groups], window
             )
-            stray = strays[order] + np.outer((1 - self._bend) * (order == 2), strays[1])
+            stray = truncation_error[order] + np.outer((1 - self._bend) * (order == 2), truncation_error[1])
             factors[groups] = stray * (share * self._gain)[:, None]
         return factors
 
     def error(self, kinds: Indices, norms: Floats) -> tuple[float, float]:
         """The largest error and the largest stress: root mean squares over a section, weighted by norms[kinds]."""
-        factors, sizes = self.strays(), np.zeros((len(self.live), 2))
-        _measure(self.live, self.group, factors, kinds, norms, self.stress, self.change, self.last, self.earlier, sizes)
+        factors = self.truncation_error()
+        sizes = np.zeros((len(self.active_ids), 2))
+        _measure(
+            self.active_ids, self.group, factors, kinds, norms, self.stress, self.change, self.last, self.earlier, sizes
+        )
         return float(np.sqrt(sizes[:, 0].max(initial=0))), float(np.sqrt(sizes[:, 1].max(initial=0)))
 
 
 @kernel
 def _strain(
-    live: Indices, group: Indices, modulus: Floats, points: Indices, increments: Floats, relaxed: Floats, change: Floats
+    active_ids: Indices,
+    group: Indices,
+    modulus: Floats,
+    points: Indices,
+    increments: Floats,
+    relaxed: Floats,
+    change: Floats,
 ) -> None:
-    for k in prange(len(live)):
-        p = live[k]
+    for k in prange(len(active_ids)):
+        p = active_ids[k]
         for c in range(change.shape[1]):
             change[p, c] = relaxed[p, c] + modulus[group[p]] * increments[points[p], c]
 
 
 @kernel
 def _measure(
-    live: Indices, group: Indices, factors: Floats, kinds: Indices, norms: Floats,
+    active_ids: Indices, group: Indices, factors: Floats, kinds: Indices, norms: Floats,
     stress: Floats, change: Floats, last: Floats, earlier: Floats, sizes: Floats,
 ) -> None:  # fmt: skip
-    for k in prange(len(live)):
-        p = live[k]
+    for k in prange(len(active_ids)):
+        p = active_ids[k]
         g = group[p]
-        error, size = 0.0, 0.0
+        error = 0.0
+        size = 0.0
         for c in range(stress.shape[1]):
             stray = factors[g, 0] * change[p, c] + factors[g, 1] * last[p, c] + factors[g, 2] * earlier[p, c]
             error += norms[kinds[p], c] * stray**2
             size += norms[kinds[p], c] * (stress[p, c] + change[p, c]) ** 2
-        sizes[k, 0], sizes[k, 1] = error, size
+        sizes[k, 0] = error
+        sizes[k, 1] = size

@@ -13,7 +13,7 @@ from fecreep.laws.law import OfAge
 from fecreep.laws.mc2010 import stress_factor, sustained_share
 from fecreep.materials.cracking import Cracking
 from fecreep.materials.creep import Creep
-from fecreep.materials.inelastic import Layout, Rule
+from fecreep.materials.inelastic import FibreLayout, InelasticModel
 
 _HARMLESS = 0.7  # of the strength: Rüsch (1956) finds that less is carried for ever, and so does 5.1-54
 _SAMPLES = np.linspace(0, 1, 9)[1:, None]  # hardening may outrun the loss of strength within a step
@@ -23,8 +23,10 @@ def principal(stress: Floats) -> tuple[Floats, Floats, Floats]:
     """The principal stresses (fibres, 1 or 2), the greater first, and cos 2θ and sin 2θ of its direction."""
     if stress.shape[1] == 1:
         return stress, np.ones(len(stress)), np.zeros(len(stress))
-    mean, half = (stress[:, 0] + stress[:, 1]) / 2, (stress[:, 0] - stress[:, 1]) / 2
-    radius, angle = np.hypot(half, stress[:, 2]), np.arctan2(stress[:, 2], half)
+    mean = (stress[:, 0] + stress[:, 1]) / 2
+    half = (stress[:, 0] - stress[:, 1]) / 2
+    radius = np.hypot(half, stress[:, 2])
+    angle = np.arctan2(stress[:, 2], half)
     return np.column_stack([mean + radius, mean - radius]), np.cos(angle), np.sin(angle)
 
 
@@ -34,8 +36,9 @@ class NonlinearCreep:
     A stress is measured against the strength of the age at which the fibre left the linear range.
     """
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout, self.creep = layout, Creep(layout.chain, layout.casts, len(layout.elasticity))
+    def __init__(self, layout: FibreLayout) -> None:
+        self._layout = layout
+        self.creep = Creep(layout.chain, layout.casts, len(layout.elasticity))
         self.reference = np.zeros(len(layout.casts))  # that strength, or 0 within the linear range
 
     def begin(self, step: Step, strengths: Floats) -> None:
@@ -53,12 +56,17 @@ class NonlinearCreep:
         stress += self._shift
         trial, cos, sin = principal(stress)
         rows = self._high = np.flatnonzero(active & (trial[:, -1] < -LINEAR * self._strengths))
-        trial, cos, sin, size = trial[rows], cos[rows], sin[rows], trial.shape[1]
-        strengths, coupling = self._strengths[rows, None], self._share[rows, None, None] * elasticity[:size, :size]
+        cos = cos[rows]
+        sin = sin[rows]
+        size = trial.shape[1]
+        trial = trial[rows]
+        strengths = self._strengths[rows, None]
+        coupling = self._share[rows, None, None] * elasticity[:size, :size]
         found = np.maximum(trial, -strengths)
         for _ in range(50):
             factor, slope = stress_factor(-found / strengths)
-            surplus, rate = found * (factor - 1), factor - 1 - slope * found / strengths
+            surplus = found * (factor - 1)
+            rate = factor - 1 - slope * found / strengths
             yielding = np.linalg.inv(np.eye(size) + coupling * rate[:, None])
             change = (yielding @ ((trial - found)[..., None] - coupling @ surplus[..., None]))[..., 0]
             if (np.abs(change) <= 1e-13 * (strengths + np.abs(found))).all():
@@ -68,13 +76,16 @@ class NonlinearCreep:
             raise NoConvergence("in the nonlinear creep")
         # The strains of a unit strain along each principal direction, and of a unit shear between them.
         along = np.stack([[1 + cos, 1 - cos, 2 * sin], [1 - cos, 1 + cos, -2 * sin]]).transpose(2, 0, 1) / 2
-        along, halves = along[:, :size, : len(elasticity)], np.array([1, 1, 0.5])[: len(elasticity)]
+        along = along[:, :size, : len(elasticity)]
+        halves = np.array([1, 1, 0.5])[: len(elasticity)]
         self._surplus = np.einsum("fk,fki->fi", surplus, along)
         stress[rows] = np.einsum("fk,fki->fi", found, along * halves)
         tangent = (along * halves).swapaxes(1, 2) @ yielding @ elasticity[:size, :size] @ (along * halves)
         if size == 2:
-            apart, shear = trial[:, 0] - trial[:, 1], np.column_stack([-sin, sin, cos])
-            clear, equal = apart > 1e-7 * strengths[:, 0], yielding[:, 0, 0] - yielding[:, 0, 1]
+            apart = trial[:, 0] - trial[:, 1]
+            shear = np.column_stack([-sin, sin, cos])
+            clear = apart > 1e-7 * strengths[:, 0]
+            equal = yielding[:, 0, 0] - yielding[:, 0, 1]
             kept = np.divide(found[:, 0] - found[:, 1], apart, out=equal, where=clear)
             tangent += (elasticity[2, 2] * kept)[:, None, None] * shear[:, :, None] * shear[:, None]
         return rows, tangent
@@ -94,20 +105,29 @@ class NonlinearCreep:
         self.creep.restore(state["creep"])
 
 
-class HighStress(Rule):
+class HighStress(InelasticModel):
     """Nonlinear creep if it `creeps_more`, failure if it `weakens`, and `cracks` in series.
 
     The duration in the strength under sustained load is the time that a fibre has spent above the harmless stress.
     """
 
     counts: ClassVar[tuple[int, int, int]] = Cracking.counts
-    drifts: ClassVar[bool] = True
+    inexact_tangent: ClassVar[bool] = True
 
     def __init__(
-        self, layout: Layout, strength: OfAge, day: float, creeps_more: bool, weakens: bool, cracks: Rule | None
+        self,
+        layout: FibreLayout,
+        strength: OfAge,
+        day: float,
+        creeps_more: bool,
+        weakens: bool,
+        cracks: InelasticModel | None,
     ) -> None:
         super().__init__(layout)
-        self._strength, self._day, self._weakens, self.cracks = strength, day, weakens, cracks
+        self._strength = strength
+        self._day = day
+        self._weakens = weakens
+        self.cracks = cracks
         self.nonlinear = NonlinearCreep(layout) if creeps_more else None
         self._casts, self._group = np.unique(layout.casts, return_inverse=True)
         self.duration = np.zeros(len(layout.casts))
@@ -121,7 +141,7 @@ class HighStress(Rule):
         if self.nonlinear:
             self.nonlinear.creep.activate(active, time)
 
-    def forget(self, fibres: Mask, time: float) -> None:
+    def reset(self, fibres: Mask, time: float) -> None:
         self.duration[fibres] = self._pressed[fibres] = 0
         if self.nonlinear:
             self.nonlinear.reference[fibres] = 0
@@ -130,7 +150,9 @@ class HighStress(Rule):
         return np.maximum(self._strength(time - self._casts), 1e-100)[self._group]
 
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
-        self._step, self._moduli, self._began = step, moduli, -principal(stress)[0][:, -1]
+        self._step = step
+        self._moduli = moduli
+        self._began = -principal(stress)[0][:, -1]
         self._first, self._last = self._strengths(step.start), self._strengths(step.end)
         if self.cracks:
             self.cracks.begin(step, stress, moduli)
@@ -161,25 +183,30 @@ class HighStress(Rule):
 
     def _durations(self, shares: Floats, rows: Indices | slice) -> Floats:
         """At some shares of the step, through which stress over strength is taken as linear."""
-        start, end = self._began[rows] / self._first[rows], self._pressed[rows] / self._last[rows]
+        start = self._began[rows] / self._first[rows]
+        end = self._pressed[rows] / self._last[rows]
         passing = ((_HARMLESS - start) / np.where(end == start, 1e-100, end - start)).clip(0, shares)
         return self.duration[rows] + self._step.length * np.where(end >= start, shares - passing, passing)
 
-    def usage(self) -> Floats | None:
-        cracked = self.cracks.usage() if self.cracks else None
+    def utilisation(self) -> Floats | None:
+        cracked = self.cracks.utilisation() if self.cracks else None
         if not self._weakens:
             self.failure = Cracking.failure
             return cracked
-        usage = np.maximum(self._pressed, 0) / self._last / sustained_share(np.array(0.0))
+        utilisation = np.maximum(self._pressed, 0) / self._last / sustained_share(np.array(0.0))
         rows = np.flatnonzero(np.maximum(self._began, self._pressed) > _HARMLESS * self._first)
         if len(rows):
             step = self._step
             strengths = self._strength(step.start + _SAMPLES * step.length - self._casts)[:, self._group[rows]]
             shares = _SAMPLES if step.length else np.ones_like(_SAMPLES)
             stresses = self._began[rows] + shares * (self._pressed[rows] - self._began[rows])
-            usage[rows] = (stresses / strengths / sustained_share(self._durations(shares, rows) / self._day)).max(0)
-        self.failure = "sustained strength" if cracked is None or usage.max() > cracked.max() else Cracking.failure
-        return usage if cracked is None else np.maximum(usage, cracked)
+            utilisation[rows] = (stresses / strengths / sustained_share(self._durations(shares, rows) / self._day)).max(
+                0
+            )
+        self.failure = (
+            "sustained strength" if cracked is None or utilisation.max() > cracked.max() else Cracking.failure
+        )
+        return utilisation if cracked is None else np.maximum(utilisation, cracked)
 
     def results(self) -> dict[str, Floats]:
         return self.cracks.results() if self.cracks else {}

@@ -19,7 +19,7 @@ from fecreep.materials.chain import Chain
 
 
 @dataclass(frozen=True)
-class Layout:
+class FibreLayout:
     """Where the fibres of a rule lie. Those of one section follow each other."""
 
     elasticity: Floats  # (components, components): the stress of a unit strain under a unit modulus
@@ -28,14 +28,14 @@ class Layout:
     sections: Indices  # (fibres,): the section, an integration point of an element, that each is in
     places: Floats  # (fibres, 2): y and z. In a shell, the angle of a fibre along bars (else 0) and z
     areas: Floats  # (fibres,): negative where a bar or a duct takes the room, and 0 where stress is only read
-    lots: Indices  # (fibres,): which entry of `steel` and `extents` is theirs
+    part_groups: Indices  # (fibres,): which entry of `steel` and `extents` is theirs
     steel: list[Floats]  # (bars, 4): all bars of the whole section, each with its place as above, area and modulus
     extents: Floats  # (lots, 2, 2): the least and the greatest (y, z) of the whole section
-    levers: Floats  # (fibres, terms): of the section's strains, as in `Cut`
+    levers: Floats  # (fibres, terms): of the section's strains, as in `FibreMesh`
     chain: Chain  # of the linear law
 
 
-class Rule(ABC):
+class InelasticModel(ABC):
     """The inelastic state of many fibres of one material, as plain arrays and numbers in attributes.
 
     A step is `begin`, any number of calls of `update`, and `commit`. Only `commit` changes the past.
@@ -45,21 +45,22 @@ class Rule(ABC):
     counts: ClassVar[tuple[int, int, int]] = 24, 12, 8
     divisions: ClassVar[int] = 16  # of a beam, by default
     creeps: ClassVar[bool] = False  # at a rate that no law foretells, so a step may have to be very short
-    drifts: ClassVar[bool] = False  # so a step is best begun from where the last ones were heading
+    inexact_tangent: ClassVar[bool] = False  # so a step is best begun from where the last ones were heading
     flows_in_shear: ClassVar[bool] = False  # and so it matters that fibres feel no transverse shear or torsion
-    failure: str = ""  # the name of the limit that `usage` measures
+    failure: str = ""  # the name of the limit that `utilisation` measures
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: FibreLayout) -> None:
         self.layout = layout
         self.active: Mask = np.zeros(len(layout.areas), bool)
-        self.live: Indices = np.zeros(0, np.int64)
+        self.active_ids: Indices = np.zeros(0, np.int64)
 
     def activate(self, active: Mask, time: float) -> None:
-        self.forget(active != self.active, time)
-        self.active, self.live = active, np.flatnonzero(active)
+        self.reset(active != self.active, time)
+        self.active = active
+        self.active_ids = np.flatnonzero(active)
 
     @abstractmethod
-    def forget(self, fibres: Mask, time: float) -> None:
+    def reset(self, fibres: Mask, time: float) -> None:
         """Clear the past of fibres that come or go."""
 
     @abstractmethod
@@ -89,7 +90,7 @@ class Rule(ABC):
         """(fibres,): the error of stress that the step on trial may cause, with all that adds up over the steps."""
         return None
 
-    def usage(self) -> Floats | None:
+    def utilisation(self) -> Floats | None:
         """(fibres,) on trial, and continuous in time. The analysis ends where the first reaches 1."""
         return None
 

@@ -20,13 +20,16 @@ class Rates(NamedTuple):
     factors: Floats  # (groups, 5): E″, shrinkage, and the creep per unit of the stress and of its last two changes
 
 
-class Past:
+class KelvinState:
     """The stresses of many points, their last two changes, and the creep that is outstanding in each unit."""
 
     def __init__(self, group: Indices, components: int, units: int) -> None:
-        self.group, shape = group, (len(group), components)
+        self.group = group
+        shape = (len(group), components)
         self.active: Mask = np.zeros(len(group), bool)
-        self.stress, self.last, self.earlier = np.zeros(shape), np.zeros(shape), np.zeros(shape)
+        self.stress = np.zeros(shape)
+        self.last = np.zeros(shape)
+        self.earlier = np.zeros(shape)
         self.outstanding = np.zeros((units, *shape))
         self.relaxed = np.zeros(shape)  # the change of stress in the step if the strain stays as it is
         self.change = np.zeros(shape)  # the change of stress in the step, on trial
@@ -49,32 +52,42 @@ class Past:
             if array.any():  # memory that is never written costs nothing
                 array[changed] = 0
         self.outstanding[:, changed] = 0  # also for those that come: fresh memory is cheapest if written first
-        self.active, self._runs = active, _runs(np.where(active, self.group, -1), self.stress.shape[1])
+        self.active = active
+        self._runs = _runs(np.where(active, self.group, -1), self.stress.shape[1])
 
-    def relax(self, rates: Rates, swelling: Floats) -> None:
-        """Begin a step. `swelling` holds the strains of a unit shrinkage."""
-        self._rates, spent, factors = rates, self._spent.shape[2], rates.factors.copy()
+    def relax(self, rates: Rates, unit_eigenstrain: Floats) -> None:
+        """Begin a step. `unit_eigenstrain` holds the strains of a unit shrinkage."""
+        self._rates = rates
+        spent = self._spent.shape[2]
+        factors = rates.factors.copy()
         factors[:, 3:] += self._spent @ rates.release[:spent]
-        self._pass(slice(spent, None), self._due, rates.release, factors, swelling, self.relaxed)
+        self._pass(slice(spent, None), self._due, rates.release, factors, unit_eigenstrain, self.relaxed)
         self._due = None
 
     def catch_up(self, first: int = 0) -> None:
         """Bring `outstanding` up to the last committed step, from some unit on."""
-        (groups, _, spent), units = self._spent.shape, len(self.outstanding)
+        (groups, _, spent) = self._spent.shape
+        units = len(self.outstanding)
         idle = np.zeros(units), np.zeros((groups, 5)), np.zeros(self.stress.shape[1])
         if self._due:
             self._pass(slice(spent, None), self._due, *idle, np.empty_like(self.stress))
         if first < spent:
             self._pass(slice(first, spent), (self._spent, np.ones(units)), *idle, np.empty_like(self.stress))
-        self._due, self._spent = None, self._spent[:, :, :first]
+        self._due = None
+        self._spent = self._spent[:, :, :first]
 
     def _pass(
-        self, units: slice, due: tuple[Floats, Floats] | None, release: Floats, factors: Floats, swelling: Floats,
+        self,
+        units: slice,
+        due: tuple[Floats, Floats] | None,
+        release: Floats,
+        factors: Floats,
+        unit_eigenstrain: Floats,
         out: Floats,
-    ) -> None:  # fmt: skip
+    ) -> None:
         uptake, released = due or (np.zeros((len(factors), 2, len(release))), np.zeros(len(release)))
         _relax(
-            self._runs, uptake[:, :, units].copy(), 1 - released[units], release[units], factors, swelling,
+            self._runs, uptake[:, :, units].copy(), 1 - released[units], release[units], factors, unit_eigenstrain,
             self.stress.ravel(), self.last.ravel(), self.earlier.ravel(),
             self.outstanding.reshape(len(self.outstanding), out.size)[units], out.reshape(-1),
         )  # fmt: skip
@@ -83,7 +96,8 @@ class Past:
         uptake, release, _ = self._rates
         spent = int(np.logical_and.accumulate(release > 1 - _SPENT).sum())
         self.catch_up(spent)
-        self._due, self._spent = (uptake, release), uptake[:, :, :spent]
+        self._due = (uptake, release)
+        self._spent = uptake[:, :, :spent]
         self.last, self.earlier, self.change = self.change, self.last, self.earlier
         accumulate(self.last.reshape(-1), self.stress.reshape(-1), self.change.reshape(-1))
 
@@ -116,35 +130,65 @@ def _runs(groups: Indices, components: int) -> Indices:
 
 @kernel
 def _relax(
-    runs: Indices, uptake: Floats, kept: Floats, release: Floats, factors: Floats, swelling: Floats,
+    runs: Indices, uptake: Floats, kept: Floats, release: Floats, factors: Floats, unit_eigenstrain: Floats,
     stress: Floats, last: Floats, earlier: Floats, outstanding: Floats, relaxed: Floats,
 ) -> None:  # fmt: skip
     """End the last step in some units, and find what the next one relaxes."""
     for run in prange(len(runs)):
-        first, end, g = np.uint64(runs[run, 0]), np.uint64(runs[run, 1]), runs[run, 2]
-        modulus, shrinkage, flow, a, b = factors[g, 0], factors[g, 1], factors[g, 2], factors[g, 3], factors[g, 4]
+        first = np.uint64(runs[run, 0])
+        end = np.uint64(runs[run, 1])
+        g = runs[run, 2]
+        modulus = factors[g, 0]
+        shrinkage = factors[g, 1]
+        flow = factors[g, 2]
+        a = factors[g, 3]
+        b = factors[g, 4]
         for i in range(first, end):
             relaxed[i] = -modulus * (flow * stress[i] + a * last[i] + b * earlier[i])
-        for c in range(len(swelling)):
-            if shrinkage * swelling[c] != 0:
-                for k in range(runs[run, 0] + c, runs[run, 1], len(swelling)):
-                    relaxed[k] -= modulus * shrinkage * swelling[c]
+        for c in range(len(unit_eigenstrain)):
+            if shrinkage * unit_eigenstrain[c] != 0:
+                for k in range(runs[run, 0] + c, runs[run, 1], len(unit_eigenstrain)):
+                    relaxed[k] -= modulus * shrinkage * unit_eigenstrain[c]
         for u in range(len(kept) % 4):
-            keep, a, b, share = kept[u], uptake[g, 0, u], uptake[g, 1, u], modulus * release[u]
+            keep = kept[u]
+            a = uptake[g, 0, u]
+            b = uptake[g, 1, u]
+            share = modulus * release[u]
             for i in range(first, end):
                 outstanding[u, i] = keep * outstanding[u, i] + a * last[i] + b * earlier[i]
                 relaxed[i] -= share * outstanding[u, i]
         for u in range(len(kept) % 4, len(kept), 4):  # four units at once take half the time
-            k0, k1, k2, k3 = kept[u], kept[u + 1], kept[u + 2], kept[u + 3]
-            a0, a1, a2, a3 = uptake[g, 0, u], uptake[g, 0, u + 1], uptake[g, 0, u + 2], uptake[g, 0, u + 3]
-            b0, b1, b2, b3 = uptake[g, 1, u], uptake[g, 1, u + 1], uptake[g, 1, u + 2], uptake[g, 1, u + 3]
-            r0, r1, r2, r3 = release[u], release[u + 1], release[u + 2], release[u + 3]
-            v0, v1, v2, v3 = outstanding[u], outstanding[u + 1], outstanding[u + 2], outstanding[u + 3]
+            k0 = kept[u]
+            k1 = kept[u + 1]
+            k2 = kept[u + 2]
+            k3 = kept[u + 3]
+            a0 = uptake[g, 0, u]
+            a1 = uptake[g, 0, u + 1]
+            a2 = uptake[g, 0, u + 2]
+            a3 = uptake[g, 0, u + 3]
+            b0 = uptake[g, 1, u]
+            b1 = uptake[g, 1, u + 1]
+            b2 = uptake[g, 1, u + 2]
+            b3 = uptake[g, 1, u + 3]
+            r0 = release[u]
+            r1 = release[u + 1]
+            r2 = release[u + 2]
+            r3 = release[u + 3]
+            v0 = outstanding[u]
+            v1 = outstanding[u + 1]
+            v2 = outstanding[u + 2]
+            v3 = outstanding[u + 3]
             for i in range(first, end):
-                x, y = last[i], earlier[i]
-                w0, w1 = k0 * v0[i] + a0 * x + b0 * y, k1 * v1[i] + a1 * x + b1 * y
-                w2, w3 = k2 * v2[i] + a2 * x + b2 * y, k3 * v3[i] + a3 * x + b3 * y
-                v0[i], v1[i], v2[i], v3[i] = w0, w1, w2, w3
+                x = last[i]
+                y = earlier[i]
+                w0 = k0 * v0[i] + a0 * x + b0 * y
+                w1 = k1 * v1[i] + a1 * x + b1 * y
+                w2 = k2 * v2[i] + a2 * x + b2 * y
+                w3 = k3 * v3[i] + a3 * x + b3 * y
+                v0[i] = w0
+                v1[i] = w1
+                v2[i] = w2
+                v3[i] = w3
                 relaxed[i] -= modulus * (r0 * w0 + r1 * w1 + r2 * w2 + r3 * w3)
 
 

@@ -21,7 +21,7 @@ from fecreep.core.state import State, copy_into
 from fecreep.core.step import Step
 from fecreep.laws.norton import Norton
 from fecreep.materials.backward import formula
-from fecreep.materials.inelastic import Layout, Rule
+from fecreep.materials.inelastic import FibreLayout, InelasticModel
 
 _ORDER = 4
 _ROUGH = 0.2  # with such errors, as of too few fixed steps, high orders do harm
@@ -30,16 +30,19 @@ _VIRGIN = 1e-14  # a creep strain that is mere rounding
 _MISES = np.array([[1, -0.5, 0], [-0.5, 1, 0], [0, 0, 3]])  # q² = σ · this · σ
 
 
-class NortonRule(Rule):
+class NortonCreep(InelasticModel):
     """The `variables` of a fibre are its creep strains, p, and the energy dissipated in a unit volume."""
 
     failure = "rupture"
     creeps = flows_in_shear = True
 
-    def __init__(self, material: Norton, layout: Layout) -> None:
+    def __init__(self, material: Norton, layout: FibreLayout) -> None:
         super().__init__(layout)
-        fibres, self.components = len(layout.areas), len(layout.elasticity)
-        self.log_b, self.n, self.m = math.log(material.B) + math.log(material.creep_factor), material.n, material.m
+        fibres = len(layout.areas)
+        self.components = len(layout.elasticity)
+        self.log_b = math.log(material.B) + math.log(material.creep_factor)
+        self.n = material.n
+        self.m = material.m
         self.hardening = material.m if material.hardening == "strain" else 0.0
         self.rupture_energy = material.rupture_energy or 0.0
         self.origins = layout.casts.copy()  # of each fibre's clock
@@ -52,17 +55,19 @@ class NortonRule(Rule):
         self.guess = np.full(fibres, -20.0)  # ln Δp, from which the next iteration starts
         self.length = self.trial_error = self.last_error = 0.0
 
-    def forget(self, fibres: Mask, time: float) -> None:
+    def reset(self, fibres: Mask, time: float) -> None:
         self.variables[fibres] = self.change[fibres] = self.mises[fibres] = 0
 
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
-        self.length, self.moduli = step.length, moduli
+        self.length = step.length
+        self.moduli = moduli
         self.change[:] = 0
         if not step.length:
             return
         if not step.before:
             self._wind_clocks(step.start)
-        power, ages = self.m + 1, np.maximum(step.start - self.clocks, 0)
+        power = self.m + 1
+        ages = np.maximum(step.start - self.clocks, 0)
         self.ends = (ages + step.length) ** power / power
         with np.errstate(divide="ignore"):  # a difference of powers, without cancellation
             self.lengths[:, 0] = -self.ends * np.expm1(-power * np.log1p(step.length / ages))
@@ -71,9 +76,9 @@ class NortonRule(Rule):
         growth = (self.lengths[:, 0] / self.lengths[:, 1]).max() if step.before else 1.0
         safe = 1 if self.last_error > _ROUGH else 2 if self.last_error * growth**_ORDER > _ROUGH else _ORDER
         order = min(self.depth, safe)
-        self.implicit, known, self.strays = formula(self.lengths[:, : order + 1])
+        self.implicit, known, self.truncation_error = formula(self.lengths[:, : order + 1])
         self.ring = (self.newest + np.arange(order)) % _ORDER
-        _recall(self.live, self.group, known, self.ring, self.rates, self.known)
+        _recall(self.active_ids, self.group, known, self.ring, self.rates, self.known)
 
     def _wind_clocks(self, time: float) -> None:
         if self.hardening:
@@ -85,9 +90,11 @@ class NortonRule(Rule):
         """After a jump there is no past. In its place stand the rates that the stress would cause if it stayed."""
         flow = stress @ _MISES[: self.components, : self.components]
         mises = np.sqrt(np.maximum(np.einsum("fi,fi->f", flow, stress), 1e-200))
-        log_rate, lengths = np.minimum(self.log_b + self.n * np.log(mises), 300), self.lengths[self.group, 0]
+        log_rate = np.minimum(self.log_b + self.n * np.log(mises), 300)
+        lengths = self.lengths[self.group, 0]
         if self.hardening:  # p^(1/μ) grows at the rate (B qⁿ / μ)^(1/μ)
-            power, crept = self.m + 1, np.maximum(self.variables[:, -2], 1e-300)
+            power = self.m + 1
+            crept = np.maximum(self.variables[:, -2], 1e-300)
             gain = (log_rate - np.log(power * crept)) / power + math.log(length)
             growth = power * np.logaddexp(0, gain)
             rate = -np.exp(np.log(crept) + growth) * np.expm1(-growth) / lengths
@@ -103,11 +110,12 @@ class NortonRule(Rule):
         power = 1 + self.hardening
         offsets = self.hardening * np.log(self.ends) - power * np.log(self.implicit) - self.log_b
         _flow(
-            self.live, self.group, offsets, self.n, self.hardening, self.layout.elasticity, self.moduli,
+            self.active_ids, self.group, offsets, self.n, self.hardening, self.layout.elasticity, self.moduli,
             self.variables, self.known, self.guess, stress, tangent, self.change, self.mises,
         )  # fmt: skip
         if not np.isfinite(self.mises).all():
-            self.guess[:], self.mises[:] = -20.0, 0.0
+            self.guess[:] = -20.0
+            self.mises[:] = 0.0
             raise NoConvergence("in Norton's law")
 
     def error(self) -> Floats | None:
@@ -115,13 +123,21 @@ class NortonRule(Rule):
             return None
         errors = np.zeros(len(self.active))
         _measure(
-            self.live, self.group, self.strays, self.lengths[:, 0].copy(), self.ring, self.rates, self.change,
-            self.mises, self.moduli, errors,
-        )  # fmt: skip
+            self.active_ids,
+            self.group,
+            self.truncation_error,
+            self.lengths[:, 0].copy(),
+            self.ring,
+            self.rates,
+            self.change,
+            self.mises,
+            self.moduli,
+            errors,
+        )
         self.trial_error = float(errors.max() / max(self.mises.max(), 1e-300))
         return errors
 
-    def usage(self) -> Floats | None:
+    def utilisation(self) -> Floats | None:
         return self.results()["dissipation"] / self.rupture_energy if self.rupture_energy else None
 
     def results(self) -> dict[str, Floats]:
@@ -129,7 +145,8 @@ class NortonRule(Rule):
 
     def commit(self) -> None:
         if self.length:
-            self.newest, self.depth = (self.newest - 1) % _ORDER, min(self.depth + 1, _ORDER)
+            self.newest = (self.newest - 1) % _ORDER
+            self.depth = min(self.depth + 1, _ORDER)
             self.last_error = self.trial_error
             np.divide(self.change, self.lengths[self.group, :1], out=self.rates[self.newest])
             self.lengths[:, 1:] = self.lengths[:, :-1].copy()
@@ -166,9 +183,9 @@ class NortonRule(Rule):
 
 
 @kernel
-def _recall(live: Indices, group: Indices, weights: Floats, ring: Indices, rates: Floats, known: Floats) -> None:
-    for k in prange(len(live)):
-        f = live[k]
+def _recall(active_ids: Indices, group: Indices, weights: Floats, ring: Indices, rates: Floats, known: Floats) -> None:
+    for k in prange(len(active_ids)):
+        f = active_ids[k]
         for c in range(known.shape[1]):
             total = 0.0
             for past in range(weights.shape[1]):
@@ -187,13 +204,18 @@ def _return(
     Gives x, Δ, q and d ln q / dx.
     """
     for _ in range(60):
-        flow, log_q, slope = math.exp(x), offset + x, 1.0
+        flow = math.exp(x)
+        log_q = offset + x
+        slope = 1.0
         if m and crept > 0:
             log_q += m * (x - math.log(crept + flow))
             slope += m * crept / (crept + flow)
-        q, slope = math.exp(log_q / n), slope / n
-        u, v = 1 / (q + k1 * flow), 1 / (q + k2 * flow)
-        a, b = first * u * u, second * v * v
+        q = math.exp(log_q / n)
+        slope = slope / n
+        u = 1 / (q + k1 * flow)
+        v = 1 / (q + k2 * flow)
+        a = first * u * u
+        b = second * v * v
         total = a + b
         miss = (total - 1) / (total + 1) if abs(total - 1) < 0.1 else 0.5 * math.log(total)
         move = miss * total / (a * u * (slope * q + k1 * flow) + b * v * (slope * q + k2 * flow))
@@ -207,49 +229,57 @@ def _return(
 
 @kernel
 def _flow(
-    live: Indices, group: Indices, offsets: Floats, n: float, m: float, elasticity: Floats, moduli: Floats,
+    active_ids: Indices, group: Indices, offsets: Floats, n: float, m: float, elasticity: Floats, moduli: Floats,
     state: Floats, known: Floats, guess: Floats, stress: Floats, tangent: Floats, change: Floats, mises: Floats,
 ) -> None:  # fmt: skip
     size = stress.shape[1]
-    for index in prange(len(live)):
-        f = live[index]
+    for index in prange(len(active_ids)):
+        f = active_ids[index]
         if size == 1:
             bulk = shear = moduli[f]
-            mean, half, twist = stress[f, 0] - bulk * known[f, 0], 0.0, 0.0
+            mean = stress[f, 0] - bulk * known[f, 0]
+            half = 0.0
+            twist = 0.0
         else:  # in the mean stress, half the difference and the shear stress, all matrices are diagonal
-            bulk, shear = moduli[f] * (elasticity[0, 0] + elasticity[0, 1]) / 2, moduli[f] * elasticity[2, 2]
+            bulk = moduli[f] * (elasticity[0, 0] + elasticity[0, 1]) / 2
+            shear = moduli[f] * elasticity[2, 2]
             mean = (stress[f, 0] + stress[f, 1]) / 2 - bulk * (known[f, 0] + known[f, 1])
             half = (stress[f, 0] - stress[f, 1]) / 2 - shear * (known[f, 0] - known[f, 1])
             twist = stress[f, 2] - shear * known[f, 2]
-        first, second = max(mean * mean, (1e-30 * bulk) ** 2), 3 * (half * half + twist * twist)
+        first = max(mean * mean, (1e-30 * bulk) ** 2)
+        second = 3 * (half * half + twist * twist)
         crept = state[f, size] + known[f, size]
         guess[f], flow, q, slope = _return(guess[f], offsets[group[f]], n, m, crept, first, bulk, second, 3 * shear)
         fluidity = flow / q
-        kept, kept_shear, softening = (
-            1 / (1 + bulk * fluidity),
-            1 / (1 + 3 * shear * fluidity),
-            fluidity * (1 / slope - 1),
-        )
-        mean, half, twist, bulk, shear = (
-            mean * kept,
-            half * kept_shear,
-            twist * kept_shear,
-            bulk * kept,
-            shear * kept_shear,
-        )
-        mises[f], change[f, size], change[f, size + 1] = q, known[f, size] + flow, known[f, size + 1] + q * flow
+        kept = 1 / (1 + bulk * fluidity)
+        kept_shear = 1 / (1 + 3 * shear * fluidity)
+        softening = fluidity * (1 / slope - 1)
+        mean = mean * kept
+        half = half * kept_shear
+        twist = twist * kept_shear
+        bulk = bulk * kept
+        shear = shear * kept_shear
+        mises[f] = q
+        change[f, size] = known[f, size] + flow
+        change[f, size + 1] = known[f, size + 1] + q * flow
         if size == 1:
-            stress[f, 0], tangent[f, 0, 0] = mean, bulk / (1 + softening * bulk)
+            stress[f, 0] = mean
+            tangent[f, 0, 0] = bulk / (1 + softening * bulk)
             change[f, 0] = known[f, 0] + fluidity * mean
         else:
-            stress[f, 0], stress[f, 1], stress[f, 2] = mean + half, mean - half, twist
+            stress[f, 0] = mean + half
+            stress[f, 1] = mean - half
+            stress[f, 2] = twist
             change[f, 0] = known[f, 0] + fluidity * (mean + 3 * half) / 2
             change[f, 1] = known[f, 1] + fluidity * (mean - 3 * half) / 2
             change[f, 2] = known[f, 2] + fluidity * 3 * twist
             # The secant stiffness, less a term of rank one in the direction of flow.
-            x, y, xy = bulk * mean + 3 * shear * half, bulk * mean - 3 * shear * half, 3 * shear * twist
+            x = bulk * mean + 3 * shear * half
+            y = bulk * mean - 3 * shear * half
+            xy = 3 * shear * twist
             loss = softening / (q * q + softening * (bulk * mean * mean + 9 * shear * (half * half + twist * twist)))
-            tangent[f, 0, 0], tangent[f, 1, 1] = bulk + shear - loss * x * x, bulk + shear - loss * y * y
+            tangent[f, 0, 0] = bulk + shear - loss * x * x
+            tangent[f, 1, 1] = bulk + shear - loss * y * y
             tangent[f, 0, 1] = tangent[f, 1, 0] = bulk - shear - loss * x * y
             tangent[f, 0, 2] = tangent[f, 2, 0] = -loss * x * xy
             tangent[f, 1, 2] = tangent[f, 2, 1] = -loss * y * xy
@@ -258,17 +288,26 @@ def _flow(
 
 @kernel
 def _measure(
-    live: Indices, group: Indices, strays: Floats, lengths: Floats, ring: Indices, rates: Floats, change: Floats,
-    mises: Floats, moduli: Floats, errors: Floats,
-) -> None:  # fmt: skip
+    active_ids: Indices,
+    group: Indices,
+    truncation_error: Floats,
+    lengths: Floats,
+    ring: Indices,
+    rates: Floats,
+    change: Floats,
+    mises: Floats,
+    moduli: Floats,
+    errors: Floats,
+) -> None:
     """An error of strain counts beside the creep of its step, plus a share of the elastic strain."""
     size = change.shape[1] - 2
-    for k in prange(len(live)):
-        f = live[k]
-        g, total = group[f], 0.0
+    for k in prange(len(active_ids)):
+        f = active_ids[k]
+        g = group[f]
+        total = 0.0
         for c in range(size):
-            stray = strays[g, 0] * change[f, c] / lengths[g]
+            stray = truncation_error[g, 0] * change[f, c] / lengths[g]
             for past in range(len(ring)):
-                stray += strays[g, past + 1] * rates[ring[past], f, c]
+                stray += truncation_error[g, past + 1] * rates[ring[past], f, c]
             total += stray * stray * (1 / 3 if c == 2 else 1)
         errors[f] = mises[f] * math.sqrt(total) / (change[f, size] + mises[f] / (_MEMORY * moduli[f]))

@@ -5,18 +5,21 @@ import numpy as np
 from fecreep.core.arrays import Floats, Mask
 from fecreep.core.state import State
 from fecreep.core.step import Step
-from fecreep.materials.inelastic import Rule
+from fecreep.materials.inelastic import InelasticModel
 
 
-class Unloading(Rule):
+class Unloading(InelasticModel):
     """Stands in for a rule during one instant, and is linear about its committed stresses."""
 
-    def __init__(self, rule: Rule, stress: Floats, tangent: Floats, moduli: Floats) -> None:
-        super().__init__(rule.layout)
-        self._results, self._stress = rule.results(), stress.copy()
-        self._tangent = rule.unloading(stress, tangent, moduli) * rule.active[:, None, None]
-        moduli = np.where(rule.active, moduli, 1)[:, None, None]
-        self._kept = self._tangent @ np.linalg.inv(rule.layout.elasticity) / moduli  # of a change of the trial stress
+    def __init__(self, inelastic: InelasticModel, stress: Floats, tangent: Floats, moduli: Floats) -> None:
+        super().__init__(inelastic.layout)
+        self._results = inelastic.results()
+        self._stress = stress.copy()
+        self._tangent = inelastic.unloading(stress, tangent, moduli) * inelastic.active[:, None, None]
+        moduli = np.where(inelastic.active, moduli, 1)[:, None, None]
+        self._kept = (
+            self._tangent @ np.linalg.inv(inelastic.layout.elasticity) / moduli
+        )  # of a change of the trial stress
 
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
         self._trial = stress
@@ -28,7 +31,7 @@ class Unloading(Rule):
     def results(self) -> dict[str, Floats]:
         return self._results
 
-    def forget(self, fibres: Mask, time: float) -> None:
+    def reset(self, fibres: Mask, time: float) -> None:
         raise NotImplementedError
 
     def commit(self) -> None:

@@ -13,25 +13,30 @@ from fecreep.core.errors import NoConvergence
 from fecreep.core.state import State, copy_into
 from fecreep.core.step import Step
 from fecreep.materials.cracking import Cracking
-from fecreep.materials.inelastic import Layout, Rule
+from fecreep.materials.inelastic import FibreLayout, InelasticModel
 
 LEAST_HARDENING = 1e-6  # of E. It leaves a section that has yielded throughout with one answer
 _AXES = np.array([[1, 1, 0], [1, -1, 0], [0, 0, np.sqrt(2)]]) / np.sqrt(2)  # its own inverse
 _MISES = np.array([0.5, 1.5, 3])
 _ROUNDING = 1e-10
 # Weights of the three signs of error in a step. Most of such an error is forgotten as the fibre flows on.
-_SLOWED, _TURNED, _UNFORESEEN = 0.01, 0.1, 1e-3
+_SLOWED = 0.01
+_TURNED = 0.1
+_UNFORESEEN = 1e-3
 
 
-class Yielding(Rule):
+class Yielding(InelasticModel):
     """`plastic` holds the plastic strains along the axes, and `flowed` the length of their path."""
 
     flows_in_shear = True
 
-    def __init__(self, layout: Layout, strength: float, hardening: float, modulus: float) -> None:
+    def __init__(self, layout: FibreLayout, strength: float, hardening: float, modulus: float) -> None:
         super().__init__(layout)
-        fibres, plane = len(layout.areas), len(layout.elasticity) == 3
-        self.strength, self.yield_strain, self.hardens = strength, strength / modulus, hardening > 0
+        fibres = len(layout.areas)
+        plane = len(layout.elasticity) == 3
+        self.strength = strength
+        self.yield_strain = strength / modulus
+        self.hardens = hardening > 0
         self._hardening = max(hardening, LEAST_HARDENING * modulus)
         self._axes: Floats = _AXES if plane else np.eye(1)
         self._mises: Floats = _MISES if plane else np.ones(1)
@@ -39,7 +44,7 @@ class Yielding(Rule):
         self.plastic, self.rate, self._change = np.zeros((3, fibres, len(self._axes)))  # `rate` of the last step
         self.flowed = np.zeros(fibres)
 
-    def forget(self, fibres: Mask, time: float) -> None:
+    def reset(self, fibres: Mask, time: float) -> None:
         self.plastic[fibres] = self.rate[fibres] = self._change[fibres] = self.flowed[fibres] = 0
 
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
@@ -60,13 +65,16 @@ class Yielding(Rule):
             self._return(own, relative[own], stress, tangent)
 
     def _return(self, own: Indices, trial: Floats, stress: Floats, tangent: Floats) -> None:
-        m, c = self._mises, self._moduli[own, None] * self._elasticity
-        k, flow = c * m + self._hardening, np.zeros((len(own), 1))
+        m = self._mises
+        c = self._moduli[own, None] * self._elasticity
+        k = c * m + self._hardening
+        flow = np.zeros((len(own), 1))
         for _ in range(50):  # 1 / |ξ| is concave in λ and nearly straight, so Newton's method rises to the root
             kept = 1 / (1 + flow * k)
             relative = trial * kept
             squares = relative**2
-            size, slope = squares.dot(m), (squares * k * kept).dot(m)
+            size = squares.dot(m)
+            slope = (squares * k * kept).dot(m)
             excess = np.sqrt(size) / self.strength - 1
             if np.abs(excess).max() < 1e-13:
                 break
@@ -99,7 +107,8 @@ class Yielding(Rule):
         if not self._step.length or not (self.rate.any() or self._change.any()):
             return None
         expected = self.rate * (self._step.length if self._step.before else 0)
-        before, now = self._size(expected) + 1e-100, self._size(self._change)
+        before = self._size(expected) + 1e-100
+        now = self._size(self._change)
         missed = _SLOWED * before * np.maximum(1 - now / before, 0) ** 4
         if len(self._axes) > 1:
             normals = self._started * self._mises
@@ -134,7 +143,10 @@ class Yielding(Rule):
 class Crushing(Yielding):
     """Fibres along a line that crack in tension, and yield in compression only."""
 
-    counts, drifts, failure, flows_in_shear = Cracking.counts, True, Cracking.failure, False
+    counts = Cracking.counts
+    inexact_tangent = True
+    failure = Cracking.failure
+    flows_in_shear = False
 
     def __init__(self, cracks: Cracking, strength: float, hardening: float, modulus: float) -> None:
         super().__init__(cracks.layout, strength, hardening, modulus)
@@ -165,8 +177,8 @@ class Crushing(Yielding):
     def unloading(self, stress: Floats, tangent: Floats, moduli: Floats) -> Floats:
         return self.cracks.unloading(stress, tangent, moduli)
 
-    def usage(self) -> Floats:
-        return self.cracks.usage()
+    def utilisation(self) -> Floats:
+        return self.cracks.utilisation()
 
     def results(self) -> dict[str, Floats]:
         return super().results() | self.cracks.results()

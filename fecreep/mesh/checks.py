@@ -38,13 +38,15 @@ def _faults(model: Model, mesh: Mesh) -> Iterator[str]:
     names = list(model.shells)
     for cells in mesh.cells.values():
         for cell, cause in degenerate_cells(mesh.points, cells.nodes)[:5] if len(cells) else ():
-            name, where = names[cells.owner[cell]], spot(mesh.points[cells.nodes[cell]].mean(0))
+            name = names[cells.owner[cell]]
+            where = spot(mesh.points[cells.nodes[cell]].mean(0))
             remedy = "Mend the mesh there." if model.shells[name].group else "List four corners in order around it."
             yield f"shells.{name}: the cell at {where} is degenerate: it {cause}. {remedy}"
     for number, (name, shell) in enumerate(model.shells.items()):
         if shell.x_axis:
             corners = np.concatenate([mesh.points[c.nodes[c.of(number), :3]] for c in mesh.cells.values()])
-            sides, axis = corners[:, 1:] - corners[:, :1], np.array(shell.x_axis) / np.abs(shell.x_axis).max()
+            sides = corners[:, 1:] - corners[:, :1]
+            axis = np.array(shell.x_axis) / np.abs(shell.x_axis).max()
             if (np.abs(sides @ axis) < 1e-6 * np.linalg.norm(sides, axis=2)).all():
                 yield f"shells.{name}.x_axis: it is normal to the shell. Give a direction along it."
     if model.analysis.plane:
@@ -78,7 +80,8 @@ def _tell_of_twins(model: Model, mesh: Mesh) -> None:
     """Two members or shells on the same nodes may be meant. With one section and offset, they seldom are."""
     staged = {name for stage in model.stages for name in stage.remove}
     for kind, elements in (("members", mesh.lines), *(("shells", cells) for cells in mesh.cells.values())):
-        tables, looks = getattr(model, kind), dict[object, int]()
+        tables = getattr(model, kind)
+        looks = dict[object, int]()
         if len(tables) < 2 or not len(elements):
             continue
         look = [looks.setdefault(n if n in staged else (t.section, t.offset), len(looks)) for n, t in tables.items()]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fecreep.core.arrays import Floats
-from fecreep.materials.catalogue import recipe
+from fecreep.materials.catalogue import inelastic_factory
 from fecreep.mesh.routes import Route
 from fecreep.model.geometry import FREEDOMS, Coordinates, Member
 from fecreep.model.model import Model
@@ -33,9 +33,12 @@ def default_divisions(model: Model, member: Member, route: Route, length: float,
         _BY_GEOMETRY[model.analysis.geometry], _WITH_MODE * bool(model.imperfection and model.imperfection.mode)
     )
     count = max(count, bending * share, min(bending, 2) * (not member.group))
-    rules = [recipe(model.materials[part.material], model.units) for part in parts_of(model.sections[member.section])]
-    fibred = max((rule.kind.divisions for rule in rules if rule), default=0)
-    count = max(count, fibred * (share if member.group else max(share, 0.5)))
+    rules = [
+        inelastic_factory(model.materials[part.material], model.units)
+        for part in parts_of(model.sections[member.section])
+    ]
+    fibre_batches = max((rule.kind.divisions for rule in rules if rule), default=0)
+    count = max(count, fibre_batches * (share if member.group else max(share, 0.5)))
     if getattr(model.sections[member.section], "plastic_moment", None):
         count = max(count, _WITH_HINGES * (share if member.group else 1))
     if member.foundation:
@@ -56,7 +59,8 @@ def _cable_divisions(model: Model, member: Member, route: Route) -> int:
     """Each element hangs in a parabola of its own, so only a deep sag needs more than one."""
     if model.analysis.geometry != "large" or len(route.lengths) > 1:
         return 1
-    span, parts = float(route.lengths[0]), parts_of(model.sections[member.section])
+    span = float(route.lengths[0])
+    parts = parts_of(model.sections[member.section])
     weight = sum(model.materials[part.material].unit_weight * own_moments(part)[0] for part in parts)
     if member.force:
         sag = weight * span / (8 * member.force)

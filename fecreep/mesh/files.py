@@ -70,7 +70,9 @@ class _Numbering:
     def __init__(self, pieces: list[Indices], what: str, place: str) -> None:
         numbers = _joined(pieces)
         self.order = np.argsort(numbers, kind="stable")
-        self.sorted, self.what, self.place = numbers[self.order], what, place
+        self.sorted = numbers[self.order]
+        self.what = what
+        self.place = place
         twice = self.sorted[1:][np.diff(self.sorted) == 0]
         if len(twice):
             raise ModelError(f"{place}: two {what}s have the number {twice[0] % STRIDE}. Renumber the mesh.")
@@ -100,7 +102,8 @@ def _assemble(raw: RawMesh, place: str) -> MeshFile:
     midside = _midside_nodes(listed, len(points), place)
 
     # For each cell of the file: its corner count, and its row among the distinct cells of that count.
-    cells, rows = {}, {}
+    cells = {}
+    rows = {}
     for corners in (1, *CORNERS):
         pieces = [nodes[:, :corners] for count, nodes in listed if count == corners]
         cells[corners], rows[corners] = _distinct(np.concatenate([np.empty((0, corners), np.int64), *pieces]))

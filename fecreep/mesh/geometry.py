@@ -58,7 +58,8 @@ def degenerate_cells(points: Floats, cells: Indices) -> list[tuple[int, str]]:
         "has a re-entrant corner": backward.any(axis=1),
         f"is warped by more than {np.degrees(_FOLD):.0f}°": (folded & bent & np.roll(bent, 2, axis=1)).any(axis=1),
     }
-    causes, failed = list(checks), np.array(list(checks.values()))
+    causes = list(checks)
+    failed = np.array(list(checks.values()))
     return [(int(cell), causes[failed[:, cell].argmax()]) for cell in np.flatnonzero(failed.any(axis=0))]
 
 

@@ -17,7 +17,7 @@ from fecreep.mesh.mesh import NEAR, Elements, Lines, Mesh, spot
 from fecreep.mesh.nearby import Nearby
 from fecreep.mesh.orientation import orient
 from fecreep.mesh.refinement import refined
-from fecreep.mesh.routes import Link, Route, order_chain, tendon_links
+from fecreep.mesh.routes import Route, TendonSpan, order_chain, tendon_spans
 from fecreep.model.geometry import Member, Shell
 from fecreep.model.model import Model
 from fecreep.model.selections import selections
@@ -26,13 +26,13 @@ MOST_ELEMENTS = 5_000_000
 _NO_CELLS: dict[int, Indices] = {corners: np.zeros((0, corners), np.int64) for corners in (2, 3, 4)}
 
 
-def build_mesh(model: Model) -> tuple[Mesh, dict[str, list[Link]]]:
+def build_mesh(model: Model) -> tuple[Mesh, dict[str, list[TendonSpan]]]:
     """The mesh, and the way of each tendon through its members."""
     drawing = _Drawing(model)
     refuse(islice(drawing.faults(), 200))
     routes = for_each(model.members, drawing.route)
     in_beams = {name: tendon for name, tendon in model.tendons.items() if tendon.members}
-    links = for_each(in_beams, lambda name, tendon: tendon_links(name, tendon, routes, drawing.near))
+    links = for_each(in_beams, lambda name, tendon: tendon_spans(name, tendon, routes, drawing.near))
     shells = list(for_each(model.shells, drawing.cells).values())
     lines = drawing.divide(routes, _tendon_cuts(model, links), shells)
     pieces = {corners: [cells[corners] for cells in shells] for corners in (3, 4)} | {2: [ends for ends, _, _ in lines]}
@@ -62,7 +62,7 @@ def build_mesh(model: Model) -> tuple[Mesh, dict[str, list[Link]]]:
     return refined(model, mesh, routes), links
 
 
-def _tendon_cuts(model: Model, links: dict[str, list[Link]]) -> dict[str, list[float]]:
+def _tendon_cuts(model: Model, links: dict[str, list[TendonSpan]]) -> dict[str, list[float]]:
     """A member needs a node wherever a tendon begins, ends or changes its curve."""
     cuts: dict[str, list[float]] = {}
     for name in links:
@@ -83,14 +83,17 @@ class _Drawing:
         self.model = model
         self.file = read_mesh(model.mesh) if model.mesh else MeshFile(np.zeros((0, 3)), _NO_CELLS, {})
         self.given = np.concatenate([self.file.points, np.array(list(model.nodes.values())).reshape(-1, 3)])
-        self.points, self.count = [self.given], len(self.given)
+        self.points = [self.given]
+        self.count = len(self.given)
         self.carried: list[Indices] = []
         self.names = {name: group.nodes for name, group in self.file.groups.items()}
         self.names |= {name: np.array([len(self.file.points) + k]) for k, name in enumerate(model.nodes)}
 
     def faults(self) -> Iterator[str]:
         """Names that mean nothing. Also measures the structure, leaving out points that nothing uses."""
-        model, used, elements = self.model, [], {}
+        model = self.model
+        used = []
+        elements = {}
         for name in model.nodes.keys() & self.file.groups.keys():
             yield f"nodes.{name}: the mesh has a group of that name too. Rename the node."
         for kind, wanted, key in (("members", (2,), "nodes"), ("shells", (3, 4), "corners")):
@@ -141,7 +144,8 @@ class _Drawing:
             cells = self.file.cells[2][self._group(member.group).cells[2]]
             chain = order_chain(cells)
             route = Route(self.given[cells if chain is None else chain], chain is not None)
-        shortest, divisions = route.lengths.argmin(), member.divisions or 1
+        shortest = route.lengths.argmin()
+        divisions = member.divisions or 1
         if route.lengths[shortest] <= 2 * self.near * divisions:
             what = f"its stretch at {spot(route.ends[shortest, 0])}"
             self._check_length(f"members.{name}", what, route.lengths[shortest], divisions)
@@ -166,7 +170,8 @@ class _Drawing:
         if np.linalg.norm(np.cross(c - a, d - b)) <= self.near * np.linalg.norm(c - a):
             raise ModelError(f"shells.{name}.corners: they enclose no area. List four corners in order around it.")
         u, v = (np.linspace(0, 1, count + 1) for count in shell.divisions)
-        near, far = a + np.outer(u, b - a), d + np.outer(u, c - d)
+        near = a + np.outer(u, b - a)
+        far = d + np.outer(u, c - d)
         grid = self._add((near + v[:, None, None] * (far - near)).reshape(-1, 3)).reshape(len(v), len(u))
         quads = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=-1).reshape(-1, 4)
         return {3: _NO_CELLS[3], 4: quads}
@@ -179,9 +184,12 @@ class _Drawing:
         if shells and routes:
             nodes = np.unique(np.concatenate([cells.ravel() for shell in shells for cells in shell.values()]))
             on_shells = Nearby(np.concatenate(self.points)[nodes])
-        divided, probed = [], unmet_probes(self.model, np.concatenate(self.points), self.near)
+        divided = []
+        probed = unmet_probes(self.model, np.concatenate(self.points), self.near)
         for name, route in routes.items():
-            member, reach, begun = self.model.members[name], [], 0.0
+            member = self.model.members[name]
+            reach = []
+            begun = 0.0
             for (start, end), length in zip(route.ends, route.lengths, strict=True):
                 marks = np.zeros(0)
                 if on_shells and not member.divisions and member.type == "beam":
@@ -199,7 +207,9 @@ class _Drawing:
     def _elements(self, name: str, member: Member, route: Route, reach: list[Floats]) -> Divided:
         if member.bow and (not route.chained or sum(len(marks) - 1 for marks in reach) < 2):
             raise ModelError(f"members.{name}.bow: a bow needs one chain of several elements. Leave 'divisions' out.")
-        nodes, spans, directions = [], [], []
+        nodes = []
+        spans = []
+        directions = []
         for (start, end), length, marks in zip(route.ends, route.lengths, reach, strict=True):
             direction = (end - start) / length
             points = start + (marks - marks[0])[:, None] * direction
@@ -243,7 +253,8 @@ class _Drawing:
         return points[first[used]], np.where(used, used.cumsum() - 1, -1)[cluster]
 
     def _tell_of_doubles(self, pairs: Indices, used: Mask) -> None:
-        in_file, names = len(self.file.points), list(self.model.nodes)
+        in_file = len(self.file.points)
+        names = list(self.model.nodes)
         doubled = pairs[(pairs < in_file).all(1) & used[pairs[:, 0]]]
         if len(doubled):
             where = spot(self.given[doubled[0, 0]])

@@ -11,7 +11,9 @@ _FEW = 2_000_000  # comparisons
 
 class Nearby:
     def __init__(self, points: Floats) -> None:
-        self.points, self._tree, self._compared = points, None, 0
+        self.points = points
+        self._tree = None
+        self._compared = 0
 
     def _many(self, queries: int) -> bool:
         self._compared += queries * len(self.points)

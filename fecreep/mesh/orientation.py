@@ -22,7 +22,8 @@ def orient(triangles: Indices, quads: Indices) -> tuple[Mask, Mask]:
     ends = np.concatenate([b + count * opposed, b + count * ~opposed])
     graph = coo_array((np.ones(len(starts)), (starts, ends)), shape=(2 * count, 2 * count))
     sides, side = connected_components(graph, directed=False)
-    top, bottom = side[:count], side[count:]
+    top = side[:count]
+    bottom = side[count:]
     votes = np.bincount(top, minlength=sides)
     first = np.full(sides, count)
     np.minimum.at(first, top, np.arange(count))
@@ -38,5 +39,6 @@ def _neighbours(triangles: Indices, quads: Indices) -> tuple[Indices, Indices, M
     keys = np.minimum(starts, ends) * (starts.max(initial=0) + 1) + np.maximum(starts, ends)
     order = np.argsort(keys)
     _, firsts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-    one, other = order[firsts[counts == 2]], order[firsts[counts == 2] + 1]
+    one = order[firsts[counts == 2]]
+    other = order[firsts[counts == 2] + 1]
     return cell[one], cell[other], starts[one] == starts[other]

@@ -13,34 +13,40 @@ from fecreep.mesh.routes import Route
 from fecreep.model.dynamic_references import mode_count
 from fecreep.model.model import Model
 
-_IN_A_STRETCH, _FOR_EACH_MODE = 8, 6
+_IN_A_STRETCH = 8
+_FOR_EACH_MODE = 6
 
 
 def refined(model: Model, mesh: Mesh, routes: dict[str, Route]) -> Mesh:
-    lines, modes = mesh.lines, mode_count(model)
+    lines = mesh.lines
+    modes = mode_count(model)
     if not (modes or model.analysis._buckling) or (counts := _counts(model, mesh, routes, modes)).max(initial=1) == 1:
         return mesh
     whole = np.repeat(np.arange(len(lines)), counts)
     number = np.arange(len(whole)) - (counts.cumsum() - counts)[whole]
     shares = (number[:, None] + [0, 1]) / counts[whole, None]
-    nodes, inner = lines.nodes[whole], np.flatnonzero(number)
+    nodes = lines.nodes[whole]
+    inner = np.flatnonzero(number)
     first, last = mesh.points[nodes[inner].T]
     nodes[inner, 0] = nodes[inner - 1, 1] = len(mesh.points) + np.arange(len(inner))
     points = np.concatenate([mesh.points, first + shares[inner, :1] * (last - first)])
     reach = lines.reach[whole, :1] * (1 - shares) + lines.reach[whole, 1:] * shares
-    starts, lengths = np.append(0, counts.cumsum())[lines.starts], (lines.lengths / counts)[whole]
+    starts = np.append(0, counts.cumsum())[lines.starts]
+    lengths = (lines.lengths / counts)[whole]
     finer = Lines(nodes, lines.owner[whole], starts, lines.axes[whole], lengths, reach)
     return replace(mesh, points=points, lines=finer, added=len(inner))
 
 
 def _counts(model: Model, mesh: Mesh, routes: dict[str, Route], modes: int) -> Indices:
     """Into how many pieces each element is cut."""
-    lines, counts = mesh.lines, np.ones(len(mesh.lines), np.int64)
+    lines = mesh.lines
+    counts = np.ones(len(mesh.lines), np.int64)
     density = _FOR_EACH_MODE * modes / max(lines.lengths.sum(), 1e-300)
     for number, (name, member) in enumerate(model.members.items()):
         swings = member.type == "cable" and modes and model.analysis.geometry == "large" and not member.divisions
         if member.type == "beam" or swings:
-            own, stretches = lines.of(number), routes[name].lengths
+            own = lines.of(number)
+            stretches = routes[name].lengths
             spans = stretches[np.searchsorted(stretches.cumsum(), lines.reach[own].mean(1))]
             # The cells of a mesh are no spans of their own.
             wanted = np.maximum(_IN_A_STRETCH / (stretches.sum() if member.group else spans), density)

@@ -32,7 +32,10 @@ def order_chain(cells: Indices) -> Indices | None:
     for index, pair in enumerate(pairs):
         for node in pair:
             touching.setdefault(node, []).append(index)
-    node, used, path, forward = tips[0] if tips else pairs[0][0], set(), [], 0
+    node = tips[0] if tips else pairs[0][0]
+    used = set()
+    path = []
+    forward = 0
     while (cell := next((cell for cell in touching[node] if cell not in used), None)) is not None:
         used.add(cell)
         forward += pairs[cell][0] == node
@@ -43,7 +46,7 @@ def order_chain(cells: Indices) -> Indices | None:
 
 
 @dataclass(frozen=True)
-class Link:
+class TendonSpan:
     """A member in a tendon's chain. A distance d along the member is `origin + sense * d` along the chain."""
 
     member: str
@@ -51,7 +54,7 @@ class Link:
     sense: int
 
 
-def tendon_links(name: str, tendon: Tendon, routes: dict[str, Route], near: float) -> list[Link]:
+def tendon_spans(name: str, tendon: Tendon, routes: dict[str, Route], near: float) -> list[TendonSpan]:
     """Follow a tendon's members from end to end, whichever way each is drawn."""
     place = f"tendons.{name}"
     for member in tendon.members:
@@ -63,16 +66,19 @@ def tendon_links(name: str, tendon: Tendon, routes: dict[str, Route], near: floa
         return any(np.linalg.norm(point - other) <= near for other in others)
 
     point = tips[0][0] if len(tips) == 1 or meets(tips[0][1], tips[1]) else tips[0][1]
-    links: list[Link] = []
+    links: list[TendonSpan] = []
     reach = 0.0
     for member, (first, last) in zip(tendon.members, tips, strict=True):
         if not meets(point, (first, last)):
             cause = f"'{member}' does not begin where '{links[-1].member}' ends"
             raise ModelError(f"{place}.members: {cause}. List members that join end to end, in order.")
-        forward, length = meets(point, (first,)), float(routes[member].lengths.sum())
-        links.append(Link(member, reach if forward else reach + length, 1 if forward else -1))
-        point, reach = last if forward else first, reach + length
-    begin, end = tendon.profile[0][0], tendon.profile[-1][0]
+        forward = meets(point, (first,))
+        length = float(routes[member].lengths.sum())
+        links.append(TendonSpan(member, reach if forward else reach + length, 1 if forward else -1))
+        point = last if forward else first
+        reach = reach + length
+    begin = tendon.profile[0][0]
+    end = tendon.profile[-1][0]
     if begin < -near or end > reach + max(near, 1e-4 * reach) or end - begin <= 10 * near or begin >= reach:
         cause = f"it runs from {begin:g} to {end:g}, outside its members, which run from 0 to {reach:.8g}"
         raise ModelError(f"{place}.profile: {cause}. Shorten the profile, or add members.")

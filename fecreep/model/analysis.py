@@ -8,7 +8,8 @@ from fecreep.core.choice import one_of
 from fecreep.core.table import Count, Length, Measure, Number, PositiveNumber, Table, Time, Units, keyword
 from fecreep.model.geometry import FORCES, FREEDOMS, LISTED, Name, Selection
 
-MOST_STEPS, MOST_TIMES = 1_000_000, 100_000
+MOST_STEPS = 1_000_000
+MOST_TIMES = 100_000
 _Placement = Literal["drawn", "tangent"]
 
 
@@ -129,7 +130,8 @@ class Probe(Table):
             raise ValueError("position: it is a fraction of the length. Give a value from 0 to 1.")
 
     def _unit(self, units: Units) -> str:
-        length, force = units.length, units.force
+        length = units.length
+        force = units.force
         kinds = {
             length: FREEDOMS[:3],
             "rad": FREEDOMS[3:] + PLASTIC_ROTATIONS,

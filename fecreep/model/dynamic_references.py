@@ -66,7 +66,9 @@ def dynamic_names(model: Model) -> Iterator[str]:
 
 
 def dynamic_faults(model: Model) -> Iterator[str]:
-    table, start, end = dynamics_of(model), model._stages()[0].time, model.analysis.end
+    table = dynamics_of(model)
+    start = model._stages()[0].time
+    end = model.analysis.end
     for time in table.times:
         if not start <= time <= end:
             yield f"dynamics.times: {time:g} is outside the analysis, {start:g} to {end:g}. Remove it, or end later."
@@ -118,7 +120,7 @@ def _weighs(model: Model) -> bool:
     return any(model.materials[piece.material].unit_weight for piece in pieces)
 
 
-def dynamic_doubts(model: Model) -> Iterator[str]:
+def dynamic_warnings(model: Model) -> Iterator[str]:
     table = dynamics_of(model)
     if table.damping and not _forced(model):
         yield "dynamics.damping: nothing uses it. Give a passage its speeds, add a harmonic force, or remove the key."

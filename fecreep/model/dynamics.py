@@ -23,11 +23,16 @@ from fecreep.core.table import (
 )
 from fecreep.model.geometry import FORCES, Name, Names, Point, Selection, _one_of_two
 
-MOST_MODES, _MOST_AXLES, _MOST_SPEEDS, _MOST_FREQUENCIES = 300, 2000, 500, 20_000
+MOST_MODES = 300
+_MOST_AXLES = 2000
+_MOST_SPEEDS = 500
+_MOST_FREQUENCIES = 20_000
 _Weight = Annotated[float, Measure("kN", "positive")]
 _Force = Annotated[float, Measure("kN")]
 _Moment = Annotated[float, Measure("kNm")]
-_SLOWEST, _LOWEST = 0.1, 0.01  # m/s and Hz: anything less is a plain number meant per second, in a model of days
+# m/s and Hz: anything less is a plain number meant per second, in a model of days
+_SLOWEST = 0.1
+_LOWEST = 0.01
 
 
 class Dynamics(Table):

@@ -131,7 +131,7 @@ class ShellSection(Table):
                     f"{a[1]:g} and from {b[0]:g} to {b[1]:g}. {remedy}"
                 )
 
-    def _doubts(self, units: Units) -> list[str]:
+    def _warnings(self, units: Units) -> list[str]:
         layers = layers_of(self)
         return [
             f"layers: reinforcement {label(layer, k)} lies in no solid layer. Measure z from the shell's surface."

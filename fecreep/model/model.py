@@ -43,7 +43,7 @@ class Model(Table):
     harmonics: dict[Name, Harmonic] = {}
     fatigue: dict[Name, Fatigue] = {}
 
-    def _doubts(self, units: Units) -> list[str]:
+    def _warnings(self, units: Units) -> list[str]:
         doubts = []
         if not self.analysis.shear_deformation and not self.members:
             doubts.append("analysis.shear_deformation: it is for beams, and there are none. Remove the key.")

@@ -63,7 +63,8 @@ def check_tables(tables: dict[str, Any]) -> Model:
 
 def validate(kind: type[T], tables: dict[str, Any]) -> T:
     """Check the tables of a file that has `units`, report all their faults at once, and warn of what is unusual."""
-    units, tables = None, spelled(kind, tables)
+    units = None
+    tables = spelled(kind, tables)
     with suppress(ValidationError):  # reported below, with the faults that can be found without units
         units = Units.model_validate(tables.get("units"))
     try:
@@ -72,7 +73,7 @@ def validate(kind: type[T], tables: dict[str, Any]) -> T:
         faulty = {fault["loc"][:2] for fault in error.errors()}
         raise refusal(messages(error) + (_wrong_names(tables, faulty) if kind is Model else [])) from None
     assert units
-    for doubt in _doubts(checked, units, ()):
+    for doubt in _warnings(checked, units, ()):
         warn(doubt)
     return checked
 
@@ -103,10 +104,10 @@ def _wrong_names(tables: dict[str, Any], faulty: set[Place]) -> list[str]:
     return [fault for fault in faults if not any(name in fault.partition(": ")[2].split(". ")[0] for name in left_out)]
 
 
-def _doubts(value: Any, units: Units, place: Place) -> Iterator[str]:
+def _warnings(value: Any, units: Units, place: Place) -> Iterator[str]:
     if isinstance(value, Table):
-        yield from (at(place, doubt) if place else doubt for doubt in value._doubts(units))
+        yield from (at(place, doubt) if place else doubt for doubt in value._warnings(units))
         value = vars(value)
     for key, item in value.items() if isinstance(value, dict) else enumerate(value):
         if isinstance(item, Table | dict) or (isinstance(item, list) and item and isinstance(item[0], Table)):
-            yield from _doubts(item, units, (*place, key))
+            yield from _warnings(item, units, (*place, key))

@@ -99,7 +99,8 @@ def _names(model: Model) -> Iterator[str]:
 
 
 def _times(model: Model) -> Iterator[str]:
-    stages, analysis = model._stages(), model.analysis
+    stages = model._stages()
+    analysis = model.analysis
     for earlier, later in pairwise(stages):
         if later.time < earlier.time:
             yield f"stage '{later.name}': its time is before that of '{earlier.name}'. Put the stages in order."
@@ -200,7 +201,7 @@ def _nonlinear_faults(model: Model) -> Iterator[str]:
                 other = "yield_stress" if keys.yield_stress else "nonlinear_creep"
                 cause = f"in a shell '{piece.material}' cannot have both tensile_strength and {other}"
                 yield f"sections.{name}: {cause}. Remove one of them."
-    fibred = [piece.material for piece in pieces if model.materials[piece.material]._nonlinear()]
+    fibre_batches = [piece.material for piece in pieces if model.materials[piece.material]._nonlinear()]
     plastic = any(getattr(model.sections[m.section], "plastic_moment", None) for m in model.members.values())
     for name, probe in model.probes.items():
         if probe.prestress == "secondary" and plastic:
@@ -208,8 +209,8 @@ def _nonlinear_faults(model: Model) -> Iterator[str]:
                 f"probes.{name}.prestress: secondary moments rest on superposition, "
                 "which fails with a plastic_moment. Probe the whole moment."
             )
-        if probe.prestress == "secondary" and (cables or not linear or fibred):
-            why = f"the nonlinear material '{fibred[0]}'" if fibred else "cables and nonlinear geometry"
+        if probe.prestress == "secondary" and (cables or not linear or fibre_batches):
+            why = f"the nonlinear material '{fibre_batches[0]}'" if fibre_batches else "cables and nonlinear geometry"
             cause = f"secondary moments rest on superposition, which fails with {why}"
             yield f"probes.{name}.prestress: {cause}. Probe the whole moment and the primary one."
     if model.imperfection and model.imperfection.sway_y and model.analysis.plane:

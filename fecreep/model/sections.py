@@ -64,7 +64,8 @@ class Part(Piece):
         reach = ON_EDGE * max(math.dist(rings[0][0], point) for point in rings[0])
         inside = False
         for (y0, z0), (y1, z1) in (side for ring in rings for side in _sides(ring)):
-            dy, dz = y1 - y0, z1 - z0
+            dy = y1 - y0
+            dz = z1 - z0
             along = min(max(((y - y0) * dy + (z - z0) * dz) / (dy * dy + dz * dz), 0), 1)
             if math.hypot(y0 + along * dy - y, z0 + along * dz - z) <= reach:
                 return True
@@ -166,7 +167,9 @@ class TShape(_Flanged):
     shape: Literal["T"] = "T"
 
     def _rings(self) -> list[Ring]:
-        web, top, under = self.web_thickness / 2, self.width / 2, self.depth - self.flange_thickness
+        web = self.web_thickness / 2
+        top = self.width / 2
+        under = self.depth - self.flange_thickness
         return self._centred([(web, 0), (web, under), (top, under), (top, self.depth)])
 
     def _check(self, units: Units) -> None:
@@ -189,7 +192,9 @@ class IShape(_TwoFlanges):
     shape: Literal["I"] = "I"
 
     def _rings(self) -> list[Ring]:
-        web, top, under = self.web_thickness / 2, self.width / 2, self.depth - self.flange_thickness
+        web = self.web_thickness / 2
+        top = self.width / 2
+        under = self.depth - self.flange_thickness
         width, over = self._bottom()
         foot = [(width / 2, 0), (width / 2, over), (web, over)]
         return self._centred([*foot, (web, under), (top, under), (top, self.depth)])
@@ -207,7 +212,9 @@ class Box(_TwoFlanges):
 
     def _rings(self) -> list[Ring]:
         width, over = self._bottom()
-        top, outer, under = self.width / 2, width / 2, self.depth - self.flange_thickness
+        top = self.width / 2
+        outer = width / 2
+        under = self.depth - self.flange_thickness
         inner = outer - self.web_thickness
         outline = [(outer, 0), (outer, under), (top, under), (top, self.depth)]
         return self._centred(outline if top > outer else [outline[0], outline[-1]], [(inner, under), (inner, over)])
@@ -267,7 +274,7 @@ class BeamSection(Table):
         if any(part.plastic_moment for part in self.parts):
             raise ValueError("parts: a plastic_moment is that of the whole section. Write it beside 'parts'.")
 
-    def _doubts(self, units: Units) -> list[str]:
+    def _warnings(self, units: Units) -> list[str]:
         others = [part for part in self.parts if not isinstance(part, Bar)]
         return [
             f"parts: bar {label(part, k)} lies outside every other part. Check its y and z."

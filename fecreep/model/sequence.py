@@ -13,7 +13,7 @@ KINDS = ("members", "shells", "hinges", "supports", "loads", "tendons")
 
 
 @dataclass(frozen=True)
-class Change:
+class StageChange:
     """A stage with all that comes and goes in it, the first one with all that no stage adds."""
 
     stage: Stage
@@ -40,12 +40,12 @@ def staged_parts(model: Model) -> dict[str, tuple[str, int]]:
     return found
 
 
-def changes(model: Model) -> list[Change]:
+def changes(model: Model) -> list[StageChange]:
     stages = model._stages()
     later = {name for stage in stages for name in stage.add}
     everything = [name for kind in KINDS for name in getattr(model, kind)] + sorted(staged_parts(model))
     first = [name for name in everything if name not in later]
-    return [Change(stage, stage.add + ([] if k else first), stage.remove) for k, stage in enumerate(stages)]
+    return [StageChange(stage, stage.add + ([] if k else first), stage.remove) for k, stage in enumerate(stages)]
 
 
 def sequence_faults(model: Model) -> Iterator[str]:
@@ -87,7 +87,8 @@ def unknown_items(model: Model) -> Iterator[str]:
     known = dict.fromkeys(name for kind in KINDS for name in getattr(model, kind))
     for stage in model.stages:
         for name in (name for name in stage.remove + stage.add if name not in known):
-            owner, remedy = name.rpartition(".")[0], ""
+            owner = name.rpartition(".")[0]
+            remedy = ""
             if not (table := model.members.get(owner) or model.shells.get(owner)):
                 remedy = suggest(name, known)
             elif section := model.sections.get(table.section):

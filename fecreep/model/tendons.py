@@ -89,7 +89,7 @@ class Tendon(Table):
         if self.friction > 1:
             raise ValueError("friction: a coefficient above 1 is not possible in a duct. Usual values are 0.05 to 0.3.")
 
-    def _doubts(self, units: Units) -> list[str]:
+    def _warnings(self, units: Units) -> list[str]:
         stress = self.force / self.area / units._size("MPa")
         doubts = []
         if stress > 2500:

@@ -14,29 +14,29 @@ FIT_SHARE = 0.3  # of the tolerance goes to the fit, and the rest to the steps
 
 
 @dataclass
-class Use:
+class MaterialUse:
     """How a model uses a material."""
 
     law: Law
-    births: dict[float, float] = field(default_factory=dict)  # for each time of casting, when it first stands
+    activations: dict[float, float] = field(default_factory=dict)  # for each time of casting, when it first stands
 
     @property
     def youngest(self) -> float:
-        return min(time - cast for cast, time in self.births.items())
+        return min(time - cast for cast, time in self.activations.items())
 
     def kinks(self) -> Iterator[float]:
         """The times at which the law has a corner for something that stands."""
-        return (cast + age for cast, time in self.births.items() for age in self.law.kinks if cast + age > time)
+        return (cast + age for cast, time in self.activations.items() for age in self.law.kinks if cast + age > time)
 
 
-def material_uses(model: Model) -> dict[str, Use]:
-    uses: dict[str, Use] = {}
+def material_uses(model: Model) -> dict[str, MaterialUse]:
+    uses: dict[str, MaterialUse] = {}
     faults = []
-    for stage, time, item, material, cast, said in _births(model):
+    for stage, time, item, material, cast, said in activations(model):
         if material not in uses:
-            uses[material] = Use(model.materials[material]._law(model.units))
+            uses[material] = MaterialUse(model.materials[material]._law(model.units))
         use = uses[material]
-        use.births.setdefault(cast, time)
+        use.activations.setdefault(cast, time)
         place = f"stage '{stage}': '{item}' is added at time {time:g}"
         if time < cast and (said or model.materials[material].law != "elastic"):
             faults.append(
@@ -51,28 +51,29 @@ def material_uses(model: Model) -> dict[str, Use]:
     return uses
 
 
-def _births(model: Model) -> Iterator[tuple[str, float, str, str, float, bool]]:
+def activations(model: Model) -> Iterator[tuple[str, float, str, str, float, bool]]:
     """Stage, time, item, material, time of casting, and whether the model gives that time."""
-    staged, standing = staged_parts(model), set[str]()
+    staged = staged_parts(model)
+    active_names = set[str]()
     for change in changes(model):
         when = change.stage.name, change.stage.time
-        standing = standing.difference(change.removed).union(change.added)
+        active_names = active_names.difference(change.removed).union(change.added)
         for name in change.added:
             owner, only = staged.get(name, (name, None))
             if name in model.tendons:
                 yield *when, name, model.tendons[name].material, 0.0, False
-            if owner not in standing or not (table := model.members.get(owner) or model.shells.get(owner)):
+            if owner not in active_names or not (table := model.members.get(owner) or model.shells.get(owner)):
                 continue
             if foundation := getattr(table, "foundation", None):
                 yield *when, owner, foundation.material, 0.0, False
             for number, piece in enumerate(pieces_of(model.sections[table.section])):
                 item = f"{owner}.{piece.name}" if piece.name else owner
-                if only in (None, number) and (item not in staged or item in standing):
+                if only in (None, number) and (item not in staged or item in active_names):
                     said = piece.cast is not None or "cast" in table.model_fields_set
                     yield *when, item, piece.material, table.cast if piece.cast is None else piece.cast, said
 
 
-def shortest_step(model: Model, uses: dict[str, Use], gap: float, resolution: float) -> float:
+def shortest_step(model: Model, uses: dict[str, MaterialUse], gap: float, resolution: float) -> float:
     """A step after a jump that is short enough for every material, and for the `gap` to the next time to be hit."""
     most = max(gap / 30, resolution)
     tolerance = model.analysis.tolerance
@@ -81,14 +82,16 @@ def shortest_step(model: Model, uses: dict[str, Use], gap: float, resolution: fl
     )
 
 
-def windows(model: Model, use: Use) -> tuple[tuple[float, float], float]:
+def windows(model: Model, use: MaterialUse) -> tuple[tuple[float, float], float]:
     """The least and the greatest age at which a material is loaded, and the longest duration."""
     end = model.analysis.end
-    return (use.youngest, end - min(use.births)), end - min(use.births.values())
+    return (use.youngest, end - min(use.activations)), end - min(use.activations.values())
 
 
-def fit_chains(model: Model, uses: dict[str, Use], shortest: float) -> dict[str, Chain]:
-    chains, tolerance, century = {}, FIT_SHARE * model.analysis.tolerance, 100 * model.units._size("year")
+def fit_chains(model: Model, uses: dict[str, MaterialUse], shortest: float) -> dict[str, Chain]:
+    chains = {}
+    tolerance = FIT_SHARE * model.analysis.tolerance
+    century = 100 * model.units._size("year")
     for name, use in uses.items():
         (youngest, oldest), longest = windows(model, use)
         # A chain that reaches beyond the end lets a resumed run go further. A user's function may not reach there.

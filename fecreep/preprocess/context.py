@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from fecreep.core.errors import ModelError, warn
 from fecreep.materials.chain import Chain
 from fecreep.mesh.mesh import Mesh
-from fecreep.mesh.routes import Link
+from fecreep.mesh.routes import TendonSpan
 from fecreep.model.layers import layers_of
 from fecreep.model.model import Model
 from fecreep.model.sections import parts_of
@@ -33,10 +33,10 @@ def placed(place: str) -> Iterator[None]:
 
 
 @dataclass
-class Setting:
+class ModelContext:
     model: Model
     mesh: Mesh
-    links: dict[str, list[Link]]
+    tendon_spans: dict[str, list[TendonSpan]]
     chains: dict[str, Chain]
     _derived: dict[str, Any] = field(default_factory=dict)
     _moduli: dict[str, float] = field(default_factory=dict)
@@ -53,7 +53,7 @@ class Setting:
             self._derived[key] = derive()
         return self._derived[key]
 
-    def with_mesh(self, mesh: Mesh) -> "Setting":
+    def with_mesh(self, mesh: Mesh) -> "ModelContext":
         """The same model on a mesh whose nodes have been moved."""
         return replace(self, mesh=mesh, _derived={})
 
@@ -66,7 +66,7 @@ class Setting:
         name = self.model.members[member].section
         if name not in self._beams:
             self._beams[name] = self._properties(BeamProperties, name, parts_of(self.model.sections[name]))
-            for doubt in self._beams[name].doubts:
+            for doubt in self._beams[name].warnings:
                 warn(f"sections.{name}: {doubt}")
         return self._beams[name]
 

@@ -2,24 +2,28 @@
 
 import numpy as np
 
-from fecreep.materials.catalogue import recipe
+from fecreep.materials.catalogue import inelastic_factory
 from fecreep.model.sequence import pieces_of
-from fecreep.preprocess.context import Setting
+from fecreep.preprocess.context import ModelContext
 
-_LINE, _CELL = 6_000, 6_000  # bytes of an element's matrices; a triangle has 0.6 of a quadrilateral's
+# bytes of an element's matrices; a triangle has 0.6 of a quadrilateral's
+_LINE = 6_000
+_CELL = 6_000
 _ARRAYS = 7  # of stress or strain at each point, beside its Kelvin units
 
 
-def elements_size(setting: Setting) -> float:
+def elements_size(context: ModelContext) -> float:
     """A low estimate of the bytes of all elements with their histories."""
-    model, mesh = setting.model, setting.mesh
-    linear = {name for name in setting.chains if not recipe(model.materials[name], model.units)}
+    model = context.model
+    mesh = context.mesh
+    linear = {name for name in context.chains if not inelastic_factory(model.materials[name], model.units)}
     nodal = linear if model.analysis.geometry == "linear" else set()
     materials = {
-        name: {piece.material for piece in pieces_of(section)} & setting.chains.keys()
+        name: {piece.material for piece in pieces_of(section)} & context.chains.keys()
         for name, section in model.sections.items()
     }
-    members, shells = [m.section for m in model.members.values()], [s.section for s in model.shells.values()]
+    members = [m.section for m in model.members.values()]
+    shells = [s.section for s in model.shells.values()]
     total = 0.0
     # The stresses of an element, and the numbers that take their place if its nodes keep its history.
     for elements, sections, matrices, stresses, fewer in (
@@ -29,7 +33,7 @@ def elements_size(setting: Setting) -> float:
     ):
         sizes = {
             name: 8 * (_ARRAYS + len(chain.taus)) * (fewer if name in nodal else stresses)
-            for name, chain in setting.chains.items()
+            for name, chain in context.chains.items()
         }
         for count, section in zip(np.diff(elements.starts).tolist(), sections, strict=True):
             total += count * (matrices + sum(sizes[name] for name in materials[section]))

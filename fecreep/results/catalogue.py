@@ -27,7 +27,8 @@ _MOVES = _of("L", "ux uy uz") | _of("rad", "rx ry rz")
 _SECTION = _of("F", "N Vy Vz") | _of("F*L", "T My Mz")
 _SHELL = _of("F/L", "Nxx Nyy Nxy") | _of("F*L/L", "Mxx Myy Mxy") | _of("F/L", "Qx Qy")
 _LOSSES = _of("F", "friction anchor_set elastic creep shrinkage relaxation")
-_VALUES, _SLOPES = "a_xx a_yy a_xy", "b_xx b_yy b_xy"
+_VALUES = "a_xx a_yy a_xy"
+_SLOPES = "b_xx b_yy b_xy"
 FACES = "bottom_xx bottom_yy bottom_xy top_xx top_yy top_xy"
 
 FIELDS = {

@@ -32,11 +32,13 @@ def of_probes(results: ResultsFile) -> Columns:
 
 def of_field(results: ResultsFile, name: str, values: Floats, where: Mapping[str, Names]) -> Columns:
     """`values` are the chosen rows of the field. Each station of a row becomes a row."""
-    kind, units = results._kind(name), results.info["units"]
+    kind = results._kind(name)
+    units = results.info["units"]
     flat = values.reshape(-1, len(kind.components))
     labels: dict[str, Any] = {"row": np.arange(len(flat))}
     if kind.rows:
-        stations, layout = len(flat) // max(len(values), 1), results._layout
+        stations = len(flat) // max(len(values), 1)
+        layout = results._layout
         chosen = layout.select(kind.rows, where, name).repeat(stations)
         labels = {key: column[chosen] for key, column in layout.labels(kind.rows, stations or 1).items()}
     return Columns(
@@ -52,7 +54,8 @@ def _extremes(states: Iterable[tuple[float, Floats]]) -> dict[str, Floats]:
         for key, beyond in (("min", np.less), ("max", np.greater)):
             best, when = (found.setdefault(k, np.full(values.shape, np.nan)) for k in (key, f"{key}_time"))
             better = beyond(values, best) | (np.isnan(best) & ~np.isnan(values))
-            best[better], when[better] = values[better], time
+            best[better] = values[better]
+            when[better] = time
     return found
 
 
@@ -69,10 +72,12 @@ def probe_envelope(results: ResultsFile, rows: slice) -> Columns:
 
 
 def field_envelope(results: ResultsFile, name: str, states: list[str], where: Mapping[str, Names]) -> Columns:
-    rows, components = results._chosen(name, where), results._kind(name).components
+    rows = results._chosen(name, where)
+    components = results._kind(name).components
     found = _extremes((results.times[results._kept[state]], results._read(name, state)[rows]) for state in states)
     whole = of_field(results, name, found["min"], where)
-    values, units = {key: column for key, column in whole.values.items() if key not in components}, whole.units
+    values = {key: column for key, column in whole.values.items() if key not in components}
+    units = whole.units
     for k, component in enumerate(components):
         for key, array in found.items():
             values[f"{component}_{key}"] = array.reshape(-1, len(components))[:, k]

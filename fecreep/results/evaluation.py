@@ -6,7 +6,7 @@ import numpy as np
 
 from fecreep.core.arrays import Floats
 from fecreep.core.errors import ModelError, refuse
-from fecreep.integration.batch import make_lots
+from fecreep.integration.batch import make_part_groups
 from fecreep.mesh.mesh import NEAR, along
 from fecreep.model.analysis import LOSSES, MEMBER_FORCES, PLASTIC_ROTATIONS, SHELL_FORCES, Probe
 from fecreep.model.geometry import FORCES, FREEDOMS
@@ -23,8 +23,11 @@ _PLACE = "probe"
 
 class Evaluation:
     def __init__(self, results: ResultsFile, keys: dict[str, Any]) -> None:
-        self._results, self._layout, self._setting = results, results._layout, results._stored.setting
-        self._model, self._mesh = self._setting.model, self._setting.mesh
+        self._results = results
+        self._layout = results._layout
+        self._context = results._stored.context
+        self._model = self._context.model
+        self._mesh = self._context.mesh
         self._probe = probe = validate_table(Probe, keys, self._model.units, _PLACE)
         for key in ("member", "shell"):
             if name := getattr(probe, key):
@@ -39,7 +42,7 @@ class Evaluation:
 
     def _series(self, field: str, rows: Any) -> Floats:
         """(states, …) of some rows. Only they are read."""
-        if self._setting.model.form and field not in self._results.fields:
+        if self._context.model.form and field not in self._results.fields:
             raise ModelError(f"{_PLACE}: a found form has only membrane forces and reactions. Run the found model.")
         with self._results._opened() as file:
             return np.array([file["fields"][state][field][rows] for state in self._results._kept], float)
@@ -54,7 +57,8 @@ class Evaluation:
 
     def _greatest(self, piece: str, row: int, fraction: float = 0) -> Floats:
         """A result of a nonlinear material, of which the fields hold the greatest in each part or layer."""
-        quantity, field = self._probe.quantity, f"{piece}_{self._probe.quantity}"
+        quantity = self._probe.quantity
+        field = f"{piece}_{self._probe.quantity}"
         if self._probe.y is not None or self._probe.z is not None:
             remedy = "Leave out y and z, or give the model this probe and run it again."
             raise ModelError(f"{_PLACE}: only the greatest '{quantity}' in a part is kept. {remedy}")
@@ -75,7 +79,8 @@ class Evaluation:
         return np.where(np.isnan(each).all(1), np.nan, np.nansum(each, axis=1))
 
     def _member(self) -> Floats:
-        probe, layout = self._probe, self._layout
+        probe = self._probe
+        layout = self._layout
         assert probe.member and probe.position is not None
         line, fraction = self._mesh.locate(probe.member, probe.position, _PLACE)
         if probe.quantity in PLASTIC_ROTATIONS:
@@ -88,12 +93,14 @@ class Evaluation:
                 remedy = 'Give the model a probe with prestress = "secondary", and run it again.'
                 raise ModelError(f"{_PLACE}.prestress: the run did not find the secondary forces. {remedy}")
             return self._station(field, line, fraction)[:, MEMBER_FORCES.index(probe.quantity)]
-        section = self._setting.beam_section(probe.member)
+        section = self._context.beam_section(probe.member)
         part, point = part_point(probe, _PLACE, section)
         # The rows of an element that have one material are in the order of the section.
         material = section.parts[part].material
-        lots = make_lots(probe.member, self._model.members[probe.member].cast, section.parts, (), slice(0))
-        number = [part in lot.parts for lot in lots if lot.material == material].index(True)
+        part_groups = make_part_groups(
+            probe.member, self._model.members[probe.member].cast, section.parts, (), slice(0)
+        )
+        number = [part in part_group.parts for part_group in part_groups if part_group.material == material].index(True)
         alike = layout.select("part_rows", {"material": material}, "part_stress") & (layout["part_rows/line"] == line)
         row = int(np.flatnonzero(alike)[number])
         if probe.quantity in MEMBER_FORCES:
@@ -105,9 +112,11 @@ class Evaluation:
         return self._station(f"part_{probe.quantity}", row, fraction) @ [1, *point]
 
     def _shell(self) -> Floats:
-        probe, layout = self._probe, self._layout
+        probe = self._probe
+        layout = self._layout
         assert probe.shell and probe.at
-        number, section = self._mesh.shells[probe.shell], self._setting.shell_section(probe.shell)
+        number = self._mesh.shells[probe.shell]
+        section = self._context.shell_section(probe.shell)
         own = layout["shell_rows/shell"] == number
         node = self._mesh.node(probe.at, f"{_PLACE}.at", layout["shell_rows/node"][own])
         layers = np.flatnonzero(
@@ -127,9 +136,10 @@ class Evaluation:
         whole = self._series("shell_force", row)[:, column]
         if not probe.part:
             return whole
-        layer, stresses = choose(probe, _PLACE, section.layers, []), self._series("layer_stress", layers)
+        layer = choose(probe, _PLACE, section.layers, [])
+        stresses = self._series("layer_stress", layers)
         if column >= 6:  # the layers that stand share the shear force by their stiffness
-            moduli = np.array([self._setting.modulus(piece.material) for piece in section.layers])
+            moduli = np.array([self._context.modulus(piece.material) for piece in section.layers])
             shares = section.matrices[:, column, column] * moduli + 0 * stresses[:, :, 0, 0]
             with np.errstate(invalid="ignore"):
                 return whole * shares[:, layer] / np.nansum(shares, axis=1)

@@ -16,20 +16,24 @@ _LISTED = 12
 
 class Fields:
     def __init__(self, structure: Structure, prestressed: Structure | None) -> None:
-        self._structure, self._prestressed, self._mesh = structure, prestressed, structure.mesh
+        self._structure = structure
+        self._prestressed = prestressed
+        self._mesh = structure.mesh
         self._recoveries = [Recovery(structure, shell) for shell in self._mesh.shells]
         self._layers = [
             (number, k, layer)
             for shell, number in self._mesh.shells.items()
-            for k, layer in enumerate(structure.setting.shell_section(shell).layers)
+            for k, layer in enumerate(structure.context.shell_section(shell).layers)
         ]
         held = structure.supports.nodes.values()
         self._supported = np.unique(np.concatenate([np.zeros(0, np.int64), *held]))
 
     def layout(self) -> dict[str, Any]:
         """The datasets under /mesh."""
-        mesh, beams, lines = self._mesh, self._structure.beams, self._mesh.lines
-        model = self._structure.setting.model
+        mesh = self._mesh
+        beams = self._structure.beams
+        lines = self._mesh.lines
+        model = self._structure.context.model
         offsets = np.array([member.offset for member in model.members.values()], float).reshape(-1, 2)
         tables: dict[str, Any] = {
             "points": mesh.points,
@@ -53,13 +57,13 @@ class Fields:
             tables |= {f"{name}/nodes": mesh.cells[corners].nodes, f"{name}/shell": mesh.cells[corners].owner}
         if beams:
             batches = beams.parts.batches
-            lots = [lot for batch in batches for lot in batch.lots]
-            firsts = np.cumsum([0] + [len(batch.lots) for batch in batches])
+            part_groups = [part_group for batch in batches for part_group in batch.part_groups]
+            firsts = np.cumsum([0] + [len(batch.part_groups) for batch in batches])
             tables |= {
-                "parts/name": [lot.name or "" for lot in lots],
-                "parts/material": [lot.material for lot in lots],
+                "parts/name": [part_group.name or "" for part_group in part_groups],
+                "parts/material": [part_group.material for part_group in part_groups],
                 "part_rows/part": np.concatenate(
-                    [b.lot_of[::3] + first for b, first in zip(batches, firsts, strict=False)]
+                    [b.part_group_of[::3] + first for b, first in zip(batches, firsts, strict=False)]
                 ),
                 "part_rows/line": np.concatenate([batch.points[::3] // 3 for batch in batches]),
             }
@@ -67,10 +71,8 @@ class Fields:
             tables |= self._tendon_tables()
         if self._recoveries:
             counts = np.array([len(recovery.nodes) for recovery in self._recoveries])
-            shells, sections = (
-                [shell for shell, _, _ in self._layers],
-                [self._structure.setting.shell_section(s) for s in mesh.shells],
-            )
+            shells = [shell for shell, _, _ in self._layers]
+            sections = [self._structure.context.shell_section(s) for s in mesh.shells]
             tables |= {
                 "shell_rows/shell": np.repeat(np.arange(len(counts)), counts),
                 "shell_rows/node": np.concatenate([recovery.nodes for recovery in self._recoveries]),
@@ -87,17 +89,20 @@ class Fields:
     def _tendon_tables(self) -> dict[str, Any]:
         """The rows in members come first, and then those in shells."""
         structure = self._structure
-        profiles = {name: profile for some in structure.tendons for name, profile in some.profiles.items()}
-        counts = [len(profile.spans) for profile in profiles.values()]
-        lines, places, first = np.full(sum(counts), -1), np.full((sum(counts), 3, 2), np.nan), 0
-        for profile in structure.beams.tendons.profiles.values() if structure.beams else ():
+        paths = {name: profile for some in structure.tendons for name, profile in some.paths.items()}
+        counts = [len(profile.spans) for profile in paths.values()]
+        lines = np.full(sum(counts), -1)
+        places = np.full((sum(counts), 3, 2), np.nan)
+        first = 0
+        for profile in structure.beams.tendons.paths.values() if structure.beams else ():
             rows = slice(first, first := first + len(profile.spans))
-            lines[rows], places[rows] = profile.elements, profile.course(STATIONS)[0]
+            lines[rows] = profile.elements
+            places[rows] = profile.course(STATIONS)[0]
         tables = {
-            "tendons": list(profiles),
+            "tendons": list(paths),
             "tendon_rows/tendon": np.repeat(np.arange(len(counts)), counts),
             "tendon_rows/line": lines,
-            "tendon_rows/reach": np.concatenate([profile.spans for profile in profiles.values()]),
+            "tendon_rows/reach": np.concatenate([profile.spans for profile in paths.values()]),
             "tendon_rows/place": places,
         }
         if structure.shell_tendons:
@@ -107,8 +112,9 @@ class Fields:
 
     def values(self) -> dict[str, Floats]:
         """NaN marks what does not stand. Stresses and strains of parts are many, and are kept in single precision."""
-        structure, beams = self._structure, self._structure.beams
-        absent = np.where(structure.alive, 0, np.nan)[:, None]
+        structure = self._structure
+        beams = self._structure.beams
+        absent = np.where(structure.active_nodes, 0, np.nan)[:, None]
         fields = {
             "displacement": structure.displacements + absent,
             "reaction": (structure.reactions() + absent)[self._supported],
@@ -135,7 +141,7 @@ class Fields:
             if self._prestressed:
                 fields["secondary_force"] = members.member_forces(self._prestressed, every, STATIONS)
         if structure.tendons:
-            each = [members.tendon_state(some, name, STATIONS) for some in structure.tendons for name in some.profiles]
+            each = [members.tendon_state(some, name, STATIONS) for some in structure.tendons for name in some.paths]
             fields["tendon_force"], fields["tendon_loss"] = map(np.concatenate, zip(*each, strict=True))
         if self._recoveries:
             fields["shell_force"] = np.concatenate([recovery.forces() for recovery in self._recoveries])

@@ -14,12 +14,13 @@ import numpy as np
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import ModelError, suggest
 from fecreep.results.catalogue import Kind, kind_of
-from fecreep.results.index import Layout
+from fecreep.results.index import ResultIndex
 
 if TYPE_CHECKING:
     from fecreep.results.stored import Stored
 
-FORMAT, FORMAT_VERSION = "fecreep results", 1
+FORMAT = "fecreep results"
+FORMAT_VERSION = 1
 
 
 class ResultsFile:
@@ -59,7 +60,7 @@ class ResultsFile:
         return list(self._shapes)
 
     @cached_property
-    def _layout(self) -> Layout:
+    def _layout(self) -> ResultIndex:
         tables = {}
 
         def note(name: str, item: Any) -> None:
@@ -69,7 +70,7 @@ class ResultsFile:
         with self._opened() as file:
             if "mesh" in file:
                 file["mesh"].visititems(note)
-        return Layout(tables)
+        return ResultIndex(tables)
 
     @cached_property
     def _stored(self) -> "Stored":

@@ -23,7 +23,7 @@ _COUNTED = {
 _CELLS = ("triangles", "quadrilaterals")
 
 
-class Layout:
+class ResultIndex:
     """The tables under /mesh. One that the file lacks is empty."""
 
     def __init__(self, tables: Mapping[str, Any]) -> None:
@@ -68,7 +68,8 @@ class Layout:
 
     def select(self, rows: str, where: Mapping[str, Names], field: str) -> Mask:
         """The rows that belong to one of the names under every key."""
-        chosen, owners = np.ones(self.counts[rows], bool), self.owners(rows)
+        chosen = np.ones(self.counts[rows], bool)
+        owners = self.owners(rows)
         keys = [*(owners or ("member", "shell")), "group"]
         for key, given in where.items():
             if given is None:
@@ -113,7 +114,8 @@ class Layout:
 
     def places(self, rows: str, fractions: Floats) -> Floats:
         """(rows, fractions, 3) along the line between each element's nodes, or along a tendon."""
-        lines, places = self.lines(rows), self.between(rows, self.points, fractions)
+        lines = self.lines(rows)
+        places = self.between(rows, self.points, fractions)
         if rows == "tendon_rows" and len(own := lines[lines >= 0]):
             arms = parabola(fractions) @ self["tendon_rows/place"][: len(own)] + self["lines/offset"][own, None]
             places[: len(own)] += arms @ self["lines/axes"][own, 1:]
@@ -128,10 +130,12 @@ class Layout:
             for key, (names, index) in self.owners(rows).items()
         }
         if rows in ALONG:
-            fractions, lines = np.linspace(0, 1, 3) if stations == 3 else np.array([0.5]), self.lines(rows)
+            fractions = np.linspace(0, 1, 3) if stations == 3 else np.array([0.5])
+            lines = self.lines(rows)
             owner = self["tendon_rows/tendon"] if rows == "tendon_rows" else self["lines/member"][lines]
             reach = self["tendon_rows/reach"] if rows == "tendon_rows" else self["lines/reach"][lines]
-            first, last = np.full(owner.max() + 1, np.inf), np.full(owner.max() + 1, -np.inf)
+            first = np.full(owner.max() + 1, np.inf)
+            last = np.full(owner.max() + 1, -np.inf)
             np.minimum.at(first, owner, reach.min(1))
             np.maximum.at(last, owner, reach.max(1))
             distance = reach[:, :1] + fractions * np.diff(reach)

@@ -6,7 +6,7 @@ from fecreep.core import quadrature
 from fecreep.core.arrays import Floats, Indices
 from fecreep.elements.beam import statics
 from fecreep.elements.beam.tendons import levers
-from fecreep.integration.batch import Batch
+from fecreep.integration.batch import MaterialBatch
 from fecreep.structure.structure import Structure
 from fecreep.tendons.steel import Tendons
 
@@ -26,14 +26,18 @@ def member_forces(structure: Structure, elements: Indices, fractions: Floats) ->
     return reported(forces)
 
 
-def part_state(structure: Structure, batch: Batch, firsts: Indices, fractions: Floats) -> tuple[Floats, Floats, Floats]:
+def part_state(
+    structure: Structure, batch: MaterialBatch, firsts: Indices, fractions: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Stress, strain and forces of a part in some elements, given by their first rows in the batch.
 
     Stress and strain are planes (value at the axis, slope along y, slope along z).
     """
-    beams, along = structure.beams, quadrature.interpolation(fractions)
+    beams = structure.beams
+    along = quadrature.interpolation(fractions)
     assert beams
-    rows, elements = (firsts[:, None] + np.arange(3)).ravel(), batch.points[firsts] // 3
+    rows = (firsts[:, None] + np.arange(3)).ravel()
+    elements = batch.points[firsts] // 3
     states = batch.stress(rows), beams.parts.strain_of(batch, rows), beams.parts.forces_of(batch, rows)
     stress, strain, forces = (along @ state.reshape(-1, 3, 6) for state in states)
     if structure.bedding:  # what the ground adds between the nodes is shared out by stiffness
@@ -52,7 +56,9 @@ def part_state(structure: Structure, batch: Batch, firsts: Indices, fractions: F
 
 def tendon_state(tendons: Tendons, name: str, fractions: Floats) -> tuple[Floats, Floats]:
     """A tendon's force (elements, fractions), and its losses by cause (elements, fractions, 6)."""
-    profile, rows, along = tendons.profiles[name], tendons.rows[name], quadrature.interpolation(fractions)
+    profile = tendons.paths[name]
+    rows = tendons.rows[name]
+    along = quadrature.interpolation(fractions)
     pulled, anchored = profile.initial(fractions)
     later = along @ tendons.later_losses(name) * profile.tendon.area
     losses = np.concatenate([np.stack([profile.tendon.force - pulled, pulled - anchored], axis=-1), later], axis=-1)
@@ -63,9 +69,10 @@ def tendon_state(tendons: Tendons, name: str, fractions: Floats) -> tuple[Floats
 def primary_forces(structure: Structure, fractions: Floats, element: int | None = None) -> Floats:
     """What the tendons alone exert on the rest of each section: right for one `element`, or for all."""
     assert structure.beams
-    tendons, forces = structure.beams.tendons, np.zeros((len(structure.beams.nodes), len(fractions), 6))
-    for name, profile in tendons.profiles.items():
-        if name in structure.standing and (element is None or element in profile.elements):
+    tendons = structure.beams.tendons
+    forces = np.zeros((len(structure.beams.nodes), len(fractions), 6))
+    for name, profile in tendons.paths.items():
+        if name in structure.active_names and (element is None or element in profile.elements):
             forces[profile.elements] -= tendon_state(tendons, name, fractions)[0][..., None] * levers(
                 *profile.course(fractions)
             )

@@ -43,10 +43,8 @@ def layer_point(probe: Probe, place: str, section: ShellProperties) -> tuple[int
     if probe.quantity in ("stress", "strain") and isinstance(section.layers[layer], Layer) != bool(probe.component):
         remedy = "They have one direction: remove it." if probe.component else 'Give "xx", "yy" or "xy".'
         raise ModelError(f"{place}.component: a solid layer needs it, and reinforcement and ribs have none. {remedy}")
-    column, z = (
-        ("xx", "yy", "xy").index(probe.component or "xx"),
-        section.heights[layer] if probe.z is None else probe.z,
-    )
+    column = ("xx", "yy", "xy").index(probe.component or "xx")
+    z = section.heights[layer] if probe.z is None else probe.z
     return layer, column, z
 
 

@@ -21,9 +21,12 @@ Reading = Callable[[], float]
 class Probes:
     def __init__(self, structure: Structure, prestressed: Structure | None) -> None:
         """`prestressed` is the same structure under its tendons alone."""
-        self._structure, self._prestressed = structure, prestressed
-        self._model, self._mesh = structure.setting.model, structure.mesh
-        self._readings, faults = [], []
+        self._structure = structure
+        self._prestressed = prestressed
+        self._model = structure.context.model
+        self._mesh = structure.mesh
+        self._readings = []
+        faults = []
         self.sections: dict[str, tuple[int, float]] = {}  # by a probe's place: the element and fraction that it reads
         self.materials: dict[str, str] = {}  # likewise, for the stress in a part or layer
         for name, probe in self._model.probes.items():
@@ -65,23 +68,30 @@ class Probes:
         assert probe.at
         if probe.quantity in FREEDOMS:
             at = self._mesh.node(probe.at, f"{place}.at"), FREEDOMS.index(probe.quantity)
-            return lambda: structure.pose.start[at] + structure.pose.increment[at] if structure.alive[at[0]] else np.nan
-        nodes, column = self._mesh.select(probe.at, f"{place}.at"), FORCES.index(probe.quantity)
+            return lambda: (
+                structure.configuration.start[at] + structure.configuration.increment[at]
+                if structure.active_nodes[at[0]]
+                else np.nan
+            )
+        nodes = self._mesh.select(probe.at, f"{place}.at")
+        column = FORCES.index(probe.quantity)
         if not any(np.isin(nodes, held).any() for held in structure.supports.nodes.values()):
             raise ModelError(f"{place}.at: no support is there, so there is no reaction. Select supported nodes.")
 
         def reaction() -> float:
             if self._reactions is None:
                 self._reactions = structure.reactions()
-            return self._reactions[nodes, column].sum() if structure.alive[nodes].any() else np.nan
+            return self._reactions[nodes, column].sum() if structure.active_nodes[nodes].any() else np.nan
 
         return reaction
 
     def _member(self, probe: Probe, place: str) -> Reading:
-        structure, name = self._structure, probe.member
+        structure = self._structure
+        name = probe.member
         assert name and probe.position is not None and structure.beams
         element, fraction = self.sections[place] = self._mesh.locate(name, probe.position, place)
-        elements, fractions = np.array([element]), np.array([fraction])
+        elements = np.array([element])
+        fractions = np.array([fraction])
         if probe.quantity in PLASTIC_ROTATIONS:
             return self._plastic(probe, place, element, fraction)
         if probe.quantity in MEMBER_FORCES:
@@ -93,25 +103,26 @@ class Probes:
             if not probe.part:
                 source = self._prestressed if probe.prestress and self._prestressed else structure
                 return lambda: members.member_forces(source, elements, fractions)[0, 0, column]
-        part, point = part_point(probe, place, structure.setting.beam_section(name))
-        lot = structure.beams.parts.lot(name, part)
+        part, point = part_point(probe, place, structure.context.beam_section(name))
+        part_group = structure.beams.parts.part_group(name, part)
         if probe.quantity == "stress":
-            self.materials[place] = lot.material
-        firsts = 3 * elements - lot.points.start + lot.rows.start
+            self.materials[place] = part_group.material
+        firsts = 3 * elements - part_group.points.start + part_group.rows.start
         if probe.quantity in MEMBER_FORCES:
-            return lambda: members.part_state(structure, lot.batch, firsts, fractions)[2][0, 0, column]
+            return lambda: members.part_state(structure, part_group.batch, firsts, fractions)[2][0, 0, column]
         if probe.quantity not in ("stress", "strain"):
-            fibres.require(lot, probe.quantity, place)
+            fibres.require(part_group, probe.quantity, place)
             where = None if probe.y is None and probe.z is None else point
-            return fibres.member_reading(lot, part, where, element, fractions, probe.quantity)
-        if probe.quantity == "stress" and isinstance(lot.batch, FibreBatch):
-            return fibres.member_reading(lot, part, point, element, fractions, probe.quantity)
+            return fibres.member_reading(part_group, part, where, element, fractions, probe.quantity)
+        if probe.quantity == "stress" and isinstance(part_group.batch, FibreBatch):
+            return fibres.member_reading(part_group, part, point, element, fractions, probe.quantity)
         which = ("stress", "strain").index(probe.quantity)
-        return lambda: members.part_state(structure, lot.batch, firsts, fractions)[which][0, 0] @ [1, *point]
+        return lambda: members.part_state(structure, part_group.batch, firsts, fractions)[which][0, 0] @ [1, *point]
 
     def _plastic(self, probe: Probe, place: str, element: int, fraction: float) -> Reading:
         """The turn of the member's hinges on both sides of a node."""
-        beams, member = self._structure.beams, self._model.members[probe.member or ""]
+        beams = self._structure.beams
+        member = self._model.members[probe.member or ""]
         assert beams
         if not getattr(self._model.sections[member.section], "plastic_moment", None):
             raise ModelError(
@@ -125,17 +136,17 @@ class Probes:
             beams.lines.owner == beams.lines.owner[element]
         )[:, None]
         rows, columns = np.nonzero(ends)
-        at, hinges = (rows, columns + 2 * PLASTIC_ROTATIONS.index(probe.quantity)), beams.plastic
+        at = (rows, columns + 2 * PLASTIC_ROTATIONS.index(probe.quantity))
+        hinges = beams.plastic
         return lambda: (hinges.rotations[at] + hinges.turning[at]).sum() if beams.active[element] else np.nan
 
     def _shell(self, probe: Probe, place: str) -> Reading:
         assert probe.shell and probe.at
-        number, cells = self._mesh.shells[probe.shell], self._mesh.cells.values()
+        number = self._mesh.shells[probe.shell]
+        cells = self._mesh.cells.values()
         node = self._mesh.node(probe.at, f"{place}.at", np.concatenate([c.nodes[c.of(number)].ravel() for c in cells]))
-        recovery, section = (
-            Recovery(self._structure, probe.shell, node),
-            self._structure.setting.shell_section(probe.shell),
-        )
+        recovery = Recovery(self._structure, probe.shell, node)
+        section = self._structure.context.shell_section(probe.shell)
         row = int(np.searchsorted(recovery.nodes, node))
         if recovery.folded[row]:
             warn(
@@ -143,14 +154,12 @@ class Probes:
                 "Make each side a shell."
             )
         if probe.quantity in SHELL_FORCES:
-            column, only = (
-                SHELL_FORCES.index(probe.quantity),
-                choose(probe, place, section.layers, []) if probe.part else None,
-            )
+            column = SHELL_FORCES.index(probe.quantity)
+            only = choose(probe, place, section.layers, []) if probe.part else None
             return lambda: recovery.forces(only)[row, column]
         layer, column, z = layer_point(probe, place, section)
         if probe.quantity not in ("stress", "strain"):
-            fibres.require(recovery.lots(layer)[0], probe.quantity, place)
+            fibres.require(recovery.part_groups(layer)[0], probe.quantity, place)
             return lambda: fibres.layer_values(recovery, layer, fibres.result(probe.quantity), probe.z)[row]
         if probe.quantity == "stress":
             self.materials[place] = section.layers[layer].material
@@ -160,8 +169,8 @@ class Probes:
     def _tendon(self, probe: Probe, place: str) -> Reading:
         name = probe.tendon
         assert name and probe.position is not None
-        tendons = next(tendons for tendons in self._structure.tendons if name in tendons.profiles)
-        profile = tendons.profiles[name]
+        tendons = next(tendons for tendons in self._structure.tendons if name in tendons.paths)
+        profile = tendons.paths[name]
         index, fraction = along(np.sort(profile.spans, axis=1), probe.position)
         fractions = np.array([fraction if profile.forward[index] else 1 - fraction])
         if profile.tendon.members:

@@ -99,7 +99,8 @@ class Results(ResultsFile):
 
         Those of a field are over the kept states. Without a name, those of all probes are over every step.
         """
-        first, last = self._bound(start, "start", 0), self._bound(end, "end", len(self.times) - 1)
+        first = self._bound(start, "start", 0)
+        last = self._bound(end, "end", len(self.times) - 1)
         states = [state for state, row in self._kept.items() if first <= row <= last]
         if first > last or (name is not None and not states):
             raise ModelError("envelope: nothing is kept from that start to that end. Give a longer stretch of time.")

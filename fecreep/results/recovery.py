@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from fecreep.core.arrays import Floats, Indices
 from fecreep.elements.shell.strains import gradients
-from fecreep.integration.batch import Lot
+from fecreep.integration.batch import PartGroup
 from fecreep.mesh.geometry import projected_axes
 from fecreep.structure.structure import Structure
 
@@ -20,8 +20,10 @@ class Recovery:
 
     def __init__(self, structure: Structure, shell: str, around: int | None = None) -> None:
         """With `around`, only the cells that this node's values need."""
-        self.shell, self._setting, number = shell, structure.setting, structure.mesh.shells[shell]
-        self._blocks = [block for block in structure.shells if shell in block.parts.lots]
+        self.shell = shell
+        self._context = structure.context
+        number = structure.mesh.shells[shell]
+        self._blocks = [block for block in structure.shells if shell in block.parts.part_groups]
         self._cells = [np.arange(len(block.nodes))[block.cells.of(number)] for block in self._blocks]
         if around is not None:
             near = np.concatenate([nodes[(nodes == around).any(1)].ravel() for nodes in self._corners()])
@@ -59,15 +61,15 @@ class Recovery:
         ]
         return self._mean @ _turn(np.concatenate([c.reshape(-1, 6) for c in corners]), self._angles)
 
-    def lots(self, layer: int) -> list[Lot]:
+    def part_groups(self, layer: int) -> list[PartGroup]:
         """Those of a layer, one for each shape of cell."""
-        return [block.parts.lot(self.shell, layer) for block in self._blocks]
+        return [block.parts.part_group(self.shell, layer) for block in self._blocks]
 
     def _corner_values(self, values: list[Floats]) -> Floats:
-        """From values (points, columns) at all points of each of `lots`."""
+        """From values (points, columns) at all points of each of `part_groups`."""
         corners = []
         for block, cells, own in zip(self._blocks, self._cells, values, strict=True):
-            first = block.parts.lots[self.shell][0].points.start // block.corners
+            first = block.parts.part_groups[self.shell][0].points.start // block.corners
             points = own.reshape(-1, block.corners, own.shape[1])[cells - first]
             corners.append((np.linalg.inv(block.shape.shapes) @ points).reshape(-1, own.shape[1]))
         return np.concatenate(corners)
@@ -78,30 +80,37 @@ class Recovery:
     def tensors(self, values: list[Floats]) -> Floats:
         return self._mean @ _turn(self._corner_values(values), self._angles)
 
-    def stands(self, layer: int | None = None) -> bool:
+    def is_active(self, layer: int | None = None) -> bool:
         parts = self._blocks[0].parts
-        return any(lot.stands for lot in parts.lots[self.shell] if layer is None or layer in lot.parts)
+        return any(
+            part_group.is_active
+            for part_group in parts.part_groups[self.shell]
+            if layer is None or layer in part_group.parts
+        )
 
     def forces(self, layer: int | None = None) -> Floats:
         """(nodes, 8): Nxx, Nyy, Nxy, Mxx, Myy, Mxy, Qx, Qy, of the whole section or of a named layer."""
-        if not self.stands(layer):
+        if not self.is_active(layer):
             return np.full((len(self.nodes), 8), np.nan)
         pairs = list(zip(self._blocks, self._cells, strict=True))
         sections = [block.section_forces(self.shell, cells) for block, cells in pairs]
         nodal = self._at_nodes([forces[:, :, :6] for forces in sections])
         shear = self._shear(nodal, sections)
         if layer is not None:
-            lots = zip(pairs, self.lots(layer), strict=True)
-            own = [block.parts.forces_of(lot.batch, block.rows(lot, cells)) for (block, cells), lot in lots]
+            part_groups = zip(pairs, self.part_groups(layer), strict=True)
+            own = [
+                block.parts.forces_of(part_group.batch, block.rows(part_group, cells))
+                for (block, cells), part_group in part_groups
+            ]
             nodal = self._at_nodes([value[:, :6] for value in own])
             shear *= self._shear_stiffness()[layer] / self._shear_stiffness().sum(0)
         return np.column_stack([nodal, shear])
 
     def _shear_stiffness(self) -> Floats:
         """(layers, 2): along x and y, of each layer that stands, at its nominal modulus."""
-        section = self._setting.shell_section(self.shell)
+        section = self._context.shell_section(self.shell)
         moduli = [
-            self._setting.modulus(piece.material) if self.stands(k) else 0 for k, piece in enumerate(section.layers)
+            self._context.modulus(piece.material) if self.is_active(k) else 0 for k, piece in enumerate(section.layers)
         ]
         return section.matrices[:, [6, 7], [6, 7]] * np.array(moduli)[:, None]
 
@@ -110,13 +119,16 @@ class Recovery:
 
         At a rim that slope does not converge, so there a cell smaller than its thickness gives its own shear.
         """
-        section = self._setting.shell_section(self.shell)
+        section = self._context.shell_section(self.shell)
         thickness = np.ptp(section.bounds, axis=1)[section.solid & self._shear_stiffness().any(1)].sum()
-        moments, shears, first = _turn(nodal[self._node, 3:], -self._angles), [], 0
+        moments = _turn(nodal[self._node, 3:], -self._angles)
+        shears = []
+        first = 0
         for block, cells, forces in zip(self._blocks, self._cells, sections, strict=True):
             own = moments[first : (first := first + block.corners * len(cells))].reshape(-1, block.corners, 3)
             slopes = gradients(block.shape.local[cells]).mean(1) @ own
-            thin, thick = slopes[:, 0, [0, 2]] + slopes[:, 1, [2, 1]], -forces[:, :, 6:8].mean(1)
+            thin = slopes[:, 0, [0, 2]] + slopes[:, 1, [2, 1]]
+            thick = -forces[:, :, 6:8].mean(1)
             slenderness = block.shape.weights[cells].sum(1, keepdims=True) * (5 - block.corners) / thickness**2
             share = np.isin(block.nodes[cells], self._rim).any(1, keepdims=True) / (1 + slenderness**3)
             shears.append(np.repeat(thin + share * (thick - thin), block.corners, axis=0))
@@ -128,15 +140,17 @@ class Recovery:
 
         For reinforcement and ribs, xx holds the value along them.
         """
-        if not self.stands(layer):
+        if not self.is_active(layer):
             return np.full((len(self.nodes), 2, 3), np.nan)
         values = []
-        for block, cells, lot in zip(self._blocks, self._cells, self.lots(layer), strict=True):
-            batch, rows = lot.batch, block.rows(lot, cells)
+        for block, cells, part_group in zip(self._blocks, self._cells, self.part_groups(layer), strict=True):
+            batch = part_group.batch
+            rows = block.rows(part_group, cells)
             state = batch.stress(rows) if quantity == "stress" else block.parts.strain_of(batch, rows)
             values.append(state[:, :6] * [1, 1, 0.5, -1, -1, -0.5])  # as tensors, and as slopes
         tensors = self._at_nodes(values).reshape(-1, 2, 3)
-        section, strains = self._setting.shell_section(self.shell), tensors * [1, 1, 2]
+        section = self._context.shell_section(self.shell)
+        strains = tensors * [1, 1, 2]
         return strains if quantity == "strain" and section.solid[layer] else strains @ section.stresses[layer].T
 
 

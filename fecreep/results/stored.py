@@ -10,21 +10,22 @@ from fecreep.core.table import Units, spelled
 from fecreep.mesh.mesh import Elements, Lines, Mesh
 from fecreep.model.model import Model
 from fecreep.model.syntax import parse
-from fecreep.preprocess.context import Setting
-from fecreep.results.index import Layout
+from fecreep.preprocess.context import ModelContext
+from fecreep.results.index import ResultIndex
 
 
 class Stored:
     """`tables` are the model as it was written. `lost` are its materials that were Python functions."""
 
-    def __init__(self, text: str, layout: Layout, units: dict[str, str], place: str) -> None:
-        self.text, self.lost = text, set[str]()
+    def __init__(self, text: str, layout: ResultIndex, units: dict[str, str], place: str) -> None:
+        self.text = text
+        self.lost = set[str]()
         try:
             self.tables: dict[str, Any] = spelled(Model, parse(text))
             self.model = self._validated(Units(**units))
         except (ModelError, ValidationError):
             raise ModelError(f"{place}: the model in it cannot be read by this version. Upgrade fecreep.") from None
-        self.setting = Setting(self.model, _mesh(layout), {}, {})
+        self.context = ModelContext(self.model, _mesh(layout), {}, {})
 
     def _validated(self, units: Units) -> Model:
         try:
@@ -37,7 +38,7 @@ class Stored:
         return Model.model_validate(self.tables | {"materials": materials}, context={"units": units})
 
 
-def _mesh(layout: Layout) -> Mesh:
+def _mesh(layout: ResultIndex) -> Mesh:
     members, shells = ({name: k for k, name in enumerate(layout[kind])} for kind in ("members", "shells"))
 
     def elements(cells: str, key: str) -> tuple[Any, Any, Any]:
@@ -50,5 +51,6 @@ def _mesh(layout: Layout) -> Mesh:
     broken = (nodes[1:, 0] != nodes[:-1, 1]) & (np.diff(lines.owner) == 0)
     branched = frozenset(layout["members"][owner] for owner in lines.owner[1:][broken])
     cells = {3: Elements(*elements("triangles", "shell")), 4: Elements(*elements("quadrilaterals", "shell"))}
-    perfect, added = layout.tables.get("perfect_points"), len(layout.tables.get("added_nodes", ()))
+    perfect = layout.tables.get("perfect_points")
+    added = len(layout.tables.get("added_nodes", ()))
     return Mesh(layout.points, layout.sets, lines, cells, members, shells, branched, layout.size, perfect, added)

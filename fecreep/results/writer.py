@@ -48,7 +48,8 @@ def check_output(output: str | PathLike[str] | None, inputs: list[Any]) -> None:
 
 class Writer:
     def __init__(self, output: str | PathLike[str] | None, given: Input, warnings: list[str]) -> None:
-        self._given, self._warnings = given, warnings
+        self._given = given
+        self._warnings = warnings
         self._path = None if output is None else Path(output).resolve()
         self._draft: Draft | None = None
         self._identity = uuid.uuid4().hex
@@ -89,7 +90,8 @@ class Writer:
         return self
 
     def _begin(self) -> None:
-        file, model = self._file, self._given.model
+        file = self._file
+        model = self._given.model
         self._need(4 * len(self._given.text))
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, program_version=version("fecreep"))
         file.attrs.update(
@@ -143,7 +145,8 @@ class Writer:
         self._flush()
 
     def add_dynamics(self, found: dict[str, Any]) -> None:
-        tables, number = dict(dynamics.datasets(found)), len(self._file.get("dynamics", ()))
+        tables = dict(dynamics.datasets(found))
+        number = len(self._file.get("dynamics", ()))
         self._need(_bytes(tables))
         for name in sorted(tables, key=lambda name: name == "time"):  # which marks the group as whole
             self.put(f"dynamics/{number:06d}/{name}", tables[name])
@@ -157,7 +160,8 @@ class Writer:
             dataset.resize(self._rows, axis=0)
             if dataset.size:
                 dataset[-len(column) :] = np.array(column)
-        self._written, self._pending = self._rows, []
+        self._written = self._rows
+        self._pending = []
         self._file.flush()
 
     def inherit(self, earlier: h5py.File, path: Path) -> None:
@@ -166,7 +170,8 @@ class Writer:
         self._ours.add(earlier.attrs["run"])
         self._saved = path
         self._pending = list(zip(*(earlier[f"history/{name}"][:] for name in ("time", "stage", "probes")), strict=True))
-        self._last, self._fields = self._pending[-1][:2], len(earlier["fields"])
+        self._last = self._pending[-1][:2]
+        self._fields = len(earlier["fields"])
         for name in earlier["fields"]:
             earlier.copy(f"fields/{name}", self._file["fields"])
         if "dynamics" in earlier:

@@ -7,7 +7,7 @@ import numpy as np
 from fecreep.core.arrays import Floats
 from fecreep.model.sections import Bar, Part, label
 from fecreep.sections import shapes
-from fecreep.sections.contact import Layout
+from fecreep.sections.contact import SectionRegions
 from fecreep.sections.shear import Shear, section_shear
 
 
@@ -22,8 +22,8 @@ class BeamProperties:
         self.parts = list(parts)
         self._moduli = np.array(moduli, dtype=float)
         self._shear_moduli = self._moduli / (2 * (1 + np.array(poissons, dtype=float)))
-        self._layout = Layout(self.parts)
-        self.doubts = self._layout.doubts  # what is allowed but unusual, each with its cause and remedy
+        self._layout = SectionRegions(self.parts)
+        self.warnings = self._layout.warnings  # what is allowed but unusual, each with its cause and remedy
         self._shears: dict[tuple[bool, ...], Shear] = {}
         self.hosts = np.array([self.host(part.y, part.z) if isinstance(part, Bar) else -1 for part in parts])
         self.normal: Floats = np.array([_normal(part) for part in parts])

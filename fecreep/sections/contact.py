@@ -16,14 +16,14 @@ OF_WALL = 0.02  # of the mean wall thickness of the thinnest part
 SUSPECT_GAP = 0.01  # of the size of the section: parts this near were probably meant to touch
 
 
-class Layout:
+class SectionRegions:
     """The solid parts of a section, checked for overlap. `rings` has the outline and holes of each."""
 
     def __init__(self, parts: list[Part]) -> None:
         self.parts = parts
         self.solids = [k for k, part in enumerate(parts) if is_solid(part)]
         self.rings = {k: outlines(parts[k]) for k in self.solids}
-        self.doubts: list[str] = []
+        self.warnings: list[str] = []
         self._touching: list[tuple[int, int]] = []
         if len(self.solids) > 1:
             self._join()
@@ -82,7 +82,7 @@ class Layout:
         for first, second in combinations(regions, 2):
             gap, i, j = min((polygons[i].distance(polygons[j]), i, j) for i in first for j in second)
             if gap < suspect:
-                self.doubts.append(
+                self.warnings.append(
                     f"parts {self._names(i, j)} have no common side (the gap is {gap:.3g}), so they resist torsion "
                     "and shear separately. If they are joined, make their outlines meet."
                 )
@@ -130,7 +130,8 @@ def _merge(ring: Floats, targets: Floats, reach: float) -> Floats:
 def _insert(rings: list[Floats], points: Floats, reach: float) -> list[Floats]:
     """Put each point into the nearest side, if that is within reach."""
     start, end = sides(rings)
-    run, offset = end - start, points[:, None] - start
+    run = end - start
+    offset = points[:, None] - start
     along = np.clip((offset * run).sum(axis=2) / (run * run).sum(axis=1), 0, 1)
     distances = np.linalg.norm(offset - along[..., None] * run, axis=2)
     near = np.flatnonzero(distances.min(axis=1) <= reach)

@@ -15,7 +15,7 @@ from fecreep.sections.shapes import gauss
 from fecreep.sections.shell import ShellProperties
 
 
-class Cut(NamedTuple):
+class FibreMesh(NamedTuple):
     """Fibres of one section. Component i of a fibre's strain is Σ levers[k] · strains[k · components + i]."""
 
     parts: Indices  # the part of which each tells the state; -1 for the room that a bar or a duct takes
@@ -23,25 +23,25 @@ class Cut(NamedTuple):
     areas: Floats
     levers: Floats
 
-    def taken(self, fibres: Indices) -> "Cut":
-        return Cut(self.parts[fibres], self.places[fibres], self.areas[fibres], self.levers[fibres])
+    def taken(self, fibres: Indices) -> "FibreMesh":
+        return FibreMesh(self.parts[fibres], self.places[fibres], self.areas[fibres], self.levers[fibres])
 
 
-def joined(cuts: Sequence[Cut]) -> Cut:
-    return Cut(*(np.concatenate(column) for column in zip(*cuts, strict=True)))
+def joined(cuts: Sequence[FibreMesh]) -> FibreMesh:
+    return FibreMesh(*(np.concatenate(column) for column in zip(*cuts, strict=True)))
 
 
-def in_beam(part: int, places: Floats, areas: Floats | float) -> Cut:
+def in_beam(part: int, places: Floats, areas: Floats | float) -> FibreMesh:
     places = np.reshape(places, (-1, 2))
     ones = np.ones(len(places))
-    return Cut(np.full(len(places), part), places, areas * ones, np.column_stack([ones, -places[:, ::-1]]))
+    return FibreMesh(np.full(len(places), part), places, areas * ones, np.column_stack([ones, -places[:, ::-1]]))
 
 
-def truss_cut(section: BeamProperties, part: int) -> Cut:
+def truss_cut(section: BeamProperties, part: int) -> FibreMesh:
     return in_beam(part, section.centroids[part], section.areas[part])._replace(levers=np.eye(3)[:1])
 
 
-def beam_cut(section: BeamProperties, part: int, counts: Sequence[int], plane: int, watched: Floats) -> Cut:
+def beam_cut(section: BeamProperties, part: int, counts: Sequence[int], plane: int, watched: Floats) -> FibreMesh:
     """`plane` is 1 or 2 if the beam bends only about its y or its z. Corners and `watched` points have no area."""
     piece = section.parts[part]
     if isinstance(piece, Bar):
@@ -51,9 +51,11 @@ def beam_cut(section: BeamProperties, part: int, counts: Sequence[int], plane: i
     if isinstance(piece, General):
         places, areas, corners = _like_rectangle(piece, count)
     elif isinstance(piece, Circle):
-        (places, areas), corners = _in_rings(piece, count), section.corners(part)
+        (places, areas) = _in_rings(piece, count)
+        corners = section.corners(part)
     else:
-        (places, areas), corners = section.fibres(part, count), section.corners(part)
+        (places, areas) = section.fibres(part, count)
+        corners = section.corners(part)
     if flat:
         places, areas = _in_layers(places, areas, 2 - plane)
     cuts = [in_beam(part, places, areas), in_beam(part, np.concatenate([corners, watched]), 0.0)]
@@ -62,7 +64,7 @@ def beam_cut(section: BeamProperties, part: int, counts: Sequence[int], plane: i
     return joined(cuts)
 
 
-def duct_cut(y: float, z: float, diameter: float) -> Cut:
+def duct_cut(y: float, z: float, diameter: float) -> FibreMesh:
     """Four points that take the area and the second moments of a round hole."""
     ring = diameter / 4 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
     return in_beam(-1, ring + np.array([y, z]), -math.pi * diameter**2 / 16)
@@ -74,7 +76,8 @@ def _like_rectangle(part: General, count: int) -> tuple[Floats, Floats, Floats]:
     stretch = np.linalg.cholesky(3 * moments[::-1, ::-1] / part.A)[::-1, ::-1].T
     points, weights = _through([-1, 0, 1], count / 2)
     square = np.stack(np.meshgrid(points, points), axis=-1).reshape(-1, 2)
-    corners, centre = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]), np.array([part.y, part.z])
+    corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    centre = np.array([part.y, part.z])
     return centre + square @ stretch, np.outer(weights, weights).ravel() * part.A / 4, centre + corners @ stretch
 
 
@@ -92,7 +95,8 @@ def _in_layers(places: Floats, areas: Floats, axis: int) -> tuple[Floats, Floats
     levels, level = np.unique(places[:, axis], return_inverse=True)
     if 2 * len(levels) >= len(places):
         return places, areas
-    across, total = places[:, 1 - axis], np.bincount(level, areas)
+    across = places[:, 1 - axis]
+    total = np.bincount(level, areas)
     mean = np.bincount(level, areas * across) / total
     spread = np.sqrt(np.bincount(level, areas * (across - mean[level]) ** 2) / total)
     merged = np.column_stack([np.concatenate([mean - spread, mean + spread]), np.tile(levels, 2)])
@@ -105,20 +109,24 @@ def _through(bounds: Sequence[float], density: float) -> tuple[Floats, Floats]:
     return np.concatenate([points for points, _ in rules]), np.concatenate([weights for _, weights in rules])
 
 
-def layer_cut(section: ShellProperties, layer: int, count: int, watched: Iterable[float]) -> Cut:
+def layer_cut(section: ShellProperties, layer: int, count: int, watched: Iterable[float]) -> FibreMesh:
     """Points in plane stress. Two Gauss rules meet in the middle of the section, where a power law has its kink."""
-    (low, high), solids = section.bounds[layer], section.bounds[[isinstance(k, Layer) for k in section.layers]]
-    middle, margin = (solids.min() + solids.max()) / 2, 0.1 * (high - low)
+    (low, high) = section.bounds[layer]
+    solids = section.bounds[[isinstance(k, Layer) for k in section.layers]]
+    middle = (solids.min() + solids.max()) / 2
+    margin = 0.1 * (high - low)
     bounds = [low, middle, high] if low + margin < middle < high - margin else [low, high]
     z, areas = _through(bounds, count / np.ptp(solids))
     z = np.concatenate([z, np.unique([low, high, *(height for height in watched if low < height < high)])])
-    areas, ones = np.pad(areas, (0, len(z) - len(areas))), np.ones_like(z)
-    return Cut(np.full(len(z), layer), np.column_stack([0 * z, z]), areas, np.column_stack([ones, -z]))
+    areas = np.pad(areas, (0, len(z) - len(areas)))
+    ones = np.ones_like(z)
+    return FibreMesh(np.full(len(z), layer), np.column_stack([0 * z, z]), areas, np.column_stack([ones, -z]))
 
 
-def bars_cut(bars: Reinforcement, part: int) -> Cut:
+def bars_cut(bars: Reinforcement, part: int) -> FibreMesh:
     """One fibre along reinforcement; with the `part` -1, the room that it takes in its layer."""
-    c, s = math.cos(bars.angle), math.sin(bars.angle)
+    c = math.cos(bars.angle)
+    s = math.sin(bars.angle)
     levers = np.outer([1, -bars.z], [c * c, s * s, c * s]).reshape(1, 6)
     area = bars.area if part >= 0 else -bars.area
-    return Cut(np.array([part]), np.array([[bars.angle, bars.z]]), np.array([area]), levers)
+    return FibreMesh(np.array([part]), np.array([[bars.angle, bars.z]]), np.array([area]), levers)

@@ -29,10 +29,12 @@ def own_moments(part: Part) -> tuple[float, float, float, float, float, float]:
     # Green's theorem turns each integral into a sum over the sides.
     start, end = sides(outlines(part))
     origin = start.mean(axis=0)
-    (y0, z0), (y1, z1) = (start - origin).T, (end - origin).T
+    (y0, z0) = (start - origin).T
+    (y1, z1) = (end - origin).T
     cross = y0 * z1 - y1 * z0
     area = cross.sum() / 2
-    y, z = cross @ (y0 + y1) / (6 * area), cross @ (z0 + z1) / (6 * area)
+    y = cross @ (y0 + y1) / (6 * area)
+    z = cross @ (z0 + z1) / (6 * area)
     yy = cross @ (y0 * y0 + y0 * y1 + y1 * y1) / 12 - area * y * y
     zz = cross @ (z0 * z0 + z0 * z1 + z1 * z1) / 12 - area * z * z
     yz = cross @ (2 * y0 * z0 + y0 * z1 + y1 * z0 + 2 * y1 * z1) / 24 - area * y * z
@@ -74,7 +76,8 @@ def fibres(part: Part, count: int) -> tuple[Floats, Floats]:
         radii, dr = gauss(0, part.diameter / 2, order)
         quadrant, da = gauss(0, math.pi / 2, order)
         angles = np.concatenate([quadrant + k * math.pi / 2 for k in range(4)])
-        y, z = np.outer(radii, np.cos(angles)).ravel(), np.outer(radii, np.sin(angles)).ravel()
+        y = np.outer(radii, np.cos(angles)).ravel()
+        z = np.outer(radii, np.sin(angles)).ravel()
         return np.column_stack([part.y + y, part.z + z]), np.outer(radii * dr, np.tile(da, 4)).ravel()
     return _polygon_fibres(part, count)
 
@@ -88,13 +91,15 @@ def _polygon_fibres(part: Part, count: int) -> tuple[Floats, Floats]:
     def rule(low: float, high: float, whole: float) -> tuple[Floats, Floats]:
         return gauss(low, high, max(2, math.ceil(count * (high - low) / whole - 1e-6)))
 
-    points, areas = [], []
+    points = []
+    areas = []
     for bottom, top in pairwise(np.unique([*start[:, 1], middle_z])):
         if top - bottom < 1e-12 * depth:
             continue
         for z, dz in zip(*rule(bottom, top, depth), strict=True):
             cut = (start[:, 1] > z) != (end[:, 1] > z)
-            (y0, z0), (y1, z1) = start[cut].T, end[cut].T
+            (y0, z0) = start[cut].T
+            (y1, z1) = end[cut].T
             for left, right in np.sort(y0 + (z - z0) * (y1 - y0) / (z1 - z0)).reshape(-1, 2):
                 split = min(middle_y - left, right - middle_y) > 0.1 * width
                 for low, high in pairwise([left, middle_y, right] if split else [left, right]):

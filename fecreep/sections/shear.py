@@ -7,7 +7,7 @@ import numpy as np
 
 from fecreep.core.arrays import Floats
 from fecreep.model.sections import Bar, Circle, General, Part, Rectangle
-from fecreep.sections.contact import Layout
+from fecreep.sections.contact import SectionRegions
 from fecreep.sections.shapes import own_moments
 
 
@@ -23,12 +23,13 @@ class Shear(NamedTuple):
     torsion: Floats
 
 
-def section_shear(layout: Layout, present: tuple[bool, ...], moduli: Floats, shear_moduli: Floats) -> Shear:
+def section_shear(layout: SectionRegions, present: tuple[bool, ...], moduli: Floats, shear_moduli: Floats) -> Shear:
     """Solve each region of touching solids, and add the regions and the general parts."""
     parts = layout.parts
     generals = {k: part for k, part in enumerate(parts) if present[k] and isinstance(part, General)}
     regions = layout.regions(present) + [[k] for k in generals]
-    areas, torsion = np.zeros((len(parts), 2, 2)), np.zeros(len(parts))
+    areas = np.zeros((len(parts), 2, 2))
+    torsion = np.zeros(len(parts))
     centres = np.zeros((len(regions), 2))
     for r, region in enumerate(regions):
         first = parts[region[0]]
@@ -71,12 +72,14 @@ def _common_centre(parts: list[Part], moduli: Floats, regions: list[list[int]], 
     """Regions that bend alike share a shear force as their own bending stiffnesses, each at its own shear centre."""
     if len(regions) < 2:
         return centres[0] if regions else np.zeros(2)
-    axial, bending = np.zeros(len(regions)), np.zeros((len(regions), 2, 2))
+    axial = np.zeros(len(regions))
+    bending = np.zeros((len(regions), 2, 2))
     for r, region in enumerate(regions):
         area, y, z, yy, zz, yz = np.array([own_moments(parts[k]) for k in region]).T
         weights = moduli[region]
         axial[r] = weights @ area
-        y, z = y - weights @ (area * y) / axial[r], z - weights @ (area * z) / axial[r]
+        y = y - weights @ (area * y) / axial[r]
+        z = z - weights @ (area * z) / axial[r]
         product = -(yz + area * y * z)
         bending[r] = np.array([[zz + area * z * z, product], [product, yy + area * y * y]]) @ weights
     total = bending.sum(axis=0)

@@ -76,17 +76,23 @@ class ShellProperties:
 
 def _turned(angle: float) -> tuple[Floats, Floats]:
     """From strains in the plane, and from transverse shear strains, to those in axes at an angle."""
-    c, s = math.cos(angle), math.sin(angle)
+    c = math.cos(angle)
+    s = math.sin(angle)
     plane = [[c * c, s * s, c * s], [s * s, c * c, -c * s], [-2 * c * s, 2 * c * s, c * c - s * s]]
     return np.array(plane), np.array([[c, s], [-s, c]])
 
 
 def _solid(layer: Layer, z: float, poisson: float) -> _Share:
     """Plane stress integrated through a layer centred at z. In an orthotropic one `poisson` is ν12."""
-    thickness, shear = layer.thickness, 1 / (2 * (1 + poisson))
-    across, transverse, (turn, turn_shear) = 1.0, [shear, shear], _turned(0)
+    thickness = layer.thickness
+    shear = 1 / (2 * (1 + poisson))
+    across = 1.0
+    transverse = [shear, shear]
+    (turn, turn_shear) = _turned(0)
     if ratios := layer.orthotropy:
-        across, shear, (turn, turn_shear) = ratios.E2, ratios.G12, _turned(ratios.angle)
+        across = ratios.E2
+        shear = ratios.G12
+        (turn, turn_shear) = _turned(ratios.angle)
         transverse = [ratios.G13 or shear, ratios.G23 or shear]
     plane = np.array([[1, poisson * across, 0], [poisson * across, across, 0], [0, 0, 0]]) / (1 - poisson**2 * across)
     plane[2, 2] = shear
@@ -107,7 +113,9 @@ def _reinforcement(bars: Reinforcement) -> _Share:
 def _ribs(ribs: Ribs, poisson: float) -> _Share:
     """A rib stretches, bends and shears with the shell in its direction, and twists by half the shell's κxy there."""
     rib = BeamProperties([ribs.rib], [1], [poisson])
-    shear, area, modulus = rib.shear((True,)), rib.areas[0], 1 / (2 * (1 + poisson))
+    shear = rib.shear((True,))
+    area = rib.areas[0]
+    modulus = 1 / (2 * (1 + poisson))
     (along, _, twist), (slope, _) = _turned(ribs.angle)
     matrix = np.zeros((8, 8))
     matrix[:6, :6] = np.kron(rib.normal[0, :2, :2], np.outer(along, along))

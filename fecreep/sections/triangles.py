@@ -9,7 +9,8 @@ import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
 
-NEXT, LAST = [1, 2, 0], [2, 0, 1]
+NEXT = [1, 2, 0]
+LAST = [2, 0, 1]
 
 
 class Mesh(NamedTuple):
@@ -29,7 +30,8 @@ class Mesh(NamedTuple):
 
     def side_keys(self) -> Indices:
         """A number for each side, the same in both triangles that have it."""
-        a, b = self.triangles[:, NEXT].astype(np.int64), self.triangles[:, LAST].astype(np.int64)
+        a = self.triangles[:, NEXT].astype(np.int64)
+        b = self.triangles[:, LAST].astype(np.int64)
         return np.minimum(a, b) << 32 | np.maximum(a, b)
 
     def twins(self) -> tuple[Indices, Indices]:
@@ -57,7 +59,8 @@ def triangulate(polygons: list[list[Floats]]) -> Mesh:
     triangles[clockwise] = triangles[clockwise, ::-1]
     mesh = _flip(Mesh(points, triangles, owners))
     # An area that is right and a boundary that is right leave no room for a gap, a fold or a loose corner.
-    areas, lengths = mesh.areas(), np.linalg.norm(mesh.side_vectors(), axis=2).ravel()
+    areas = mesh.areas()
+    lengths = np.linalg.norm(mesh.side_vectors(), axis=2).ravel()
     first, second = mesh.twins()
     inner = owners[first // 3] == owners[second // 3]
     covered = np.allclose(np.bincount(owners, areas, len(shapes)), shapely.area(shapes), rtol=1e-8, atol=0)
@@ -76,7 +79,8 @@ def refine(mesh: Mesh, chosen: Mask) -> Mesh:
     cut[edges[chosen]] = True
     while (more := cut[edges].any(axis=1) & ~cut[longest]).any():
         cut[longest[more]] = True
-    keys, first_new = keys[cut], len(mesh.points)
+    keys = keys[cut]
+    first_new = len(mesh.points)
     middles = (mesh.points[keys >> 32] + mesh.points[keys & 0xFFFFFFFF]) / 2
     mesh = mesh._replace(points=np.concatenate([mesh.points, middles]))
     for _ in range(2):  # the halves of a triangle each inherit one of its other sides
@@ -107,12 +111,17 @@ def _flip(mesh: Mesh) -> Mesh:
             return mesh
         # A triangle takes part in one swap at a time: its worst.
         wrong = wrong[np.argsort(excess[wrong])]
-        (s, i), (t, j) = np.divmod(first[wrong], 3), np.divmod(second[wrong], 3)
-        rank, worst = np.arange(len(wrong)), np.full(len(triangles), -1)
+        (s, i) = np.divmod(first[wrong], 3)
+        (t, j) = np.divmod(second[wrong], 3)
+        rank = np.arange(len(wrong))
+        worst = np.full(len(triangles), -1)
         np.maximum.at(worst, s, rank)
         np.maximum.at(worst, t, rank)
         now = (worst[s] == rank) & (worst[t] == rank)
-        s, i, t, j = s[now], i[now], t[now], j[now]
+        s = s[now]
+        i = i[now]
+        t = t[now]
+        j = j[now]
         apex, left, right, across = *(triangles[s, (i + k) % 3] for k in range(3)), triangles[t, j]
         triangles[s] = np.column_stack([apex, left, across])
         triangles[t] = np.column_stack([apex, across, right])

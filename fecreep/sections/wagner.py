@@ -14,10 +14,12 @@ def wagner_strains(parts: Sequence[Part], moduli: Sequence[float], centre: Float
 
     A `general` part counts as symmetric about both its axes.
     """
-    stiffness, helices = np.zeros((3, 3)), np.zeros(3)
+    stiffness = np.zeros((3, 3))
+    helices = np.zeros(3)
     for part, modulus in zip(parts, moduli, strict=True):
         area, y, z, yy, zz, yz = shapes.own_moments(part)
-        place, inertia = np.array([y, z]), np.array([[yy, yz], [yz, zz]])
+        place = np.array([y, z])
+        inertia = np.array([[yy, yz], [yz, zz]])
         apart = place - centre
         polar = area * apart @ apart + yy + zz
         moments = place * polar + 2 * inertia @ apart  # ∫ ρ² (y, z) dA

@@ -15,7 +15,8 @@ from fecreep.sections.triangles import LAST, NEXT, Mesh, cross, refine, triangul
 
 TOLERANCE = 5e-4  # of the strain energy of each problem, and so of J and the shear areas
 # These turn residuals into an error of energy. They are calibrated on much finer meshes of many shapes.
-INSIDE_SCALE, JUMP_SCALE = 0.004, 0.08
+INSIDE_SCALE = 0.004
+JUMP_SCALE = 0.08
 MOST_TRIANGLES = 200_000
 MOST_ROUNDS = 80
 
@@ -27,12 +28,14 @@ MIXED = np.vstack([3 * np.eye(3) - 1, 8 - 4 * np.eye(3)]) / 60
 def solve_region(polygons: list[list[Floats]], moduli: Floats, shear_moduli: Floats) -> tuple[Floats, Floats, Floats]:
     """The shear centre, and each polygon's share of the shear areas (n, 2, 2) and of J, by its strain energy."""
     mesh = triangulate(polygons)
-    origin, size = mesh.points.mean(axis=0), np.ptp(mesh.points, axis=0).max()
+    origin = mesh.points.mean(axis=0)
+    size = np.ptp(mesh.points, axis=0).max()
     mesh = mesh._replace(points=(mesh.points - origin) / size)
     while len(mesh.triangles) < 60:
         lengths = np.linalg.norm(mesh.side_vectors(), axis=2)
         mesh = refine(mesh, lengths > 0.6 * lengths.max())
-    moduli, shear_moduli = moduli / moduli.max(), shear_moduli / shear_moduli.max()
+    moduli = moduli / moduli.max()
+    shear_moduli = shear_moduli / shear_moduli.max()
     for _ in range(MOST_ROUNDS):
         field = _Field(mesh, moduli[mesh.owners], shear_moduli[mesh.owners])
         errors = field.errors()
@@ -60,12 +63,15 @@ class _Field:
     """The three solutions on one mesh. Fields are linear in a triangle and are held at its corners."""
 
     def __init__(self, mesh: Mesh, moduli: Floats, shear_moduli: Floats) -> None:
-        self.mesh, self.shear_moduli = mesh, shear_moduli
+        self.mesh = mesh
+        self.shear_moduli = shear_moduli
         self.twins = mesh.twins()
-        self.areas, sides = mesh.areas(), mesh.side_vectors()
+        self.areas = mesh.areas()
+        sides = mesh.side_vectors()
         self.normals = np.stack([sides[..., 1], -sides[..., 0]], axis=2)  # outward, as long as their sides
         self.slopes = -self.normals / (2 * self.areas[:, None, None])  # ∇λ
-        corners, weights = mesh.points[mesh.triangles], moduli * self.areas
+        corners = mesh.points[mesh.triangles]
+        weights = moduli * self.areas
         self.centroid = weights @ corners.mean(axis=1) / weights.sum()
         self.arms = corners - self.centroid
         bending = np.tensordot(weights[:, None, None] * self.arms, LINEAR @ self.arms, ([0, 1], [0, 1]))
@@ -83,7 +89,8 @@ class _Field:
             gradients[:, j, :, 3 + i] = 4 * self.slopes[:, k]
             gradients[:, k, :, 3 + i] = 4 * self.slopes[:, j]
         twist = np.zeros((count, 3, 2, 3))
-        twist[:, :, 0, 0], twist[:, :, 1, 0] = -self.arms[..., 1], self.arms[..., 0]
+        twist[:, :, 0, 0] = -self.arms[..., 1]
+        twist[:, :, 1, 0] = self.arms[..., 0]
         weights = (self.shear_moduli * self.areas)[:, None, None]
         loads = self.areas[:, None, None] * (MIXED @ self.sources) - weights * _products(gradients, twist)
         nodes = self._nodes()
@@ -98,7 +105,8 @@ class _Field:
 
     def _nodes(self) -> Indices:
         """Six nodes a triangle, joined only across common sides: a contact at a mere point carries no stress."""
-        (s, i), (t, j) = np.divmod(self.twins[0], 3), np.divmod(self.twins[1], 3)
+        (s, i) = np.divmod(self.twins[0], 3)
+        (t, j) = np.divmod(self.twins[1], 3)
         ours = np.concatenate([6 * s + (i + 1) % 3, 6 * s + (i + 2) % 3, 6 * s + 3 + i])
         theirs = np.concatenate([6 * t + (j + 2) % 3, 6 * t + (j + 1) % 3, 6 * t + 3 + j])
         links = coo_array((np.ones(len(ours)), (ours, theirs)), shape=(6 * len(self.areas),) * 2)

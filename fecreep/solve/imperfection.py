@@ -16,7 +16,7 @@ from fecreep.results.writer import Writer
 from fecreep.solve.linear.factors import Factor
 from fecreep.solve.modes import buckling_modes
 from fecreep.solve.stepping.plan import Plan
-from fecreep.solve.stepping.stepper import March
+from fecreep.solve.stepping.stepper import TimeStepper
 
 
 def until(model: Model, time: float) -> Model:
@@ -26,7 +26,8 @@ def until(model: Model, time: float) -> Model:
 
 
 def make_imperfect(plan: Plan, new_factor: Callable[[], Factor]) -> None:
-    imperfection, mesh = plan.model.imperfection, plan.setting.mesh
+    imperfection = plan.model.imperfection
+    mesh = plan.context.mesh
     if not imperfection:
         return
     heights = mesh.points[:, 2] - mesh.points[:, 2].min()
@@ -37,7 +38,7 @@ def make_imperfect(plan: Plan, new_factor: Callable[[], Factor]) -> None:
         if abs(imperfection.amplitude) > 0.1 * mesh.size:
             raise ModelError("imperfection.amplitude: it is above a tenth of the structure's size. Check its unit.")
         shifts += imperfection.amplitude * _mode(plan, imperfection.mode, imperfection.time, new_factor)
-    plan.setting = plan.setting.with_mesh(_shifted(mesh, shifts))
+    plan.context = plan.context.with_mesh(_shifted(mesh, shifts))
 
 
 def _mode(plan: Plan, number: int, time: float | None, new_factor: Callable[[], Factor]) -> Floats:
@@ -47,10 +48,10 @@ def _mode(plan: Plan, number: int, time: float | None, new_factor: Callable[[], 
     if not any(member.type == "cable" for member in model.members.values()):
         model.analysis.geometry = "linear"
     with Writer(None, Input(model, ""), []) as writer:
-        march = March(Plan(model, plan.setting, whole=False), new_factor, writer, None)
-        if march.run() != "complete":
-            raise ModelError(f"imperfection.time: {march.instability}. Give an earlier time for the mode.")
-    modes = buckling_modes(march.structure, new_factor(), time, time, number)[1]
+        stepper = TimeStepper(Plan(model, plan.context, whole=False), new_factor, writer, None)
+        if stepper.run() != "complete":
+            raise ModelError(f"imperfection.time: {stepper.instability}. Give an earlier time for the mode.")
+    modes = buckling_modes(stepper.structure, new_factor(), time, time, number)[1]
     if len(modes) < number:
         cause = f"under its loads at time {time:g} the structure has {len(modes)} buckling modes"
         raise ModelError(f"imperfection.mode: {cause}. Give a 'time' at which it is compressed, or a lower mode.")
@@ -62,7 +63,8 @@ def _mode(plan: Plan, number: int, time: float | None, new_factor: Callable[[], 
 
 
 def _shifted(mesh: Mesh, shifts: Floats) -> Mesh:
-    points, lines = mesh.points + shifts, mesh.lines
+    points = mesh.points + shifts
+    lines = mesh.lines
     chords = points[lines.nodes[:, 1]] - points[lines.nodes[:, 0]]
     lengths = np.linalg.norm(chords, axis=1)
     axes = line_axes(chords / lengths[:, None], lines.axes[:, 2])

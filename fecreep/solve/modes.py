@@ -9,7 +9,7 @@ from fecreep.core.arrays import Floats
 from fecreep.core.errors import AnalysisError
 from fecreep.core.step import Step
 from fecreep.solve.linear.factors import Factor
-from fecreep.solve.linear.solver import Singular, Solver
+from fecreep.solve.linear.solver import LinearSolver, Singular
 from fecreep.structure.structure import Structure
 
 _DENSE = 200  # unknowns
@@ -19,7 +19,8 @@ _ROUNDING = 1e-14  # and so is this one, as in a beam whose axial force is the n
 
 def normalised(mode: Floats, size: float) -> Floats:
     """Scaled so that its largest displacement is 1, and mainly along a positive axis. A pure twist has a unit angle."""
-    moves, turns = mode[:, :3], mode[:, 3:]
+    moves = mode[:, :3]
+    turns = mode[:, 3:]
     main = moves if np.abs(moves).max() > 1e-7 * size * np.abs(turns).max() else turns
     first = np.flatnonzero(np.abs(main) >= (1 - 1e-6) * np.abs(main).max())[0]
     return mode / (np.linalg.norm(main, axis=1).max() * np.sign(main.flat[first])) + 0.0
@@ -41,8 +42,10 @@ def buckling_modes(
     """
     structure.hold(Step(time, time))
     material, stressed = structure.buckling_stiffness(time, horizon)
-    free, solver = structure.free, Solver(factor, 0.0)
-    size, none = int(free.sum()), (np.zeros(0), np.zeros((0, *free.shape)))
+    free = structure.free
+    solver = LinearSolver(factor, 0.0)
+    size = int(free.sum())
+    none = (np.zeros(0), np.zeros((0, *free.shape)))
     if not size:
         return none
     solver.reset(free, 1)
@@ -76,7 +79,8 @@ def buckling_modes(
         values, vectors = eigh(softening @ np.eye(size), stiffness @ np.eye(size))
     else:
         try:  # the shift keeps ARPACK's relative test meaningful for the many μ that are zero
-            start, lifted = np.random.default_rng(1).normal(size=size), softening * (1 / largest) + stiffness
+            start = np.random.default_rng(1).normal(size=size)
+            lifted = softening * (1 / largest) + stiffness
             values, vectors = eigsh(
                 lifted,
                 count + 2,
@@ -89,7 +93,8 @@ def buckling_modes(
                 maxiter=300,
             )
         except ArpackNoConvergence as partly:
-            values, vectors = partly.eigenvalues, partly.eigenvectors
+            values = partly.eigenvalues
+            vectors = partly.eigenvectors
         values = (values - 1) * largest
     order = [k for k in np.argsort(-values)[:count] if values[k] > max(_NO_BUCKLING * largest, _ROUNDING)]
     modes = [normalised(spread(vectors[:, k]), structure.mesh.size) for k in order]

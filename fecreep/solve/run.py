@@ -23,7 +23,7 @@ from fecreep.solve.checkpoint.saving import Checkpoints
 from fecreep.solve.imperfection import make_imperfect
 from fecreep.solve.linear.factors import choose_factor
 from fecreep.solve.stepping.plan import Plan
-from fecreep.solve.stepping.stepper import March, Progress
+from fecreep.solve.stepping.stepper import Progress, TimeStepper
 
 T = TypeVar("T")
 _SMALL = 1000  # nodes: below this, starting threads costs more than they save
@@ -74,19 +74,19 @@ def _run(
             if source and not _reading(source, partial(adopt, plan, earlier, source)):
                 source = None
             if len(plan.timeline.changes) > 1:
-                plan.rehearse(kind(count), first=False)
+                plan.dry_run(kind(count), first=False)
             with Writer(output, given, warnings) as writer:
                 writer.keeps_fields = fields
-                march = March(plan, lambda: kind(count), writer, progress)
+                stepper = TimeStepper(plan, lambda: kind(count), writer, progress)
                 if source:
-                    _reading(source, partial(_go_on, march, writer, earlier, source))
+                    _reading(source, partial(_go_on, stepper, writer, earlier, source))
                 opened.close()
-                _march(march, writer, checkpoint, saves=output is not None, keeps=resume or checkpoint is not None)
+                _stepper(stepper, writer, checkpoint, saves=output is not None, keeps=resume or checkpoint is not None)
     return writer.results()
 
 
-def _go_on(march: March, writer: Writer, earlier: h5py.File, source: Path) -> None:
-    march.resume(StoredState(earlier["checkpoint/state"]))
+def _go_on(stepper: TimeStepper, writer: Writer, earlier: h5py.File, source: Path) -> None:
+    stepper.resume(StoredState(earlier["checkpoint/state"]))
     writer.inherit(earlier, source)
 
 
@@ -99,15 +99,15 @@ def _reading(source: Path, action: Callable[[], T]) -> T:
         raise ModelError(f"{source}: its checkpoint is damaged ({error}). Run without --resume.") from None
 
 
-def _march(march: March, writer: Writer, interval: float | None, saves: bool, keeps: bool) -> None:
-    checkpoints = Checkpoints(march, writer, interval)
+def _stepper(stepper: TimeStepper, writer: Writer, interval: float | None, saves: bool, keeps: bool) -> None:
+    checkpoints = Checkpoints(stepper, writer, interval)
     try:
         with checkpoints.deferring_signals() if saves else nullcontext():
-            writer.status = march.run(checkpoints.pause) if saves else march.run()
+            writer.status = stepper.run(checkpoints.pause) if saves else stepper.run()
         if keeps and writer.status == "complete":
             writer.keep_state(checkpoints.contents())
     finally:
-        writer.summary = march.summary()
+        writer.summary = stepper.summary()
 
 
 def check(model: Source) -> dict[str, Any]:
@@ -116,8 +116,9 @@ def check(model: Source) -> dict[str, Any]:
         plan = Plan(read(model).model.model_copy(update={"form": None}))  # a start surface is checked as it lies
         plan.control()
         with using_threads(None, plan) as count:
-            unknowns = plan.rehearse(choose_factor(None)(count), first=True)
-    checked, mesh = plan.model, plan.setting.mesh
+            unknowns = plan.dry_run(choose_factor(None)(count), first=True)
+    checked = plan.model
+    mesh = plan.context.mesh
     counts = {kind: len(getattr(checked, kind)) for kind in ("members", "shells", "supports", "loads", "probes")}
     return {
         "title": checked.title,
@@ -131,7 +132,7 @@ def check(model: Source) -> dict[str, Any]:
         "stages": len(plan.timeline.changes),
         "start_time": plan.timeline.start,
         "end_time": plan.timeline.end,
-        "fit_error": max(chain.error for chain in plan.setting.chains.values()),
+        "fit_error": max(chain.error for chain in plan.context.chains.values()),
         "warnings": warnings,
     }
 
@@ -142,7 +143,7 @@ def using_threads(wanted: int | None, plan: Plan) -> Iterator[int]:
     if wanted is not None and wanted < 1:
         raise ModelError(f"threads: {wanted} is not possible. Give 1 or more.")
     most, before = numba.config.NUMBA_NUM_THREADS, numba.get_num_threads()  # type: ignore[attr-defined]
-    count = min(wanted, most) if wanted else 1 if len(plan.setting.mesh.points) < _SMALL else most
+    count = min(wanted, most) if wanted else 1 if len(plan.context.mesh.points) < _SMALL else most
     numba.set_num_threads(count)
     accumulate(*np.zeros((3, 1)))  # numba imports most of itself at the first kernel, which is no part of a solve
     try:

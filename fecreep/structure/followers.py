@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fecreep.assembly.configuration import Pose
+from fecreep.assembly.configuration import Configuration
 from fecreep.assembly.stiffness import Pattern, Stiffness, Term
 from fecreep.core.arrays import Floats, Mask
 from fecreep.core.rotations import axial, skew, turning_hessian
@@ -16,7 +16,9 @@ class Followers:
         self, shells: list[Shells], levers: Floats, nodal: Floats | None, pressures: list[Floats | None]
     ) -> None:
         """`levers` is Σ arm ⊗ force at each node, and `nodal` holds the loads that act on the nodes themselves."""
-        self._shells, self._levers, self._pressures = shells, levers, pressures
+        self._shells = shells
+        self._levers = levers
+        self._pressures = pressures
         self._nodal = np.zeros((len(levers), 6)) if nodal is None else nodal
         self._levered = np.flatnonzero(levers.any((1, 2)))
         self._pattern = Pattern(self._levered[:, None]) if len(self._levered) else None
@@ -35,31 +37,36 @@ class Followers:
         pressures = [None if before is None and after is None else mix(before, after) for before, after in pairs]
         return Followers(self._shells, mix(old._levers, self._levers), mix(old._nodal, self._nodal), pressures)
 
-    def forces(self, pose: Pose) -> Floats:
+    def forces(self, configuration: Configuration) -> Floats:
         """What they add to the loads of fixed size and direction."""
-        forces, nodes = np.zeros_like(self._nodal), self._levered
+        forces = np.zeros_like(self._nodal)
+        nodes = self._levered
         for shells, pressure in zip(self._shells, self._pressures, strict=True):
             if pressure is not None:
-                shells.follow(pose, pressure, forces)
-        if pose.rotations is None:
-            forces[nodes, 3:] += (turning_hessian(self._levers[nodes]) @ pose.displacements[nodes, 3:, None])[..., 0]
+                shells.follow(configuration, pressure, forces)
+        if configuration.rotations is None:
+            forces[nodes, 3:] += (turning_hessian(self._levers[nodes]) @ configuration.displacements[nodes, 3:, None])[
+                ..., 0
+            ]
         else:
-            forces[nodes, 3:] += axial(pose.rotations[nodes] @ self._levers[nodes] - self._levers[nodes])
+            forces[nodes, 3:] += axial(configuration.rotations[nodes] @ self._levers[nodes] - self._levers[nodes])
         return forces
 
-    def stiffness(self, pose: Pose, reactions: Callable[[], Floats], free: Mask) -> Stiffness:
+    def stiffness(self, configuration: Configuration, reactions: Callable[[], Floats], free: Mask) -> Stiffness:
         pairs = [
-            shells.follower_terms(pose, pressure)
+            shells.follower_terms(configuration, pressure)
             for shells, pressure in zip(self._shells, self._pressures, strict=True)
-            if pressure is not None and len(shells.live)
+            if pressure is not None and len(shells.active_ids)
         ]
-        terms, skews = [(1.0, pair[0]) for pair in pairs], [(1.0, pair[1]) for pair in pairs]
+        terms = [(1.0, pair[0]) for pair in pairs]
+        skews = [(1.0, pair[1]) for pair in pairs]
         if self._pattern:
             levers = self._levers[self._levered]
-            levers = levers if pose.rotations is None else pose.rotations[self._levered] @ levers
+            levers = levers if configuration.rotations is None else configuration.rotations[self._levered] @ levers
             terms.append((-1.0, _rotational(self._pattern, turning_hessian(levers))))
-        if pose.rotations is not None:
-            moments, turns = skew((self._nodal + reactions())[:, 3:]), free[:, 3:, None] & free[:, None, 3:]
+        if configuration.rotations is not None:
+            moments = skew((self._nodal + reactions())[:, 3:])
+            turns = free[:, 3:, None] & free[:, None, 3:]
             if len(nodes := np.flatnonzero((moments * turns).any((1, 2)))):
                 skews.append((-0.5, _rotational(Pattern(nodes[:, None]), moments[nodes])))
         return Stiffness(terms, Stiffness(skews) if skews else None)

@@ -9,11 +9,11 @@ from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.rotations import exponential, logarithm
 
 
-def leading(rigid: list[Indices], bars: Indices, born: Mask, pinned: Mask) -> list[Indices]:
-    """The new elements that place the `born` nodes: `bars` do only where no beams or shells lead from an old node."""
+def leading(rigid: list[Indices], bars: Indices, added: Mask, pinned: Mask) -> list[Indices]:
+    """The new elements that place the `added` nodes: `bars` do only where no beams or shells lead from an old node."""
     edges = _edges(rigid)
-    piece = connected_components(coo_array((np.ones(len(edges)), edges.T), (len(born),) * 2), directed=False)[1]
-    led = ~born | np.isin(piece, piece[~born & ~pinned])
+    piece = connected_components(coo_array((np.ones(len(edges)), edges.T), (len(added),) * 2), directed=False)[1]
+    led = ~added | np.isin(piece, piece[~added & ~pinned])
     return [*rigid, bars[~led[bars].all(1)]]
 
 
@@ -22,22 +22,23 @@ def _edges(elements: list[Indices]) -> Indices:
 
 
 def continue_tangentially(
-    points: Floats, elements: list[Indices], born: Mask, displacements: Floats, pinned: Mask | None = None
+    points: Floats, elements: list[Indices], added: Mask, displacements: Floats, pinned: Mask | None = None
 ) -> None:
-    """Give the `born` nodes the displacements that move the new elements most nearly as rigid bodies.
+    """Give the `added` nodes the displacements that move the new elements most nearly as rigid bodies.
 
     From one old node that is its tangent exactly. Between several it is a smooth curve, as of a bent spline.
     A new piece that touches nothing old stays where it is drawn. `pinned` marks the joints of trusses, whose
     rotations mean nothing: what is built on them follows their displacements alone.
     """
     edges = _edges(elements)
-    edges = np.unique(np.sort(edges[born[edges].any(1)], axis=1), axis=0)
+    edges = np.unique(np.sort(edges[added[edges].any(1)], axis=1), axis=0)
     chords = points[edges[:, 1]] - points[edges[:, 0]]
     lengths = np.linalg.norm(chords, axis=1)[:, None, None]
     # The strains of an edge as a beam: (u2 - u1 - mean θ × chord) / length, and θ2 - θ1.
     blocks = np.zeros((len(edges), 2, 6, 6))
     for end, sign in enumerate((-1, 1)):
-        blocks[:, end, :3, :3], blocks[:, end, 3:, 3:] = sign * np.eye(3) / lengths, sign * np.eye(3) / np.sqrt(12)
+        blocks[:, end, :3, :3] = sign * np.eye(3) / lengths
+        blocks[:, end, 3:, 3:] = sign * np.eye(3) / np.sqrt(12)
         blocks[:, end, :3, 3:] = np.cross(np.eye(3), chords[:, None]) / (2 * lengths)
     blocks /= np.sqrt(lengths / lengths.mean())[..., None]
     starts = np.arange(0, 2 * len(edges) + 1, 2)
@@ -46,29 +47,32 @@ def continue_tangentially(
     ).tocsc()
     links = bsr_array((np.ones((edges.size, 1, 1)), edges.ravel(), starts), shape=(len(edges), len(points))).tocsr()
     piece = connected_components(links.T @ links + eye_array(len(points)), directed=False)[1]
-    moving, turning = np.repeat(born & np.isin(piece, piece[~born]), 6), np.zeros(displacements.shape, bool)
+    moving = np.repeat(added & np.isin(piece, piece[~added]), 6)
+    turning = np.zeros(displacements.shape, bool)
     if pinned is not None:
-        turning[edges, 3:] = (pinned & ~born)[edges, None]
+        turning[edges, 3:] = (pinned & ~added)[edges, None]
     if moving.any():
         unknown = moving | turning.ravel()
-        own, known = strains[:, unknown], displacements.ravel() * ~unknown
+        own = strains[:, unknown]
+        known = displacements.ravel() * ~unknown
         slight = diags_array(1e-9 * turning.ravel()[unknown])  # against a spin about the line of the joints
         found = splu((own.T @ own + slight).tocsc()).solve(-(own.T @ (strains @ known)))
         displacements.ravel()[moving] = found[moving[unknown]]
 
 
 def continue_turned(
-    points: Floats, elements: list[Indices], born: Mask, displacements: Floats, pinned: Mask | None = None
+    points: Floats, elements: list[Indices], added: Mask, displacements: Floats, pinned: Mask | None = None
 ) -> None:
     """The same under finite rotations. Each new piece is seen from a frame that turns with one of its old nodes."""
     edges = _edges(elements)
-    inner = edges[born[edges].all(1)].T
-    piece = connected_components(coo_array((np.ones(inner.shape[1]), inner), (len(born),) * 2), directed=False)[1]
+    inner = edges[added[edges].all(1)].T
+    piece = connected_components(coo_array((np.ones(inner.shape[1]), inner), (len(added),) * 2), directed=False)[1]
     joints = np.concatenate([edges, edges[:, ::-1]])
-    joints = joints[born[joints[:, 0]] & ~born[joints[:, 1]]]
+    joints = joints[added[joints[:, 0]] & ~added[joints[:, 1]]]
     for number in np.unique(piece[joints[:, 0]]):
-        own, old = piece == number, joints[piece[joints[:, 0]] == number, 1]
-        turn = np.tile(displacements[old[0], 3:], (len(born), 1))
+        own = piece == number
+        old = joints[piece[joints[:, 0]] == number, 1]
+        turn = np.tile(displacements[old[0], 3:], (len(added), 1))
         frame = exponential(turn[0])
         seen = np.hstack(
             [

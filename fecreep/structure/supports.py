@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from fecreep.assembly.configuration import Pose
+from fecreep.assembly.configuration import Configuration
 from fecreep.assembly.stiffness import Pattern, Term
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.state import State, copy_into, table_state
 from fecreep.model.geometry import FREEDOMS
-from fecreep.preprocess.context import Setting
+from fecreep.preprocess.context import ModelContext
 
 
 class Supports:
     """Each holds its nodes from where they are when it is added."""
 
-    def __init__(self, setting: Setting) -> None:
-        self._tables, mesh = setting.model.supports, setting.mesh
+    def __init__(self, context: ModelContext) -> None:
+        self._tables = context.model.supports
+        mesh = context.mesh
         self.nodes = {name: mesh.select(table.at, f"supports.{name}.at") for name, table in self._tables.items()}
         self.fixed = np.zeros((len(mesh.points), 6), bool)
         self.stiffness = np.zeros((len(mesh.points), 6))
@@ -28,17 +29,19 @@ class Supports:
         self._preload = np.zeros_like(self.stiffness)
         self._term: Term | None = None
 
-    def restage(self, standing: set[str], displacements: Floats, born: Mask, alive: Mask) -> None:
-        self.fixed[:], self.stiffness[:], self._preload[:] = False, 0, 0
-        self._rest = {name: rest for name, rest in self._rest.items() if name in standing}
-        for name in self._tables.keys() & standing:
+    def restage(self, active_names: set[str], displacements: Floats, added: Mask, active_nodes: Mask) -> None:
+        self.fixed[:] = False
+        self.stiffness[:] = 0
+        self._preload[:] = 0
+        self._rest = {name: rest for name, rest in self._rest.items() if name in active_names}
+        for name in self._tables.keys() & active_names:
             nodes = self.nodes[name]
-            self.fixed[nodes] |= np.isin(FREEDOMS, self._tables[name].fix) & alive[nodes, None]
-        for name in (name for name in self._springs if name in standing):
+            self.fixed[nodes] |= np.isin(FREEDOMS, self._tables[name].fix) & active_nodes[nodes, None]
+        for name in (name for name in self._springs if name in active_names):
             nodes = self.nodes[name]
             rest = self._rest.setdefault(name, displacements[nodes])
-            rest[born[nodes]] = displacements[nodes[born[nodes]]]
-            springs = self._springs[name] * alive[nodes, None]
+            rest[added[nodes]] = displacements[nodes[added[nodes]]]
+            springs = self._springs[name] * active_nodes[nodes, None]
             self.stiffness[nodes] += springs
             self._preload[nodes] += springs * rest
         sprung = np.flatnonzero(self.stiffness.any(1))
@@ -47,12 +50,12 @@ class Supports:
             Term(Pattern(sprung[:, None]), self.stiffness[sprung, :, None] * np.eye(6)) if len(sprung) else None
         )
 
-    def spring_forces(self, pose: Pose) -> Floats:
+    def spring_forces(self, configuration: Configuration) -> Floats:
         """The forces with which the springs resist, at the `held` nodes."""
         held = self.held
         if not self._term:
             return np.zeros((len(held), 6))
-        return self.stiffness[held] * (pose.start[held] + pose.increment[held]) - self._preload[held]
+        return self.stiffness[held] * (configuration.start[held] + configuration.increment[held]) - self._preload[held]
 
     def terms(self) -> list[tuple[float, Term]]:
         return [(1.0, self._term)] if self._term else []

@@ -6,7 +6,7 @@ from fecreep.assembly.stiffness import Pattern, Term
 from fecreep.core.arrays import Floats, Indices, Mask
 
 
-class Idle:
+class ZeroStiffnessDofs:
     """The idle directions of nodes, which may be skew. Each gets a spring that never carries force."""
 
     def __init__(

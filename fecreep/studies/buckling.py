@@ -57,14 +57,14 @@ def buckling(
             )
         short = until(given.model, when)
         short.analysis._buckling = True
-        with marched(model, given, short, output, warnings) as (march, writer):
+        with marched(model, given, short, output, warnings) as (stepper, writer):
             sudden, lasting = (
-                buckling_modes(march.structure, march.new_factor(), when, end, modes) for end in (when, last)
+                buckling_modes(stepper.structure, stepper.new_factor(), when, end, modes) for end in (when, last)
             )
             if not len(sudden[0]):
                 warn(f"buckling: at time {when:g} no rise of the loads would buckle the structure. Check their signs.")
-            mesh = march.structure.mesh
-            _warn_of_nonlinear(march.plan, lasts=last > when)
+            mesh = stepper.structure.mesh
+            _warn_of_nonlinear(stepper.plan, lasts=last > when)
             places = [f"{FREEDOMS[freedom]} of {mesh.describe(node)}" for node, freedom in map(leading, sudden[1])]
             found = Buckling(when, last, sudden[0], lasting[0], sudden[1], lasting[1], mesh.points, places)
             for name in ("time", "horizon", "factors", "long_term_factors", "modes", "long_term_modes"):
@@ -74,9 +74,11 @@ def buckling(
 
 def _warn_of_nonlinear(plan: Plan, lasts: bool) -> None:
     """The factors scale the present forces at the present stiffness. Some materials soften as those forces rise."""
-    model, remedy = plan.model, 'run the model with an imperfection and geometry = "large".'
+    model = plan.model
+    remedy = 'run the model with an imperfection and geometry = "large".'
     for name in plan.uses:
-        material, place = model.materials[name], f"materials.{name}"
+        material = model.materials[name]
+        place = f"materials.{name}"
         if lasts and (isinstance(material, Norton) or getattr(material, "nonlinear_creep", False)):
             ignored = "all its creep" if isinstance(material, Norton) else "the rise of its creep with the load"
             cause = f"the long-term factors leave out {ignored}, so they are only upper bounds and may be far too high"

@@ -13,7 +13,7 @@ from fecreep.solve.imperfection import make_imperfect
 from fecreep.solve.linear.factors import choose_factor
 from fecreep.solve.run import using_threads
 from fecreep.solve.stepping.plan import Plan
-from fecreep.solve.stepping.stepper import March
+from fecreep.solve.stepping.stepper import TimeStepper
 
 
 def read_time(model: Model, key: str, value: float | str | None, default: float) -> float:
@@ -35,14 +35,16 @@ def chosen_time(model: Model, time: float | str | None) -> float:
 @contextmanager
 def marched(
     source: Source, given: Input, model: Model, output: str | PathLike[str] | None, warnings: list[str]
-) -> Iterator[tuple[March, Writer]]:
+) -> Iterator[tuple[TimeStepper, Writer]]:
     """Run `model`, a shortened copy of the one `given`, and leave its results open for more."""
     check_output(output, [given.model.mesh, source if isinstance(source, str | PathLike) else None])
-    kind, plan = choose_factor(None), Plan(model, whole=False)
+    kind = choose_factor(None)
+    plan = Plan(model, whole=False)
     with using_threads(None, plan) as count, Writer(output, given, warnings) as writer:
         make_imperfect(plan, lambda: kind(count))
-        march = March(plan, lambda: kind(count), writer, None)
-        writer.status, writer.summary = march.run(), march.summary()
-        if stopped := march.instability or march.failure:
+        stepper = TimeStepper(plan, lambda: kind(count), writer, None)
+        writer.status = stepper.run()
+        writer.summary = stepper.summary()
+        if stopped := stepper.instability or stepper.failure:
             raise Unstable(f"{stopped}. Ask for an earlier time, or lower the loads.")
-        yield march, writer
+        yield stepper, writer

@@ -12,7 +12,8 @@ _PER_DECADE = 14
 _LEAST_CREEP = 1e-9  # below this φ, rounding decides χ
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 # Gauss points drawn towards the end of an interval, where J(t, s) may have an infinite slope
-_BACK, _SHARES = ((1 + _ROOTS) / 2) ** 3, 1.5 * ((1 + _ROOTS) / 2) ** 2 * _WEIGHTS
+_BACK = ((1 + _ROOTS) / 2) ** 3
+_SHARES = 1.5 * ((1 + _ROOTS) / 2) ** 2 * _WEIGHTS
 
 
 class Coefficients(NamedTuple):
@@ -29,7 +30,8 @@ def coefficients(law: Law, age: float, durations: Floats) -> Coefficients:
     modulus = 1 / float(law.instant(np.array(age)))
     phi = law.compliance(np.array(age), durations) / law.compliance(np.array(age), np.zeros(1)) - 1
     creeps = np.abs(phi) > _LEAST_CREEP
-    lost, chi = np.zeros(len(durations)), np.full(len(durations), np.nan)
+    lost = np.zeros(len(durations))
+    chi = np.full(len(durations), np.nan)
     if creeps.any():
         coarse = _grid(law, age, durations[creeps], phi[creeps])
         lost = np.interp(durations, coarse, lost_share(law, age, coarse))
@@ -57,7 +59,8 @@ def _grid(law: Law, age: float, durations: Floats, phi: Floats) -> Floats:
 def _lost(law: Law, age: float, grid: Floats) -> Floats:
     """L = 1 - R / E from ∫ J(t, s) dL(s) = J(t, age) - J(age, age), with L linear between the durations."""
     creep = law.compliance(np.array(age), grid)
-    back, changes = np.diff(grid)[:, None] * _BACK, np.zeros(len(grid) - 1)
+    back = np.diff(grid)[:, None] * _BACK
+    changes = np.zeros(len(grid) - 1)
     for k, now in enumerate(grid[1:]):
         ends = grid[1 : k + 2, None]
         mean = law.compliance(age + ends - back[: k + 1], now - ends + back[: k + 1]) @ _SHARES

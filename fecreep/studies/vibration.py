@@ -43,13 +43,15 @@ def modes(
         raise ModelError(f"modes: {modes} is out of range. Ask for 1 to {MOST_MODES}.")
     with listening() as warnings:
         given = read(model)
-        when, table = chosen_time(given.model, time), dynamics_of(given.model)
+        when = chosen_time(given.model, time)
+        table = dynamics_of(given.model)
         asked = {"times": [when], "modes": int(modes or table.modes or DEFAULT_MODES), "damping": []}
         tables = {"dynamics": table.model_copy(update=asked), "masses": given.model.masses}
         short = until(given.model, when).model_copy(update=tables)
         refuse(dynamic_faults(short))
-        with marched(model, given, short, output, warnings) as (march, writer):
-            (found,), mesh = writer.dynamics(shapes=True), march.structure.mesh
+        with marched(model, given, short, output, warnings) as (stepper, writer):
+            (found,) = writer.dynamics(shapes=True)
+            mesh = stepper.structure.mesh
     places = [f"{FREEDOMS[freedom]} of {mesh.describe(node)}" for node, freedom in map(leading, found["modes"])]
     arrays = {key: found[key] for key in ("frequencies", "modes", "modal_weights", "mass_shares")}
     return Modes(time=when, **arrays, weight=float(found["weight"]), points=mesh.points, places=places)

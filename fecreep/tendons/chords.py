@@ -13,12 +13,13 @@ from fecreep.core.arrays import Floats, Indices
 from fecreep.core.errors import ModelError
 from fecreep.mesh.mesh import NEAR, spot
 from fecreep.mesh.nearby import Nearby
-from fecreep.preprocess.context import Setting
+from fecreep.preprocess.context import ModelContext
 
 _STEPS = 4  # the fewest straight steps in which a curve is searched for edges
 _MOST_STEPS = 100_000
 _SMOOTH = 0.5  # a greater angle between two cells is a fold, and no curvature
-_XI, _ETA = np.array([-1.0, 1, 1, -1]), np.array([-1.0, -1, 1, 1])
+_XI = np.array([-1.0, 1, 1, -1])
+_ETA = np.array([-1.0, -1, 1, 1])
 
 
 class Chords(NamedTuple):
@@ -45,9 +46,12 @@ def _unit(vectors: Floats) -> Floats:
 class Surface:
     """The cells of some shells as they are drawn, before any imperfection."""
 
-    def __init__(self, setting: Setting, shells: list[str]) -> None:
-        mesh, model = setting.mesh, setting.model
-        self._mesh, self._near, self._names = mesh, 10 * NEAR * mesh.size, ", ".join(f"'{name}'" for name in shells)
+    def __init__(self, context: ModelContext, shells: list[str]) -> None:
+        mesh = context.mesh
+        model = context.model
+        self._mesh = mesh
+        self._near = 10 * NEAR * mesh.size
+        self._names = ", ".join(f"'{name}'" for name in shells)
         self._points = mesh.points if mesh.perfect is None else mesh.perfect
         rows = []
         for corners, cells in mesh.cells.items():
@@ -59,7 +63,7 @@ class Surface:
         self._centres = places.mean(1)
         self._normals = _unit(np.cross(places[:, 2] - places[:, 0], places[:, 3] - places[:, 1]))
         self._radii = np.linalg.norm(places - self._centres[:, None], axis=2).max(1)
-        bounds = [setting.shell_section(name).bounds for name in model.shells]
+        bounds = [context.shell_section(name).bounds for name in model.shells]
         self._offsets = np.array([shell.offset for shell in model.shells.values()])[self._shell]
         self._faces = np.array([[b.min(), b.max()] for b in bounds])[self._shell] + self._offsets[:, None]
         self._find_edges()
@@ -78,7 +82,9 @@ class Surface:
         means = _unit(np.column_stack([np.bincount(edge, column) for column in normals.T]))
         self._tips = sides[first]
         ends = self._points[self._tips]
-        self._edges, self._starts, self._sides = edge.reshape(-1, 4), ends[:, 0], ends[:, 1] - ends[:, 0]
+        self._edges = edge.reshape(-1, 4)
+        self._starts = ends[:, 0]
+        self._sides = ends[:, 1] - ends[:, 0]
         self._walls = _unit(np.cross(self._sides, means))
         # A tendon follows the true surface, from which flat cells fall short by their sagitta.
         kinks = 2 * np.linalg.norm(normals - means[edge], axis=1).reshape(-1, 4)
@@ -92,9 +98,11 @@ class Surface:
 
     def _misses(self, places: Floats, cells: Indices) -> tuple[Floats, Floats, Floats]:
         """How far places lie beside their cells, how far beyond the faces, and their heights above the nodes."""
-        corners, normals = self._places[cells], self._normals[cells]
+        corners = self._places[cells]
+        normals = self._normals[cells]
         outward = _unit(np.cross(np.roll(corners, -1, axis=1) - corners, normals[:, None]))
-        heights, faces = _dot(places - self._centres[cells], normals), self._faces[cells]
+        heights = _dot(places - self._centres[cells], normals)
+        faces = self._faces[cells]
         beyond = np.maximum(faces[:, 0] - heights, heights - faces[:, 1]) - self._slack[cells]
         return _dot(places[:, None] - corners, outward).max(1).clip(0), beyond.clip(0), heights
 
@@ -105,7 +113,8 @@ class Surface:
         across = np.abs(_dot(directions[point], self._normals[cells]))
         cost = beside + 2 * beyond + self._near * (across + 0.1 * np.abs(heights) / self._radii[cells])
         order = np.lexsort((cost, point))
-        best, found = order[np.diff(point[order], prepend=-1) > 0], np.full(len(places), -1)
+        best = order[np.diff(point[order], prepend=-1) > 0]
+        found = np.full(len(places), -1)
         found[point[best]] = cells[best]
         self._check(place, places, found)
         return found
@@ -121,7 +130,8 @@ class Surface:
             raise ModelError(f"{place} is outside {self._names} at {spot(places[off.argmax()])}. {remedy}")
         if beyond.any():
             k = int(beyond.argmax())
-            name, offset = list(self._mesh.shells)[self._shell[cells[k]]], self._offsets[cells[k]]
+            name = list(self._mesh.shells)[self._shell[cells[k]]]
+            offset = self._offsets[cells[k]]
             low, high = self._faces[cells[k]] - offset
             cause = (
                 f"it lies {heights[k] - offset:.4g} above the surface, and the section reaches from {low:g} to {high:g}"
@@ -135,17 +145,17 @@ class Surface:
         distances = np.interp(np.arange(counts.sum() + 1), np.append(0, counts.cumsum()), knots)
         line = curve(distances)
         stretch, cells = self._around((line[1:] + line[:-1]) / 2, step / 2)
-        stretch, edge, cells = stretch.repeat(4), self._edges[cells].ravel(), cells.repeat(4)
+        stretch = stretch.repeat(4)
+        edge = self._edges[cells].ravel()
+        cells = cells.repeat(4)
         before, after = (_dot(line[stretch + k] - self._starts[edge], self._walls[edge]) for k in (0, 1))
         tiny = 1e-3 * self._near
         passes = (np.minimum(before, after) < tiny) & (np.maximum(before, after) > -tiny) & (abs(after - before) > tiny)
-        stretch, edge, cells, before, after = (
-            stretch[passes],
-            edge[passes],
-            cells[passes],
-            before[passes],
-            after[passes],
-        )
+        stretch = stretch[passes]
+        edge = edge[passes]
+        cells = cells[passes]
+        before = before[passes]
+        after = after[passes]
         at = distances[stretch] + (before / (before - after)).clip(0, 1) * np.diff(distances)[stretch]
         places = np.column_stack([np.interp(at, distances, column) for column in line.T])
         along = _dot(places - self._starts[edge], self._sides[edge]) / _dot(self._sides[edge], self._sides[edge])
@@ -167,7 +177,8 @@ class Surface:
         give it a false strain.
         """
         starts = (np.diff(at, prepend=-np.inf) > reach + self._near) | (np.diff(nearest, prepend=-1) != 0)
-        group, first = starts.cumsum() - 1, np.flatnonzero(starts)
+        group = starts.cumsum() - 1
+        first = np.flatnonzero(starts)
         apart = np.bincount(group, np.linalg.norm(feet - feet[first][group], axis=1) > self._near) > 0
         feet = np.where(apart[:, None], self._points[nearest[first]], feet[first])
         return np.bincount(group, at) / np.bincount(group), feet
@@ -179,15 +190,20 @@ class Surface:
         self._hold(place, curve(knots), np.zeros((len(knots), 3)))
         at, feet = self._crossings(knots, curve)
         arms = np.column_stack([np.interp(knots, at, column) for column in (curve(at) - feet).T]) if len(at) else 0
-        at, feet = np.append(at, knots), np.concatenate([feet, curve(knots) - arms])
+        at = np.append(at, knots)
+        feet = np.concatenate([feet, curve(knots) - arms])
         # Of cuts that nearly coincide, a knot gives the distance and an edge the foot.
-        order, cluster = np.argsort(at), np.empty(len(at), int)
+        order = np.argsort(at)
+        cluster = np.empty(len(at), int)
         cluster[order] = np.cumsum(np.diff(at[order], prepend=at.min()) > self._near)
         first = np.unique(cluster, return_index=True)[1]
-        at, feet = at[first], feet[first]
+        at = at[first]
+        feet = feet[first]
         at[cluster[-len(knots) :]] = knots
-        spans, feet = np.column_stack([at[:-1], at[1:]]), np.stack([feet[:-1], feet[1:]], axis=1)
-        ends, middles = curve(spans), curve(spans.mean(1))
+        spans = np.column_stack([at[:-1], at[1:]])
+        feet = np.stack([feet[:-1], feet[1:]], axis=1)
+        ends = curve(spans)
+        middles = curve(spans.mean(1))
         cells = self._hold(place, middles, _unit(ends[:, 1] - ends[:, 0]))
         nodes = self._nodes[cells]
         if not (joined := (nodes[1:, :, None] == nodes[:-1, None]).any((1, 2))).all():
@@ -200,11 +216,13 @@ class Surface:
 
     def _shares(self, cells: Indices, feet: Floats) -> Floats:
         """The shape functions at some feet (n, 2, 3), by Newton's method in the plane of each cell."""
-        corners, three = self._places[cells, None], (self._corners[cells] == 3)[:, None, None]
+        corners = self._places[cells, None]
+        three = (self._corners[cells] == 3)[:, None, None]
         normals = np.broadcast_to(self._normals[cells, None], feet.shape)
         natural = np.zeros_like(feet)  # ξ, η and the height
         for _ in range(30):
-            xi, eta = natural[..., :1], natural[..., 1:2]
+            xi = natural[..., :1]
+            eta = natural[..., 1:2]
             flat = [1, 0, 0, 0] + xi * [-1, 1, 0, 0] + eta * [-1, 0, 1, 0]
             shares = np.where(three, flat, (1 + xi * _XI) * (1 + eta * _ETA) / 4)
             miss = feet - (shares[..., None] * corners).sum(2) - natural[..., 2:] * normals

@@ -18,7 +18,8 @@ def stressed(name: str, tendon: Tendon, modulus: float, directions: Floats, pace
     onward = directions.reshape(-1, 3)
     turns = np.append(0, 2 * np.arcsin((np.linalg.norm(np.diff(onward, axis=0), axis=1) / 2).clip(max=1)))
     drag = tendon.friction * np.cumsum(turns + tendon.wobble * steps)
-    from_start, from_end = tendon.force * np.exp(-drag), tendon.force * np.exp(drag - drag[-1])
+    from_start = tendon.force * np.exp(-drag)
+    from_end = tendon.force * np.exp(drag - drag[-1])
     pulled = {"start": from_start, "end": from_end, "both": np.maximum(from_start, from_end)}[tendon.jack]
     lost = tendon.anchor_set * modulus * tendon.area  # ∫ ΔP dx at each jack
 
@@ -31,7 +32,8 @@ def stressed(name: str, tendon: Tendon, modulus: float, directions: Floats, pace
     if tendon.jack != "both":
         force = anchored(length)[0] if tendon.jack == "start" else anchored(0)[1]
     else:
-        low, high = 0.0, length
+        low = 0.0
+        high = length
         for _ in range(40):  # the two draw-ins leave the same force at the still point
             still = (low + high) / 2
             first, second = anchored(still)

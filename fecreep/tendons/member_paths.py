@@ -5,43 +5,51 @@ import numpy as np
 from fecreep.core.arrays import Floats
 from fecreep.core.errors import warn
 from fecreep.model.tendons import Tendon
-from fecreep.preprocess.context import Setting
+from fecreep.preprocess.context import ModelContext
 from fecreep.tendons.friction import stressed
 
 _SAMPLES = 65  # in each element, for friction
 
 
-class Profile:
+class MemberTendonPath:
     """A tendon in its elements, in order along its chain. Fractions count from each element's own start."""
 
-    def __init__(self, name: str, tendon: Tendon, setting: Setting) -> None:
-        self.name, self.tendon, self._lines = name, tendon, setting.mesh.lines
-        elements, spans = [], []
-        for link in setting.links[name]:
-            own = self._lines.of(setting.mesh.members[link.member])
+    def __init__(self, name: str, tendon: Tendon, context: ModelContext) -> None:
+        self.name = name
+        self.tendon = tendon
+        self._lines = context.mesh.lines
+        elements = []
+        spans = []
+        for link in context.tendon_spans[name]:
+            own = self._lines.of(context.mesh.members[link.member])
             elements.append(np.arange(own.start, own.stop)[:: link.sense])
             spans.append((link.origin + link.sense * self._lines.reach[own])[:: link.sense])
         self._knots = np.array(tendon.profile, float)
         middles = np.concatenate(spans).mean(1)
         inside = (middles > self._knots[0, 0]) & (middles < self._knots[-1, 0])
-        self.elements, self.spans = np.concatenate(elements)[inside], np.concatenate(spans)[inside]
+        self.elements = np.concatenate(elements)[inside]
+        self.spans = np.concatenate(spans)[inside]
         self.forward = self.spans[:, 1] > self.spans[:, 0]
         self._fine = np.linspace(0, 1, _SAMPLES)
-        self._after_friction, self._anchored = self._stress(setting.modulus(tendon.material))
+        self._after_friction, self._anchored = self._stress(context.modulus(tendon.material))
         if len(tendon.members) > 1:
-            self._check_joints(setting)
+            self._check_joints(context)
 
-    def _check_joints(self, setting: Setting) -> None:
+    def _check_joints(self, context: ModelContext) -> None:
         """The profile is in each member's own axes, so it is torn where they are mirrored, turned or offset."""
-        names, owner = list(setting.mesh.members), self._lines.owner[self.elements]
-        places, axes = self._onward(self.course(np.array([0.0, 1.0]))[0]), self._lines.axes[self.elements]
+        names = list(context.mesh.members)
+        owner = self._lines.owner[self.elements]
+        places = self._onward(self.course(np.array([0.0, 1.0]))[0])
+        axes = self._lines.axes[self.elements]
         onward = axes[:, 0] * np.where(self.forward, 1, -1)[:, None]
         for k in np.flatnonzero(np.diff(owner)):
-            first, second = names[owner[k]], names[owner[k + 1]]
-            before = (places[k, 1] + setting.model.members[first].offset) @ axes[k, 1:]
-            after = (places[k + 1, 0] + setting.model.members[second].offset) @ axes[k + 1, 1:]
-            gap, kink = np.linalg.norm(after - before), np.linalg.norm(onward[k + 1] - onward[k])
-            if gap > (1.01 * kink + 0.05) * np.linalg.norm(before) + 1e-4 * setting.mesh.size:
+            first = names[owner[k]]
+            second = names[owner[k + 1]]
+            before = (places[k, 1] + context.model.members[first].offset) @ axes[k, 1:]
+            after = (places[k + 1, 0] + context.model.members[second].offset) @ axes[k + 1, 1:]
+            gap = np.linalg.norm(after - before)
+            kink = np.linalg.norm(onward[k + 1] - onward[k])
+            if gap > (1.01 * kink + 0.05) * np.linalg.norm(before) + 1e-4 * context.mesh.size:
                 warn(
                     f"tendons.{self.name}.profile: it jumps sideways by {gap:.3g} where '{first}' meets '{second}', "
                     "since y and z are in each member's own axes. Give both the same direction, 'up' and 'offset'."

@@ -9,7 +9,7 @@ from fecreep.core import quadrature
 from fecreep.core.arrays import Floats, Mask
 from fecreep.core.errors import for_each
 from fecreep.model.tendons import Tendon
-from fecreep.preprocess.context import Setting
+from fecreep.preprocess.context import ModelContext
 from fecreep.tendons.chords import Chords, Surface
 from fecreep.tendons.friction import stressed
 
@@ -21,8 +21,10 @@ class Curve:
     """The straight lines or the parabolas through the points of a profile. A parabola's axis is normal to its chord."""
 
     def __init__(self, name: str, tendon: Tendon, modulus: float) -> None:
-        self.points, degree = np.array(tendon.profile, float), 2 if tendon.curve == "parabolic" else 1
-        self._starts, self._chords = self.points[:-1:degree], np.diff(self.points[::degree], axis=0)
+        self.points = np.array(tendon.profile, float)
+        degree = 2 if tendon.curve == "parabolic" else 1
+        self._starts = self.points[:-1:degree]
+        self._chords = np.diff(self.points[::degree], axis=0)
         self._bows = np.zeros_like(self._chords)  # the place at τ is start + τ chord + τ (1 - τ) bow
         if degree == 2:
             middles = self.points[1::2] - self._starts
@@ -49,7 +51,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Course:
+class ShellTendonPath:
     """One tendon in shells. `name` is that of its table, which the tendons of a band share."""
 
     name: str
@@ -75,18 +77,19 @@ class Course:
         return self.initial(quadrature.POINTS)[1] @ quadrature.WEIGHTS
 
 
-def find_courses(setting: Setting) -> dict[str, Course]:
+def find_paths(context: ModelContext) -> dict[str, ShellTendonPath]:
     surfaces: dict[frozenset[str], Surface] = {}
 
-    def band(name: str, tendon: Tendon) -> dict[str, Course]:
+    def band(name: str, tendon: Tendon) -> dict[str, ShellTendonPath]:
         if (key := frozenset(tendon.shells)) not in surfaces:
-            surfaces[key] = Surface(setting, tendon.shells)
-        curve, found = Curve(name, tendon, setting.modulus(tendon.material)), {}
+            surfaces[key] = Surface(context, tendon.shells)
+        curve = Curve(name, tendon, context.modulus(tendon.material))
+        found = {}
         for single, shift in tendon._shifts(name).items():
             place = f"tendons.{name}.profile: " + (f"the tendon '{single}' of the band" if tendon.band else "it")
             chords = surfaces[key].cut(place, curve.knots, partial(curve.places, shift))
-            found[single] = Course(name, tendon, curve, chords)
+            found[single] = ShellTendonPath(name, tendon, curve, chords)
         return found
 
-    tables = {name: tendon for name, tendon in setting.model.tendons.items() if tendon.shells}
+    tables = {name: tendon for name, tendon in context.model.tendons.items() if tendon.shells}
     return {single: course for found in for_each(tables, band).values() for single, course in found.items()}

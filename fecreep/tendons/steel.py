@@ -16,11 +16,11 @@ from fecreep.core.errors import ModelError, warn
 from fecreep.core.state import State, copy_into
 from fecreep.core.step import Step
 from fecreep.materials.creep import Creep
-from fecreep.preprocess.context import Setting
-from fecreep.tendons.member_paths import Profile
-from fecreep.tendons.shell_paths import Course
+from fecreep.preprocess.context import ModelContext
+from fecreep.tendons.member_paths import MemberTendonPath
+from fecreep.tendons.shell_paths import ShellTendonPath
 
-P = TypeVar("P", Profile, Course)
+P = TypeVar("P", MemberTendonPath, ShellTendonPath)
 
 
 class Tendons(ABC, Generic[P]):
@@ -32,20 +32,22 @@ class Tendons(ABC, Generic[P]):
     _cosines: Floats  # of its angle to the section's normal
     _lengths: Floats  # of the steel that it stands for
 
-    def __init__(self, setting: Setting, passive: bool, profiles: dict[str, P], each: int) -> None:
+    def __init__(self, context: ModelContext, passive: bool, paths: dict[str, P], each: int) -> None:
         """A tendon has `each` points in each span of its profile."""
-        self.setting, self._passive = setting, passive
-        self.profiles: dict[str, P] = profiles
-        self._hosts: dict[str, set[str]] = {name: set() for name in profiles}  # staged parts that it is bonded to
-        if not profiles:
+        self.context = context
+        self._passive = passive
+        self.paths: dict[str, P] = paths
+        self._hosts: dict[str, set[str]] = {name: set() for name in paths}  # staged parts that it is bonded to
+        if not paths:
             return
-        tendons = [profile.tendon for profile in profiles.values()]
-        counts = np.array([each * len(profile.spans) for profile in profiles.values()])
+        tendons = [profile.tendon for profile in paths.values()]
+        counts = np.array([each * len(profile.spans) for profile in paths.values()])
         self.rows = {
             name: slice(int(end - n), int(end))
-            for name, n, end in zip(self.profiles, counts, counts.cumsum(), strict=True)
+            for name, n, end in zip(self.paths, counts, counts.cumsum(), strict=True)
         }
-        self.tendon, self._firsts = np.repeat(np.arange(len(tendons)), counts), counts.cumsum() - counts
+        self.tendon = np.repeat(np.arange(len(tendons)), counts)
+        self._firsts = counts.cumsum() - counts
         self.area = np.array([tendon.area for tendon in tendons])[self.tendon]
         self._bonded = np.array([tendon.bonded for tendon in tendons])[self.tendon]
         self._jacked = np.array([tendon.method == "post-tensioned" for tendon in tendons])[self.tendon]
@@ -53,10 +55,12 @@ class Tendons(ABC, Generic[P]):
         self._steels = {}
         for name in dict.fromkeys(tendon.material for tendon in tendons):
             rows = np.flatnonzero(materials == name)
-            self._steels[name] = rows, Creep(setting.chains[name], np.zeros(len(rows)), 1)
+            self._steels[name] = rows, Creep(context.chains[name], np.zeros(len(rows)), 1)
         size = len(self.tendon)
-        self.active, self._fresh = np.zeros(size, bool), np.zeros(size, bool)
-        self.stress, self.change = np.zeros(size), np.zeros(size)
+        self.active = np.zeros(size, bool)
+        self._fresh = np.zeros(size, bool)
+        self.stress = np.zeros(size)
+        self.change = np.zeros(size)
         self.guess = np.zeros(size)  # the change of stress from relaxation and from the strain of unbonded tendons
         self._relaxed = np.zeros(size)  # all relaxation so far, as at constant length
         self._losses = np.zeros((size, 4))  # of stress: elastic, creep, shrinkage, relaxation
@@ -70,35 +74,37 @@ class Tendons(ABC, Generic[P]):
     def later_losses(self, name: str) -> Floats:
         """(spans, 3, 4): a tendon's `losses` at the three Gauss points of each span."""
 
-    def _activate(self, standing: set[str], stage: str, time: float) -> None:
-        active = np.array([profile.name in standing for profile in self.profiles.values()])[self.tendon]
-        self._fresh, gone = active & ~self.active, active != self.active
+    def _activate(self, active_names: set[str], stage: str, time: float) -> None:
+        active = np.array([profile.name in active_names for profile in self.paths.values()])[self.tendon]
+        self._fresh = active & ~self.active
+        gone = active != self.active
         for array in (self.stress, self.change, self._relaxed, self._losses, self.losses):
             array[gone] = 0
         self.active = active
         for rows, creep in self._steels.values():
             creep.activate(active[rows], time)
-        for name, profile in self.profiles.items():
-            if profile.name in standing and (missing := self._hosts[name] - standing):
+        for name, profile in self.paths.items():
+            if profile.name in active_names and (missing := self._hosts[name] - active_names):
                 cause = f"the tendon '{name}' lies in '{min(missing)}', which is not there"
                 raise ModelError(f"stage '{stage}': {cause}. Stress it once that part stands, and remove it with it.")
 
     def _weights(self) -> Floats:
         """Per length, of the points that stand."""
-        materials = self.setting.model.materials
-        unit_weights = np.array([materials[profile.tendon.material].unit_weight for profile in self.profiles.values()])
+        materials = self.context.model.materials
+        unit_weights = np.array([materials[profile.tendon.material].unit_weight for profile in self.paths.values()])
         return unit_weights[self.tendon] * self.area * self.active
 
     def begin(self, step: Step, heat: Floats | None) -> None:
-        if not self.profiles or self._passive:
+        if not self.paths or self._passive:
             return
         self._step = step
-        self._modulus, self._free = np.zeros(len(self.points)), np.zeros(len(self.points))
+        self._modulus = np.zeros(len(self.points))
+        self._free = np.zeros(len(self.points))
         held = self._fresh & self._jacked  # the jack keeps the force, whatever the structure does
         for name, (rows, creep) in self._steels.items():
             creep.begin(step, np.ones(1))
             if heat is not None:
-                creep.impose(self.setting.model.materials[name].thermal_expansion * self._warming(heat)[rows, None])
+                creep.impose(self.context.model.materials[name].thermal_expansion * self._warming(heat)[rows, None])
             self._modulus[rows] = creep.modulus[0] * (self.active & ~held)[rows]
             self._free[rows] = creep.relaxed[:, 0] * ~held[rows]
         self._free += self.anchored * self._fresh
@@ -107,7 +113,7 @@ class Tendons(ABC, Generic[P]):
 
     def add_to(self, tangents: Floats, forces: Floats) -> None:
         """Add the tendons' stiffness to their sections, and their forces at unchanged strain."""
-        if not self.profiles:
+        if not self.paths:
             return
         if not self._passive:
             stiffness = self._modulus * self._bonded * self.area * self._cosines
@@ -118,7 +124,7 @@ class Tendons(ABC, Generic[P]):
         np.add.at(forces, self.points, (stress * self.area)[:, None] * self._levers)
 
     def strain(self, increments: Floats) -> None:
-        if self.profiles and not self._passive:
+        if self.paths and not self._passive:
             self._stretch = self._felt(increments[self.points])
             self.change = self._free + self.guess + self._modulus * self._bonded * self._stretch
 
@@ -130,7 +136,7 @@ class Tendons(ABC, Generic[P]):
 
     def disagreement(self) -> Floats:
         """What the guess lacks, as a share of the stress at the anchor."""
-        if not self.profiles or self._passive:
+        if not self.paths or self._passive:
             return np.zeros(0)
         mechanical = self._free + self._modulus * self._stretch
         self._relaxing = self._relaxation(mechanical / 2)
@@ -138,9 +144,10 @@ class Tendons(ABC, Generic[P]):
 
     def _relaxation(self, rise: Floats) -> Floats:
         """The loss in the step by the equivalent time (EN 1992-1-1:2004, annex D), at a stress `rise` higher."""
-        loss, units = np.zeros(len(self.points)), self.setting.model.units
+        loss = np.zeros(len(self.points))
+        units = self.context.model.units
         for name, (rows, _) in self._steels.items():
-            if (law := self.setting.model.materials[name].relaxation) and self._step.length:
+            if (law := self.context.model.materials[name].relaxation) and self._step.length:
                 past = self._relaxed[rows]
                 initial = self.stress[rows] + past + rise[rows]
                 then = law._duration(initial, past, units)
@@ -148,7 +155,7 @@ class Tendons(ABC, Generic[P]):
         return loss * self.active
 
     def errors(self) -> list[tuple[str, float, float]]:
-        if not self.profiles or self._passive:
+        if not self.paths or self._passive:
             return []
         # Relaxation is taken at the stress of mid-step; the stress at the end shows how much that matters.
         doubt = np.abs(self._relaxation(self._free + self._modulus * self._stretch) - self._relaxing) / 3
@@ -190,7 +197,8 @@ class Tendons(ABC, Generic[P]):
         """
         size = flexibility.shape[1]
         places = (size * self.points[:, None] + np.arange(size)).ravel(), np.repeat(self.tendon, size)
-        shape, loose = (size * len(flexibility), len(self.profiles)), self._levers * ~self._bonded[:, None]
+        shape = (size * len(flexibility), len(self.paths))
+        loose = self._levers * ~self._bonded[:, None]
         pulls = csr_array(((self.area[:, None] * loose).ravel(), places), shape)
         shares = self._modulus * self._cosines * self._lengths / np.bincount(self.tendon, self._lengths)[self.tendon]
         felt = csr_array((np.einsum("p,pi,pij->pj", shares, loose, flexibility[self.points]).ravel(), places), shape)
@@ -200,17 +208,18 @@ class Tendons(ABC, Generic[P]):
         """The rows of each unbonded tendon that stands, with E / (A L) in the step on trial."""
         return [
             (rows, float(self._modulus[rows.start] / self.area[rows.start] / self._lengths[rows].sum()))
-            for rows in (self.rows[name] for name in self.profiles)
+            for rows in (self.rows[name] for name in self.paths)
             if self.active[rows.start] and not self._bonded[rows.start]
         ]
 
     def resume(self) -> None:
         """The tendons of the stages that have been gone through again were stressed long ago."""
-        if self.profiles:
-            self._fresh[:], self.losses = False, self._losses
+        if self.paths:
+            self._fresh[:] = False
+            self.losses = self._losses
 
     def commit(self) -> None:
-        if not self.profiles:
+        if not self.paths:
             return
         if not self._passive:
             for rows, creep in self._steels.values():
@@ -218,10 +227,11 @@ class Tendons(ABC, Generic[P]):
                 creep.commit()
             self._relaxed += self._relaxing
             self._losses = self.losses
-        self.stress, self.change = self.stress + self.change, np.zeros(len(self.points))
+        self.stress = self.stress + self.change
+        self.change = np.zeros(len(self.points))
         self._fresh[:] = False
         if (slack := self.active & (self.stress < 0)).any():
-            name = list(self.profiles)[self.tendon[slack.argmax()]]
+            name = list(self.paths)[self.tendon[slack.argmax()]]
             warn(
                 f"tendons.{name}: it has lost all its force and is taken to carry compression. "
                 "Check its force and area."

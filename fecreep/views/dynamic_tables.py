@@ -36,9 +36,12 @@ def influence(found: Found) -> Rows:
 
 def envelopes(found: Found) -> Rows:
     for name, own, probe in _each(found, "passages", "envelope"):
-        present, static, fast = found["present"][probe], own["envelope"][probe], np.full(4, np.nan)
+        present = found["present"][probe]
+        static = own["envelope"][probe]
+        fast = np.full(4, np.nan)
         extremes = own["extremes"][probe] if "extremes" in own else static[None]
-        low, high = extremes[:, 0].min(), extremes[:, 1].max()
+        low = extremes[:, 0].min()
+        high = extremes[:, 1].max()
         if "extremes" in own:
             factor = max(-low, high) / size if (size := np.abs(static).max()) else np.nan
             fast[:] = low, high, own["critical_speed"][probe], factor

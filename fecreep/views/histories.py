@@ -34,7 +34,8 @@ class Panel:
 
 def panels(results: Results, names: Sequence[str]) -> list[Panel]:
     """Probes of one kind and unit share a panel, as long as there are colours."""
-    model, groups = results._stored.model, dict[str, list[str]]()
+    model = results._stored.model
+    groups = dict[str, list[str]]()
     for name in names:
         probe = model.probes[name]
         subject = next(

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
-from fecreep.integration.batch import make_lots
+from fecreep.integration.batch import make_part_groups
 from fecreep.model.layers import Layer, layers_of
 from fecreep.results.catalogue import FACES, FIELDS, spell
 from fecreep.results.index import Names
@@ -40,7 +40,8 @@ class Quantity:
 
 class Quantities:
     def __init__(self, results: Results) -> None:
-        self._results, self._layout = results, results._layout
+        self._results = results
+        self._layout = results._layout
         order = {name: k for k, name in enumerate(FIELDS)}
         fields = sorted({*results.fields} - {*_TRUE.values()}, key=lambda name: (order.get(name, len(order)), name))
         self.known = {quantity.key: quantity for field in fields for quantity in self._of(field)}
@@ -73,18 +74,20 @@ class Quantities:
         """(shell rows or nodes, 1), or (lines or tendon rows, stations). NaN where there is none or none is chosen."""
         if self._last is None or self._last[0] != (quantity.field, state, earlier):
             self._last = (quantity.field, state, earlier), self._components(quantity.field, state, earlier)
-        values, layout, rows = self._last[1][quantity.component], self._layout, quantity.rows
+        values = self._last[1][quantity.component]
+        layout = self._layout
+        rows = quantity.rows
         where = {**where, "material": quantity.material} if quantity.material else where
         values = np.where(layout.select(rows, where, quantity.field)[:, None], values, np.nan)
         if rows == "part_rows":
-            target, count = layout.lines(rows), layout.counts["lines"]
+            target = layout.lines(rows)
+            count = layout.counts["lines"]
         elif rows == "layer_rows":
-            target, count = (
-                layout.shell_row(layout.owners(rows)["shell"][1], layout.nodes(rows)),
-                layout.counts["shell_rows"],
-            )
+            target = layout.shell_row(layout.owners(rows)["shell"][1], layout.nodes(rows))
+            count = layout.counts["shell_rows"]
         elif rows == "supported":
-            target, count = layout.nodes(rows), layout.counts["nodes"]
+            target = layout.nodes(rows)
+            count = layout.counts["nodes"]
         else:
             return values
         low, high = np.full((2, count, values.shape[1]), np.nan)
@@ -103,39 +106,45 @@ class Quantities:
             low, high = np.full((2, *values.shape[:2]), np.nan)
             for rows, points in self._corners:
                 found = values[rows] @ np.column_stack([np.ones(len(points)), points]).T
-                low[rows], high[rows] = found.min(-1), found.max(-1)
+                low[rows] = found.min(-1)
+                high[rows] = found.max(-1)
             if true is not None:
                 low, high = (np.where(np.isnan(true[..., k]), own, true[..., k]) for k, own in enumerate((low, high)))
             return {"min": low, "max": high}
         heights = self._layout["layers/bounds"][self._layout["layer_rows/layer"]]
         faces = values[:, :1] + heights[..., None] * values[:, 1:] if true is None else true
         xx, yy, xy = np.moveaxis(faces, -1, 0)
-        centre, radius = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy / (2 if field == "layer_strain" else 1))
+        centre = (xx + yy) / 2
+        radius = np.hypot((xx - yy) / 2, xy / (2 if field == "layer_strain" else 1))
         model = self._results._stored.model
         layers = [layer for shell in model.shells.values() for layer in layers_of(model.sections[shell.section])]
         bars = np.array([not isinstance(layer, Layer) for layer in layers])[self._layout["layer_rows/layer"], None]
-        low, high = np.where(bars, xx, centre - radius), np.where(bars, xx, centre + radius)
+        low = np.where(bars, xx, centre - radius)
+        high = np.where(bars, xx, centre + radius)
         extremes = {"min": low.min(1, keepdims=True), "max": high.max(1, keepdims=True)}
         return extremes | dict(zip(_FACES, faces.reshape(-1, 6, 1).swapaxes(0, 1), strict=True))
 
     @cached_property
     def _corners(self) -> list[tuple[Indices, Floats]]:
         """Rows of parts, and the points (y, z) at which their extremes lie. A `general` part of a beam has none."""
-        layout, setting = self._layout, self._results._stored.setting
+        layout = self._layout
+        context = self._results._stored.context
         first_rows = np.unique(layout["part_rows/part"], return_index=True)[1]
         owners = layout["lines/member"][layout["part_rows/line"][first_rows]]
         seen: Counter[tuple[int, str]] = Counter()
         alike: dict[tuple[str, tuple[int, ...], bool], tuple[str, list[int]]] = {}
         for part, (owner, material) in enumerate(zip(owners, layout["parts/material"], strict=True)):
             name = layout["members"][owner]
-            member = setting.model.members[name]
-            lots = make_lots(name, member.cast, setting.beam_section(name).parts, (), slice(0))
-            lot = [lot for lot in lots if lot.material == material][seen[owner, material]]
+            member = context.model.members[name]
+            part_groups = make_part_groups(name, member.cast, context.beam_section(name).parts, (), slice(0))
+            part_group = [part_group for part_group in part_groups if part_group.material == material][
+                seen[owner, material]
+            ]
             seen[owner, material] += 1
-            alike.setdefault((member.section, lot.parts, member.type == "beam"), (name, []))[1].append(part)
+            alike.setdefault((member.section, part_group.parts, member.type == "beam"), (name, []))[1].append(part)
         found: list[tuple[Indices, Floats]] = []
         for (_, pieces, bends), (name, parts) in alike.items():
-            section = setting.beam_section(name)
+            section = context.beam_section(name)
             points = np.concatenate([corners(section.parts[k]) if bends else section.centroids[[k]] for k in pieces])
             if len(points):
                 found.append((np.flatnonzero(np.isin(layout["part_rows/part"], parts)), points))

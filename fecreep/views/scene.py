@@ -13,7 +13,7 @@ from fecreep.mesh.mesh import Mesh
 from fecreep.model.model import Model
 from fecreep.model.sequence import changes
 from fecreep.results.catalogue import ALONG
-from fecreep.results.index import Layout, Names, parabola, picked
+from fecreep.results.index import Names, ResultIndex, parabola, picked
 
 _FEW = 400  # elements, up to which each is drawn as a curve
 
@@ -28,15 +28,18 @@ class Held:
 
 
 class Scene:
-    def __init__(self, layout: Layout, model: Model, mesh: Mesh) -> None:
-        self.layout, self.model, self.mesh = layout, model, mesh
+    def __init__(self, layout: ResultIndex, model: Model, mesh: Mesh) -> None:
+        self.layout = layout
+        self.model = model
+        self.mesh = mesh
         self.fractions = np.linspace(0, 1, 9 if layout.counts["lines"] + len(layout["chords/shell"]) <= _FEW else 3)
         along = [layout.places(rows, self.fractions) for rows in ("lines", "tendon_rows")]
         self.shells = np.arange(layout.counts["shell_rows"])
         numbers = len(self.shells) + np.arange(sum(map(len, along)) * len(self.fractions))
         self.lines, self.tendons = np.split(numbers.reshape(-1, len(self.fractions)), [len(along[0])])
         self.points = np.concatenate([layout.points[layout["shell_rows/node"]], *(a.reshape(-1, 3) for a in along)])
-        three, four = layout.corners("triangles"), layout.corners("quadrilaterals")
+        three = layout.corners("triangles")
+        four = layout.corners("quadrilaterals")
         self.cells = np.concatenate([three[:, [0, 1, 2, 2]], four])
         self.triangles = np.concatenate([three, four[:, :3], four[:, [0, 2, 3]]])
 
@@ -77,7 +80,8 @@ class Scene:
 
     def chosen(self, where: Mapping[str, Names]) -> Mask:
         """The vertices of the given members and shells that lie in the given groups."""
-        found, names = np.ones(len(self.points), bool), set()
+        found = np.ones(len(self.points), bool)
+        names = set()
         for key in ("member", "shell"):
             if (given := where.get(key)) is not None:
                 names |= set(np.array(self.layout[f"{key}s"], object)[picked(key, given, self.layout[f"{key}s"])])

@@ -34,8 +34,11 @@ class States:
     def __init__(self, results: Results) -> None:
         if not len(results._layout.points):
             raise ModelError(f"{results._place}: the run ended before its mesh was kept. Run the model again.")
-        self.results, self.layout, stored = results, results._layout, results._stored
-        self.scene, self.quantities = Scene(self.layout, stored.model, stored.setting.mesh), Quantities(results)
+        self.results = results
+        self.layout = results._layout
+        stored = results._stored
+        self.scene = Scene(self.layout, stored.model, stored.context.mesh)
+        self.quantities = Quantities(results)
 
     def stage(self, state: str) -> int:
         return self.results._stage_names.index(self.results.stages[self.results._kept[state]])
@@ -50,7 +53,8 @@ class States:
 
     def moves(self, state: str, earlier: str | None = None) -> Floats:
         """(vertices, 3), with NaN where nothing stands."""
-        scene, lines = self.scene, self.layout["tendon_rows/line"]
+        scene = self.scene
+        lines = self.layout["tendon_rows/line"]
         moves = scene.between(self.results._change("displacement", state, earlier)[:, :3])
         # Under large rotations the axes of an element are no longer those of the mesh, and its chord is drawn.
         if "part_strain" in self.results.fields and scene.model.analysis.geometry != "large":
@@ -63,8 +67,10 @@ class States:
 
     def _bows(self, state: str) -> Floats:
         """How each element leaves its chord, by its curvature. The rotations of its nodes would be wrong at a hinge."""
-        layout, rows = self.layout, self._oldest_last
-        strains, curvatures = self.results._read("part_strain", state), np.zeros((layout.counts["lines"], 3, 2))
+        layout = self.layout
+        rows = self._oldest_last
+        strains = self.results._read("part_strain", state)
+        curvatures = np.zeros((layout.counts["lines"], 3, 2))
         rows = rows[~np.isnan(strains[rows, 0, 0])]
         curvatures[layout["part_rows/line"][rows]] = -strains[rows, :, 1:]
         s = self.scene.fractions[:, None]
@@ -78,7 +84,8 @@ class States:
         """The rows of parts, those that a stage adds to their member first. The oldest has all the curvature."""
         added = {name: k for k, stage in enumerate(self.scene.model.stages) for name in stage.add}
         owners = self.layout.owners("part_rows")
-        (members, member), (parts, part) = owners["member"], owners["part"]
+        (members, member) = owners["member"]
+        (parts, part) = owners["part"]
         return np.argsort([-added.get(f"{members[m]}.{parts[p]}", -1) for m, p in zip(member, part, strict=True)])
 
     def values(self, quantity: Quantity, state: str, earlier: str | None, where: Mapping[str, Names]) -> Floats:
@@ -93,7 +100,8 @@ class States:
 
     @cached_property
     def modes(self) -> list[Mode]:
-        results, found = self.results, []
+        results = self.results
+        found = []
         names = results._stage_names
         stage = names.index(results.stages[-1]) if results.stages else 0
         with results._opened() as file:
@@ -114,7 +122,8 @@ class States:
         return found + self._vibrations()
 
     def _vibrations(self) -> list[Mode]:
-        results, found = self.results, []
+        results = self.results
+        found = []
         instants = [own for own in results.dynamics if "modes" in own]
         for count, own in enumerate(instants):
             stage = self.stage(results._state(own["time"], None, False))

@@ -35,7 +35,8 @@ def moment(time: float, name: str) -> str:
 
 def state_name(results: Results, state: str) -> str:
     """Its time, and the stage that it follows or precedes at that time."""
-    row, stages = results._kept[state], results.stages
+    row = results._kept[state]
+    stages = results.stages
     when = moment(results.times[row], results.info["units"]["time"])
     if row == 0 or stages[row] != stages[row - 1]:
         return f"{when}, after “{clipped(stages[row])}”"

@@ -62,11 +62,12 @@ def built(case, geometry, **tables):
 
     def build(model, **_):
         plan = Plan(read(model).model)
-        structure = Structure(plan.setting, plan.timeline.histories)
+        structure = Structure(plan.context, plan.timeline.histories)
         structure.restage(plan.timeline.changes[0], 100)
         return structure
 
-    points, cells = POINTS, [[0, 1], [1, 2]]
+    points = POINTS
+    cells = [[0, 1], [1, 2]]
     if "shells" in CASES[case]:
         a, b, cells = grid(2, 1, "mixed")
         points = np.c_[2 * a, b + 0.2 * a, 0.3 * a**2 + 0.05 * a * b]
@@ -84,10 +85,11 @@ def commit(structure):
     structure.commit()
 
 
-def turned(structure, pose, vector):
+def turned(structure, configuration, vector):
     """The pose after a rigid rotation about the origin."""
-    rotation, points = exponential(np.array(vector, float)), structure.mesh.points + pose.displacements[:, :3]
-    return pose.moved(np.c_[points @ rotation.T - points, np.tile(vector, (len(points), 1))])
+    rotation = exponential(np.array(vector, float))
+    points = structure.mesh.points + configuration.displacements[:, :3]
+    return configuration.moved(np.c_[points @ rotation.T - points, np.tile(vector, (len(points), 1))])
 
 
 def strained(structure, size):
@@ -101,17 +103,21 @@ def strained(structure, size):
 @pytest.mark.parametrize("case", CASES)
 def test_tangent(case, geometry):
     structure = built(case, geometry)
-    pose = strained(structure, 0.01)
-    structure.unbalanced(pose)
+    configuration = strained(structure, 0.01)
+    structure.unbalanced(configuration)
     commit(structure)
     structure.begin(Step(0, 20), after=False)
-    pose = turned(structure, structure.start, [0.5, -0.7, 0.4]) if geometry == "large" else structure.start
+    configuration = turned(structure, structure.start, [0.5, -0.7, 0.4]) if geometry == "large" else structure.start
     units = np.eye(structure.free.size).reshape(-1, *structure.free.shape)
-    structure.unbalanced(pose)
-    residual, stiffness = structure.unbalanced(pose), structure.stiffness()
+    structure.unbalanced(configuration)
+    residual = structure.unbalanced(configuration)
+    stiffness = structure.stiffness()
     ours = np.array([stiffness.times(unit) + (stiffness.skew.times(unit) if stiffness.skew else 0) for unit in units])
     slopes = np.array(
-        [structure.unbalanced(pose.moved(-1e-6 * u)) - structure.unbalanced(pose.moved(1e-6 * u)) for u in units]
+        [
+            structure.unbalanced(configuration.moved(-1e-6 * u)) - structure.unbalanced(configuration.moved(1e-6 * u))
+            for u in units
+        ]
     )
     slopes /= 2e-6
     if geometry == "large":  # spins do not commute: this term vanishes with the residual
@@ -130,7 +136,8 @@ def test_a_rigid_rotation_changes_no_stress(case):
         structure = built(case, "large", loads={})
         structure.unbalanced(strained(structure, 0.01))
         commit(structure)
-        first, whole = structure.internal, np.eye(3)
+        first = structure.internal
+        whole = np.eye(3)
         for time, axis in enumerate([[1.0, 2, -1], [-2, 0.3, 1], [0, 3, 0]]):
             structure.begin(Step(10 * time, 10 * time + 10), after=False)
             structure.unbalanced(turned(structure, structure.start, angle * np.array(axis)))

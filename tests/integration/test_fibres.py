@@ -11,12 +11,14 @@ from scipy.special import beta
 import fecreep
 from fecreep.core.errors import NoConvergence
 from fecreep.elements.shell.block import Shells
-from fecreep.materials.norton import NortonRule
+from fecreep.materials.norton import NortonCreep
 from tests.support.building import ALL, CLAMPED, SIMPLE, L, beam, close, force, inside, plate, rectangle, stage
 
-E, PLANE = 200_000.0, {"plane": "xz", "shear_deformation": False}
+E = 200_000.0
+PLANE = {"plane": "xz", "shear_deformation": False}
 TIP = {"w": {"quantity": "uz", "at": "B"}}
-WIDTH, DEPTH = 0.1, 0.2
+WIDTH = 0.1
+DEPTH = 0.2
 BEAM = rectangle(WIDTH, DEPTH)
 STEEL = {"law": "elastic", "E": E, "poisson": 0.3}
 
@@ -38,7 +40,8 @@ def capacity(n, width=WIDTH, depth=DEPTH):
 @pytest.mark.parametrize("n", [3, 10])
 def test_stationary_bending_of_a_cantilever_with_default_divisions(n):
     probes = TIP | {f"z{k}": inside("stress", 0, z=z) for k, z in enumerate((0.1, 0.07))}
-    loads, analysis = {"P": force("B", fz=-capacity(n) / L)}, PLANE | {"end": 1e5, "tolerance": 1e-3}
+    loads = {"P": force("B", fz=-capacity(n) / L)}
+    analysis = PLANE | {"end": 1e5, "tolerance": 1e-3}
     results = beam(BEAM, materials=hot(n), loads=loads, analysis=analysis, probes=probes)
     close(rate(results, "w"), -5e-3 * L**2 / (n + 2), 2e-3)
     close([results["z0"][-1], results["z1"][-1]], [100, 100 * 0.7 ** (1 / n)], 1e-3)
@@ -48,7 +51,8 @@ def test_stationary_bending_of_a_cantilever_with_default_divisions(n):
 
 def test_a_round_beam_in_space_bent_about_a_skew_axis():
     moment = 100 * 2 * 0.1**3 * beta(1.1, 1.5)
-    loads, section = {"M": force("B", my=0.8 * moment, mz=0.6 * moment)}, {"shape": "circle", "diameter": 0.2}
+    loads = {"M": force("B", my=0.8 * moment, mz=0.6 * moment)}
+    section = {"shape": "circle", "diameter": 0.2}
     analysis = {"end": 1e4, "tolerance": 1e-3}
     results = beam(
         section | {"material": "m"},
@@ -64,7 +68,8 @@ def test_a_round_beam_in_space_bent_about_a_skew_axis():
 def test_a_clamped_beam_evens_out_its_moments():
     """In the stationary state ∫ Mⁿ dx vanishes, which for n = 3 is a cubic in the moment at midspan."""
     share = next(root.real for root in np.roots([1, -1, 3 / 5, -1 / 7]) if abs(root.imag) < 1e-9)
-    loads, probes = {"q": {"type": "line", "on": "beam", "qz": -0.02}}, {"M": inside("My", 0.5)}
+    loads = {"q": {"type": "line", "on": "beam", "qz": -0.02}}
+    probes = {"M": inside("My", 0.5)}
     results = beam(BEAM, CLAMPED, materials=hot(3), loads=loads, analysis=PLANE | {"end": 1e3}, probes=probes)
     close(results["M"][[0, -1]], 0.02 * L**2 / 8 * np.array([1 / 3, share]), 2e-4)
 
@@ -114,7 +119,9 @@ def test_the_exponent_one_is_a_maxwell_body_with_bars_ducts_stages_shrinkage_and
 
 
 def test_a_shallow_truss_snaps_through_at_its_time():
-    rise, load, area = 0.05, 0.02, 0.01
+    rise = 0.05
+    load = 0.02
+    area = 0.01
     results = beam(
         {"shape": "general", "material": "m", "A": area},
         {"foot": {"at": "A", "fix": ["ux", "uz"]}, "guide": {"at": "B", "fix": ["ux"]}},
@@ -129,7 +136,8 @@ def test_a_shallow_truss_snaps_through_at_its_time():
 
     def slope(z, time):
         """The elongation less its elastic share is creep."""
-        now, stress = np.hypot(1, z), -load * np.hypot(1, z) / (area * z)
+        now = np.hypot(1, z)
+        stress = -load * np.hypot(1, z) / (area * z)
         return (z / (now * length) - load / (area * E * z**2 * now)) / (5e-4 * (stress / 100) ** 3)
 
     last = (load * length / (area * E)) ** (1 / 3)
@@ -147,7 +155,9 @@ def strip(section, materials, loads, supports=None, divisions=(2, 1), **tables):
 
 @pytest.mark.parametrize(("n", "geometry"), [(3, "linear"), (10, "linear"), (3, "second-order"), (3, "large")])
 def test_a_plate_in_stationary_cylindrical_bending(n, geometry):
-    at, scale = {"shell": "plate", "at": "A"}, 2 / 3**0.5  # σxx over the von Mises stress, with σyy = σxx / 2
+    # σxx over the von Mises stress, with σyy = σxx / 2
+    at = {"shell": "plate", "at": "A"}
+    scale = 2 / 3**0.5
     probes = {"turn": {"quantity": "ry", "at": "B"}, "W": {"quantity": "dissipation"} | at}
     probes |= {"yy": {"quantity": "stress", "component": "yy", "z": 0.05} | at}
     loads = {"M": force({"x": 1}, my=scale * capacity(n, 0.5) / 2)}
@@ -165,7 +175,8 @@ def test_a_hot_layer_hands_its_load_to_elastic_bars_and_a_linear_layer_keeps_its
         {"material": "steel", "area": 0.01, "z": -0.005, "name": "bars"},
         {"material": "steel", "thickness": 0.01, "name": "skin"},
     ]
-    sizes, assemble = [], Shells._assemble
+    sizes = []
+    assemble = Shells._assemble
     monkeypatch.setattr(Shells, "_assemble", lambda *given: sizes.append(len(given[4])) or assemble(*given))
     probes = {k: {"quantity": "Nxx", "shell": "plate", "at": "B", "part": k} for k in ("hot", "bars", "skin")}
     results = strip(
@@ -203,7 +214,8 @@ def test_a_member_that_is_replaced_starts_afresh():
 
 
 def test_a_law_that_fails_cuts_the_step_and_leaves_no_trace(monkeypatch):
-    update, failures = NortonRule.update, []
+    update = NortonCreep.update
+    failures = []
 
     def failing(self, stress, tangent):
         update(self, stress, tangent)
@@ -211,7 +223,7 @@ def test_a_law_that_fails_cuts_the_step_and_leaves_no_trace(monkeypatch):
             failures.append(self.length)
             raise NoConvergence("here")
 
-    monkeypatch.setattr(NortonRule, "update", failing)
+    monkeypatch.setattr(NortonCreep, "update", failing)
     loads = {"u": {"type": "displacement", "at": "B", "ux": 5e-4 * L}}
     results = beam(
         BEAM,
@@ -230,7 +242,8 @@ def test_what_fibres_cannot_feel_is_said():
     general = {"shape": "general", "material": "m", "A": 0.02, "Iy": WIDTH * DEPTH**3 / 12, "Iz": 1e-5, "J": 1e-5}
 
     def run(section, **load):
-        analysis, loads = {"end": 1e3, "tolerance": 1e-2}, {"M": force("B", **load)}
+        analysis = {"end": 1e3, "tolerance": 1e-2}
+        loads = {"M": force("B", **load)}
         results = beam(section, member={"divisions": 1}, materials=hot(3), loads=loads, analysis=analysis, probes=TIP)
         return results, " ".join(w for w in results.info["warnings"] if not w.startswith("analysis.geometry"))
 

@@ -78,13 +78,16 @@ def test_closed_forms(name, expected):
 @pytest.mark.parametrize("units", OTHERS)
 @pytest.mark.parametrize("name", TABLES)
 def test_units_change_nothing(name, units):
-    ours, theirs = sample(name), sample(name, units)
-    one, other = ours._law(MPA), theirs._law(units)
-    day, mpa = units._size("day"), units._size("MPa")
+    ours = sample(name)
+    theirs = sample(name, units)
+    one = ours._law(MPA)
+    other = theirs._law(units)
+    day = units._size("day")
+    mpa = units._size("MPa")
     assert other.compliance(AGES * day, DURATIONS * day) * mpa == pytest.approx(one.compliance(AGES, DURATIONS), 1e-8)
     assert np.array(other.kinks) / day == pytest.approx(np.array(one.kinks))
     assert theirs._modulus(units) / mpa == pytest.approx(ours._modulus(MPA))
-    assert ours._doubts(MPA) == theirs._doubts(units) == []
+    assert ours._warnings(MPA) == theirs._warnings(units) == []
     if one.shrinkage:
         assert other.shrinkage(AGES * day) == pytest.approx(one.shrinkage(AGES))
         assert theirs._strength(units)(AGES * day) / mpa == pytest.approx(ours._strength(MPA)(AGES))
@@ -110,7 +113,8 @@ def test_compliance_is_finite_and_rises_from_age_zero_on(name):
 @pytest.mark.parametrize("name", [name for name in TABLES if sample(name)._law(MPA).creep])
 @pytest.mark.parametrize("age", [1.0, 5.1, 365.0])
 def test_a_kelvin_chain_can_follow_the_creep(name, age):
-    found, durations = sample(name)._law(MPA), np.geomspace(1e-4, 4e4, 120)
+    found = sample(name)._law(MPA)
+    durations = np.geomspace(1e-4, 4e4, 120)
     total = found.compliance(age, durations)
     responses = -np.expm1(-durations[:, None] / np.geomspace(1e-6, 1e6, 37)) / total[:, None]
     creep = found.creep(np.array(age), durations) / total
@@ -120,7 +124,8 @@ def test_a_kelvin_chain_can_follow_the_creep(name, age):
 @pytest.mark.parametrize("factor", [0, 1.5])
 @pytest.mark.parametrize("name", [name for name in TABLES if name != "elastic"])
 def test_creep_factor_scales_all_but_the_spring(name, factor):
-    usual, scaled = sample(name)._law(MPA), sample(name, creep_factor=factor)._law(MPA)
+    usual = sample(name)._law(MPA)
+    scaled = sample(name, creep_factor=factor)._law(MPA)
     spring = 1 / 30_000 if name == "extended-maxwell" else usual.instant(AGES)
     expected = spring + factor * (usual.compliance(AGES, DURATIONS) - spring)
     assert scaled.compliance(AGES, DURATIONS) == pytest.approx(expected)
@@ -214,7 +219,7 @@ def test_wrong_input_is_refused(name, keys, message):
     ],
 )
 def test_unusual_input_is_doubted(name, key, value):
-    (doubt,) = sample(name, **{key: value})._doubts(MPA)
+    (doubt,) = sample(name, **{key: value})._warnings(MPA)
     assert doubt.startswith(f"{key}: ")
 
 
@@ -241,7 +246,8 @@ CAMPUS = {"code": "log", "rate": "2 %", "tau": "1 h"}
 )
 def test_relaxation_and_its_inverse(table, fraction, units):
     relaxation = sample("elastic", units, relaxation=table).relaxation
-    stress, duration = np.array(1395 * units._size("MPa")), np.array(5e5 * units._size("h"))
+    stress = np.array(1395 * units._size("MPa"))
+    duration = np.array(5e5 * units._size("h"))
     assert relaxation._loss(stress, duration, units) == pytest.approx(fraction * stress)
     assert relaxation._duration(stress, fraction * stress, units) == pytest.approx(duration)
 
@@ -249,7 +255,8 @@ def test_relaxation_and_its_inverse(table, fraction, units):
 @pytest.mark.parametrize("table", [STRAND, CAMPUS])
 def test_relaxation_is_finite_at_any_stress(table):
     relaxation = sample("elastic", relaxation=table).relaxation
-    stress, amounts = np.array([-5, 0, 1e-300, 1, 1860, 1e5])[:, None], np.array([-1, 0, 1, 1e9])
+    stress = np.array([-5, 0, 1e-300, 1, 1860, 1e5])[:, None]
+    amounts = np.array([-1, 0, 1, 1e9])
     for values in (relaxation._loss(stress, amounts, MPA), relaxation._duration(stress, amounts, MPA)):
         assert np.isfinite(values).all() and (values >= 0).all()
         assert not values[:2].any() and not values[:, :2].any()
@@ -268,7 +275,7 @@ def test_curves_smooth_noise_and_interpolate_in_log_age():
     true = 0.3 * durations**0.3
     noisy = true * (1 + 0.02 * np.random.default_rng(1).standard_normal(40))
     fitted = curves(measured(10, noisy, durations), measured(1000, noisy / 2, durations))
-    assert fitted._doubts(MPA) == []
+    assert fitted._warnings(MPA) == []
     for age, factor in ((1, 1), (10, 1), (100, 0.75), (1000, 0.5), (9999, 0.5)):
         assert 30_000 * fitted._law(MPA).compliance(age, durations) == pytest.approx(1 + factor * true, rel=0.02)
 
@@ -282,7 +289,7 @@ def test_curves_level_off_after_the_last_point():
 
 
 def test_a_curve_that_falls_is_doubted():
-    (doubt,) = curves(measured(7, [0.5, 1.5, 1, 2], [1, 10, 100, 1000]))._doubts(MPA)
+    (doubt,) = curves(measured(7, [0.5, 1.5, 1, 2], [1, 10, 100, 1000]))._warnings(MPA)
     assert doubt.startswith("curves: ")
 
 

@@ -16,7 +16,8 @@ UPRIGHT = {"A": [0, 0, 0], "B": [2, 0, 0], "C": [2, 0, 3], "D": [0, 0, 3]}  # it
 
 def resultant(results):
     """Of the loads, with its moment about the origin."""
-    reactions, points = results.field("reaction"), results.mesh("points")[results.mesh("supported_nodes")]
+    reactions = results.field("reaction")
+    points = results.mesh("points")[results.mesh("supported_nodes")]
     return -np.append(reactions[:, :3].sum(0), (reactions[:, 3:] + np.cross(points, reactions[:, :3])).sum(0))
 
 
@@ -50,7 +51,8 @@ def test_a_wall_between_two_waters_under_a_gas(geometry):
     }
     supports = {"all": {"at": {"y": 0}, "fix": ALL}}
     results = plate(2, 3, [2, 3], nodes=UPRIGHT, supports=supports, loads=loads, analysis={"geometry": geometry})
-    thrust, moment = 0.01 * (2.3**2 - 0.8**2 / 2) + 6e-3, 0.01 * (2.3**3 - 0.8**3 / 2) / 3 + 9e-3
+    thrust = 0.01 * (2.3**2 - 0.8**2 / 2) + 6e-3
+    moment = 0.01 * (2.3**3 - 0.8**3 / 2) / 3 + 9e-3
     close(resultant(results), [0, -thrust, 0, moment, 0, -thrust])
 
 

@@ -52,7 +52,8 @@ def about_origin(load, point):
 
 
 def test_line_load_is_global_and_per_length_of_a_sloping_member():
-    end, load = np.array([3, 4, 12]), np.array([0.01, -0.02, 0.03])
+    end = np.array([3, 4, 12])
+    load = np.array([0.01, -0.02, 0.03])
     loads = {"q": {"type": "line", "on": "beam", "qx": load[0], "qy": load[1], "qz": load[2]}}
     results = beam(nodes={"A": [0, 0, 0], "B": end}, loads=loads, probes={"N": inside("N", 0.25)})
     close(resultant(results), -about_origin(13 * load, end / 2))
@@ -60,7 +61,8 @@ def test_line_load_is_global_and_per_length_of_a_sloping_member():
 
 
 def test_forces_of_a_clamped_beam_anywhere_in_one_element():
-    q, x = 0.03, 0.3 * L
+    q = 0.03
+    x = 0.3 * L
     results = beam(STOCKY, CLAMPED, loads={"q": {"type": "line", "on": "beam", "qz": -q}}, probes=section_probes(0.3))
     close(last(results), [0, 0, q * (L / 2 - x), 0, q * (x * (L - x) / 2 - L**2 / 12), 0])
     close(results.field("member_force")[0, :, 4], q * L**2 * np.array([-1 / 12, 1 / 24, -1 / 12]))
@@ -70,7 +72,8 @@ def test_forces_of_a_clamped_beam_anywhere_in_one_element():
 def test_weight_acts_at_each_part(x):
     parts = [rectangle(0.3, 0.5), rectangle(0.2, 0.1, "steel", y=0.05, z=0.3)]
     parts.append({"shape": "bar", "material": "steel", "area": 0.002, "y": -0.1, "z": -0.2})
-    offset, z = np.array([0.07, -0.4]), np.array([-x[2], 0, x[0]]) * (-1 if x[2] == 1 else 1)
+    offset = np.array([0.07, -0.4])
+    z = np.array([-x[2], 0, x[0]]) * (-1 if x[2] == 1 else 1)
     results = beam(
         {"parts": parts}, member={"offset": offset}, nodes={"A": [0, 0, 0], "B": L * np.array(x)}, loads=WEIGHT,
         materials={"m": ELASTIC, "steel": STEEL | {"unit_weight": 0.078}},
@@ -110,7 +113,8 @@ def test_restrained_temperature_relaxes_and_returns_when_removed():
 def test_bimetal_strip():
     """Timoshenko (1925), for two layers of one thickness and modulus: κ = 3 Δα ΔT / (2 h)."""
     materials = {"m": ELASTIC, "other": ELASTIC | {"thermal_expansion": 3 * ALPHA}}
-    curvature, warm = 1.5 * 2 * ALPHA * 10 / 0.2, {"type": "temperature", "change": 10}
+    curvature = 1.5 * 2 * ALPHA * 10 / 0.2
+    warm = {"type": "temperature", "change": 10}
     parts = [rectangle(0.3, 0.1, z=-0.05), rectangle(0.3, 0.1, "other", z=0.05)]
     results = beam({"parts": parts}, materials=materials, loads={"T": warm | {"on": "beam"}})
     close(moved(results, "B")[4], curvature * L)
@@ -139,8 +143,12 @@ def test_force_on_a_fixed_node_goes_into_its_reaction():
 @pytest.mark.parametrize("kind", ["surface", "pressure", "self-weight", "edge", "rim"])
 def test_resultant_of_loads_on_a_sloping_offset_shell(kind, shape):
     a, b, cells = grid(4, 3, shape, 0.25)
-    x, y, normal, offset = np.array([2.4, 0, 1.8]), np.array([0, 2, 0]), np.array([-0.6, 0, 0.8]), 0.15
-    q, centre = np.array([0.01, -0.02, 0.03]), (x + y) / 2 + offset * normal
+    x = np.array([2.4, 0, 1.8])
+    y = np.array([0, 2, 0])
+    normal = np.array([-0.6, 0, 0.8])
+    offset = 0.15
+    q = np.array([0.01, -0.02, 0.03])
+    centre = (x + y) / 2 + offset * normal
     spread = dict(zip(("qx", "qy", "qz"), q, strict=True))
     load, total = {
         "surface": ({"on": "shell"} | spread, about_origin(6 * q, centre)),

@@ -14,15 +14,18 @@ from fecreep.solve.stepping.plan import Plan
 from fecreep.structure.structure import Structure
 from tests.support.building import beam, close, force, inside, last, plate, rectangle, stage
 
-BEAM, SLAB = Rectangle(0.3, 0.5, 0.45, 0.01), Rectangle(1.0, 0.2, 0.17, 0.008)
-AC, AS = 0.09 - 0.0012, 0.0012
+BEAM = Rectangle(0.3, 0.5, 0.45, 0.01)
+SLAB = Rectangle(1.0, 0.2, 0.17, 0.008)
+AC = 0.09 - 0.0012
+AS = 0.0012
 TIE = {
     "parts": [
         rectangle(0.3, 0.3, "concrete", name="body"),
         {"name": "bars", "shape": "bar", "material": "steel", "area": AS},
     ]
 }
-WHOLE, BARE = E * AC + ES * AS, ES * AS
+WHOLE = E * AC + ES * AS
+BARE = ES * AS
 CRACKS = STRENGTH / E * WHOLE
 CODE = {"law": "ec2-2004", "fck": 30, "humidity": 60, "notional_size": 0.2, "cement": "N", "shrinkage": False}
 
@@ -54,7 +57,8 @@ def in_turn(*forces, component="fx"):
 @pytest.mark.parametrize("kind", ["truss", "beam"])
 def test_a_tie_opens_closes_and_remembers(kind):
     pulls = CRACKS * np.array([0.99, 1.2, 2, 0.5, -3, 1, 3])
-    results, secant = tie(kind=kind, **in_turn(*pulls)), tie_strain(2 * CRACKS) / (2 * CRACKS)
+    results = tie(kind=kind, **in_turn(*pulls))
+    secant = tie_strain(2 * CRACKS) / (2 * CRACKS)
     expected = [*map(tie_strain, pulls[:3]), secant * pulls[3], pulls[4] / WHOLE, secant * pulls[5]]
     assert results["u"] == approx([*expected, tie_strain(pulls[6])], rel=1e-5)
     assert results["steel"] == approx(ES * results["u"])
@@ -220,7 +224,9 @@ def test_a_cracked_column_in_second_order():
     """Without tension, against the column's own equation with the curvatures of the cracked rectangle."""
     from scipy.integrate import solve_ivp
 
-    press, arm, length = 0.5, 0.12, 5.0
+    press = 0.5
+    arm = 0.12
+    length = 5.0
     results = beam(
         rectangle(0.3, 0.5, "concrete"),
         materials=materials(strength=0),
@@ -272,21 +278,23 @@ def test_a_slab_without_tension():
 
 
 def test_an_uncracked_slab_is_linear():
-    moments, analysis = SLAB.cracking_moment * np.array([0.6, -0.3]), {"end": 500}
+    moments = SLAB.cracking_moment * np.array([0.6, -0.3])
+    analysis = {"end": 500}
     ours = panel(*moments, poisson=0.2, analysis=analysis)
     probes = {"x": {"quantity": "ry", "at": "C"}, "y": {"quantity": "rx", "at": "C"}}
     close(last(ours)[:2], last(panel(*moments, strength=False, poisson=0.2, analysis=analysis, probes=probes)), 1e-5)
 
 
 def test_the_axes_of_a_shell_do_not_matter():
-    moments, turn = SLAB.cracking_moment * np.array([2.5, 1.3]), 0.5
+    moments = SLAB.cracking_moment * np.array([2.5, 1.3])
+    turn = 0.5
     shell = {"corners": list("ABCD"), "divisions": [1, 1], "section": "s", "x_axis": [np.cos(turn), np.sin(turn), 0]}
     turned = panel(*moments, (-turn, np.pi / 2 - turn), poisson=0.2, shells={"plate": shell})
     close(last(turned), last(panel(*moments, poisson=0.2)), 1e-5)
 
 
 def test_reused_factors_agree_with_fresh_ones(monkeypatch):
-    from fecreep.solve.linear.solver import Solver
+    from fecreep.solve.linear.solver import LinearSolver
 
     def deflections():
         edges = {"at": [{"x": [0, 5]}, {"y": [0, 4]}], "fix": ["uz"]}
@@ -303,8 +311,9 @@ def test_reused_factors_agree_with_fresh_ones(monkeypatch):
             probes={"w": {"quantity": "uz", "at": {"x": 2.5, "y": 2}}},
         )
 
-    reused, solve = deflections(), Solver.solve
-    monkeypatch.setattr(Solver, "solve", lambda self, k, *more: (self.factorise(k), solve(self, k, *more))[1])
+    reused = deflections()
+    solve = LinearSolver.solve
+    monkeypatch.setattr(LinearSolver, "solve", lambda self, k, *more: (self.factorise(k), solve(self, k, *more))[1])
     fresh = deflections()
     close(reused["w"], fresh["w"], 1e-4)
     assert reused.status == "complete" and fresh.info["factorisations"] > reused.info["factorisations"]
@@ -325,15 +334,17 @@ def sections(shell):
     else:
         tables["members"] = {"beam": {"nodes": ["A", "B"], "section": "s", "divisions": 1}}
     plan = Plan(read(fecreep.Model(**tables)).model)
-    structure = Structure(plan.setting, plan.timeline.histories)
+    structure = Structure(plan.context, plan.timeline.histories)
     structure.restage(plan.timeline.changes[0], 10)
-    parts, size = structure.solids[0].parts, 6 if shell else 3
+    parts = structure.solids[0].parts
+    size = 6 if shell else 3
     parts.begin(Step(0, 0), None)
 
     def respond(strains):
         parts.increments[:, :size] = strains
         parts.strain()
-        forces, tangents = np.zeros_like(parts.strains), np.zeros((*parts.strains.shape, parts.strains.shape[1]))
+        forces = np.zeros_like(parts.strains)
+        tangents = np.zeros((*parts.strains.shape, parts.strains.shape[1]))
         parts.forces(forces)
         parts.tangents(tangents)
         return forces[0, :size], tangents[0, :size, :size]

@@ -13,7 +13,8 @@ from tests.support.building import beam, close, force, inside, last, plate, rect
 FCM = 38.0
 KEYS = {"fcm": FCM, "humidity": 60, "notional_size": 0.2, "cement": "42.5 N", "shrinkage": False}
 LINEAR = {"law": "mc2010"} | KEYS
-CREEPS, WEAKENS = LINEAR | {"nonlinear_creep": True}, LINEAR | {"sustained_strength": True}
+CREEPS = LINEAR | {"nonlinear_creep": True}
+WEAKENS = LINEAR | {"sustained_strength": True}
 LAW = MC2010(**KEYS)._law(Units(**UNITS))  # which has its own tests
 
 
@@ -22,7 +23,8 @@ def strength(age):
 
 
 def strain(stress, age, times):
-    elastic, factor = LAW.instant(np.array(age)), np.exp(1.5 * max(abs(stress) / strength(age) - 0.4, 0))
+    elastic = LAW.instant(np.array(age))
+    factor = np.exp(1.5 * max(abs(stress) / strength(age) - 0.4, 0))
     return stress * (elastic + factor * (LAW.compliance(age, times - age) - elastic))
 
 
@@ -40,7 +42,9 @@ def test_relaxation_from_a_high_stress():
     loads = {"u": {"type": "displacement", "at": "B", "ux": float(imposed)}}
     results = bar(CREEPS, loads, held=True, start=28, end=128, times=[29])
     times = np.union1d(28 + np.append(0, np.geomspace(1e-5, 100, 600)), [29])
-    middles, stress, driving = (times + np.append(28, times[:-1])) / 2, np.zeros(len(times) + 1), [0.0]
+    middles = (times + np.append(28, times[:-1])) / 2
+    stress = np.zeros(len(times) + 1)
+    driving = [0.0]
 
     def raised(value):
         return value * np.exp(1.5 * max(-value / FCM - 0.4, 0))

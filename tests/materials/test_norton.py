@@ -9,11 +9,12 @@ from benchmarks.verification._models import UNITS, bar
 from fecreep.core.errors import NoConvergence
 from fecreep.core.step import Step
 from fecreep.materials.backward import formula
-from fecreep.materials.inelastic import Layout
-from fecreep.materials.norton import NortonRule
+from fecreep.materials.inelastic import FibreLayout
+from fecreep.materials.norton import NortonCreep
 from tests.support.building import close, force
 
-E, NU = 200_000.0, 0.3
+E = 200_000.0
+NU = 0.3
 PLANE = np.array([[1, NU, 0], [NU, 1, 0], [0, 0, (1 - NU) / 2]]) / (1 - NU**2)
 STRETCH = {"u": {"type": "displacement", "at": "B", "ux": 1e-3}}
 
@@ -23,17 +24,19 @@ def law(n=5, **more):
     return {"law": "norton", "E": E, "poisson": NU, "B": 1e-3 / 200.0**n, "n": n} | more
 
 
-def rule(elasticity, count, **keys):
-    zeros, numbers = np.zeros(count), np.zeros(count, int)
+def inelastic(elasticity, count, **keys):
+    zeros = np.zeros(count)
+    numbers = np.zeros(count, int)
     unused = dict.fromkeys(("steel", "extents", "levers", "chain"))
-    layout = Layout(elasticity, False, zeros, numbers, np.zeros((count, 2)), zeros + 1, numbers, **unused)
-    made = NortonRule(fecreep.Norton(**law(**keys)), layout)
+    layout = FibreLayout(elasticity, False, zeros, numbers, np.zeros((count, 2)), zeros + 1, numbers, **unused)
+    made = NortonCreep(fecreep.Norton(**law(**keys)), layout)
     made.activate(np.ones(count, bool), 0)
     return made
 
 
 def respond(made, trial):
-    stress, tangent = trial.copy(), np.zeros((*trial.shape, trial.shape[1]))
+    stress = trial.copy()
+    tangent = np.zeros((*trial.shape, trial.shape[1]))
     made.update(stress, tangent)
     return stress, tangent
 
@@ -52,7 +55,8 @@ def test_the_formula_is_exact_to_its_order_and_knows_its_error(order):
 @pytest.mark.parametrize("elasticity", [np.eye(1), PLANE], ids=["line", "plane"])
 @pytest.mark.parametrize("keys", [{"n": 1}, {"n": 10}, {"m": -0.6}, {"m": -0.6, "hardening": "strain"}])
 def test_the_tangent_is_the_slope_of_the_stress(elasticity, keys):
-    random, made = np.random.default_rng(0), rule(elasticity, 20, **keys)
+    random = np.random.default_rng(0)
+    made = inelastic(elasticity, 20, **keys)
     stress = random.normal(0, 150, (20, len(elasticity)))
     for step in Step(0, 0.1), Step(0.1, 0.3, (0.1,)), Step(0.3, 0.6, (0.2, 0.1)):
         made.begin(step, stress, np.full(20, E))
@@ -68,7 +72,8 @@ def test_the_tangent_is_the_slope_of_the_stress(elasticity, keys):
 
 @pytest.mark.parametrize("hardening", ["time", "strain"])
 def test_any_stress_is_returned_and_none_is_made_up(hardening):
-    made, trial = rule(PLANE, 5, n=20, m=-0.5, hardening=hardening), np.outer([0, 1e-30, 1, 1e3, 1e9], [1, -0.3, 0.2])
+    made = inelastic(PLANE, 5, n=20, m=-0.5, hardening=hardening)
+    trial = np.outer([0, 1e-30, 1, 1e3, 1e9], [1, -0.3, 0.2])
     made.begin(Step(0, 1e6), 0 * trial, np.full(5, E))
     for some in trial, trial[::-1]:
         stress, tangent = respond(made, some)

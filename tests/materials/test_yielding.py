@@ -8,7 +8,7 @@ import fecreep
 from benchmarks.verification._models import bar
 from benchmarks.verification.yield_collapse import FY, RISING, STEEL, E, span, three_bars
 from fecreep.core.step import Step
-from fecreep.materials.inelastic import Layout
+from fecreep.materials.inelastic import FibreLayout
 from fecreep.materials.yielding import Yielding
 from tests.support.building import SIMPLE, L, beam, close, force, inside, plate, rectangle, solve, stage
 
@@ -29,23 +29,26 @@ def said(results, words):
 @pytest.mark.parametrize("hardening", [0, 0.05 * E])
 def test_the_tangent_is_the_derivative_of_the_stress(plane, hardening):
     elasticity = np.array([[1, 0.3, 0], [0.3, 1, 0], [0, 0, 0.35]]) / 0.91 if plane else np.eye(1)
-    count, size = 50, len(elasticity)
-    rule = Yielding(Layout(elasticity, plane, *[np.ones(count)] * 9), FY, hardening, E)
-    rule.activate(np.ones(count, bool), 0)
-    stress, moduli = np.zeros((count, size)), np.full(count, 0.7 * E)
+    count = 50
+    size = len(elasticity)
+    inelastic = Yielding(FibreLayout(elasticity, plane, *[np.ones(count)] * 9), FY, hardening, E)
+    inelastic.activate(np.ones(count, bool), 0)
+    stress = np.zeros((count, size))
+    moduli = np.full(count, 0.7 * E)
 
     def respond(strains):
-        trial, tangent = stress + 0.7 * E * strains @ elasticity, np.empty((count, size, size))
-        rule.update(trial, tangent)
+        trial = stress + 0.7 * E * strains @ elasticity
+        tangent = np.empty((count, size, size))
+        inelastic.update(trial, tangent)
         return trial, tangent
 
     for strains in 3 * STRAIN * np.random.default_rng(0).normal(size=(2, count, size)):
-        rule.begin(Step(0, 1), stress, moduli)
+        inelastic.begin(Step(0, 1), stress, moduli)
         slopes = [(respond(strains + h)[0] - respond(strains - h)[0]) / 2e-8 for h in 1e-8 * np.eye(size)]
         stress, tangent = respond(strains)
         close(tangent, np.stack(slopes, axis=-1), 1e-7, scale=E)
-        rule.commit()
-    assert (rule.flowed > 0).sum() > 40
+        inelastic.commit()
+    assert (inelastic.flowed > 0).sum() > 40
 
 
 def test_a_hardening_bar_yields_in_reverse_after_twice_its_yield_stress():
@@ -72,7 +75,8 @@ def test_an_irregular_truss_collapses_at_the_load_of_the_static_theorem(history)
     random = np.random.default_rng(1)
     points = np.array([(x, 0, z) for x in range(3) for z in range(2)]) + random.uniform(-0.2, 0.2, (6, 3)) * [1, 0, 1]
     bars = [(a, b) for a in range(6) for b in range(max(a + 1, 2), 6) if b // 2 - a // 2 < 2]
-    areas, loads = random.uniform(2e-4, 2e-3, len(bars)), random.normal(size=(4, 2))
+    areas = random.uniform(2e-4, 2e-3, len(bars))
+    loads = random.normal(size=(4, 2))
     statics = np.zeros((6, 2, len(bars)))
     for k, (a, b) in enumerate(bars):
         statics[[b, a], :, k] = np.outer([1, -1], (points[b] - points[a])[::2] / np.linalg.norm(points[b] - points[a]))
@@ -213,7 +217,8 @@ def test_what_cannot_yield_is_refused(keys, words):
 
 
 def test_a_plastic_moment_below_that_of_the_fibres_governs():
-    section, load = RECTANGLE | {"plastic_moment": 0.9 * PLASTIC}, {"type": "line", "on": "beam", "qz": -PLASTIC / 4}
+    section = RECTANGLE | {"plastic_moment": 0.9 * PLASTIC}
+    load = {"type": "line", "on": "beam", "qz": -PLASTIC / 4}
     info = span(section, {"steel": STEEL}, ["ux uz ry", "uz ry"], load, {"divisions": 4}).info
     assert "plastic hinges" in info["instability"]
     close(info["end_time"], 0.9, 1e-4)

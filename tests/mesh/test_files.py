@@ -108,7 +108,8 @@ def test_a_repeated_cell_keeps_its_first_node_order(tmp_path):
 
 def test_abaqus_parts_and_instances():
     groups = described(read_mesh(DATA / "assembly.inp"))
-    floor, wall = grid((0, 1, 2), (0, 1)), grid((0, 1, 2), [1], (0, 1))
+    floor = grid((0, 1, 2), (0, 1))
+    wall = grid((0, 1, 2), [1], (0, 1))
     assert groups["Floor.Skin"] == (floor, [0, 0, 2])
     assert groups["Wall.Whole"] == (wall, [1, 0, 2])
     assert groups["Skin"] == (sorted(floor + wall), [0, 0, 4])

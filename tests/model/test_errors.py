@@ -8,8 +8,10 @@ import fecreep
 from fecreep.cli.main import main
 from tests.support.inputs import BEAM, beam, changed, girder, saved
 
-NAN, INF = float("nan"), float("inf")
-ONE, TWO = {"name": "one", "time": 0}, {"name": "two", "time": 10}
+NAN = float("nan")
+INF = float("inf")
+ONE = {"name": "one", "time": 0}
+TWO = {"name": "two", "time": 10}
 TIP = {"nodes.C": [8, 0, 0], "members.tip": {"nodes": ["B", "C"], "section": "beam"}}
 CODE = {"law": "mc2010", "fcm": "38 MPa", "humidity": 70, "notional_size": 0.2, "cement": "42.5 N", "drying_from": 3}
 AGED = {"materials.concrete": CODE, "stages": [{"name": "one", "time": 28}]}

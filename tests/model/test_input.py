@@ -29,7 +29,9 @@ def is_the_beam(results):
 @pytest.mark.parametrize("strings", [False, True])
 @pytest.mark.parametrize(("length", "force", "time"), SYSTEMS)
 def test_every_unit_of_a_model(length, force, time, strings, tmp_path):
-    m, kN, day = 1 / LENGTHS[length], 1e3 / FORCES[force], 86400 / TIMES[time]
+    m = 1 / LENGTHS[length]
+    kN = 1e3 / FORCES[force]
+    day = 86400 / TIMES[time]
     values = {
         "materials.concrete.E": (30e6 * kN / m**2, "30 GPa"),
         "materials.concrete.tau": (100 * day, "2400 h"),

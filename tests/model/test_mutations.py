@@ -14,8 +14,8 @@ import tomli_w
 
 import fecreep
 from fecreep.core.errors import NoConvergence
-from fecreep.elements.beam.state_determination import Descent
-from fecreep.solve.nonlinear.newton import Failure, Newton
+from fecreep.elements.beam.state_determination import StateDetermination
+from fecreep.solve.nonlinear.newton import Newton, StepFailure
 from tests.support.inputs import BEAM, beam, changed, saved
 from tests.support.varied import MAST, MODELS
 
@@ -42,7 +42,8 @@ def mutate(tables, chance):
     every = list(places(tables))
     words = [key for _, key in every if isinstance(key, str)] + [c[k] for c, k in every if isinstance(c[k], str)]
     container, key = chance.choice(every)
-    value, roll = container[key], chance.random()
+    value = container[key]
+    roll = chance.random()
     if roll < 0.15:
         del container[key]
     elif roll < 0.3:
@@ -104,7 +105,8 @@ def answers_or_explains(path, seconds=120, form=False):
 
 
 def mutant(name, seed):
-    chance, tables = random.Random(f"{name} {seed}"), deepcopy(MODELS[name])
+    chance = random.Random(f"{name} {seed}")
+    tables = deepcopy(MODELS[name])
     for _ in range(chance.choice([1, 1, 2, 3])):
         mutate(tables, chance)
     return tomli_w.dumps(tables)
@@ -113,7 +115,8 @@ def mutant(name, seed):
 @pytest.mark.filterwarnings("ignore:mesh. 2 lines")
 @pytest.mark.parametrize("name", MODELS)
 def test_changed_values(name, tmp_path):
-    form, path = "form" in MODELS[name], saved(tmp_path, MODELS[name])
+    form = "form" in MODELS[name]
+    path = saved(tmp_path, MODELS[name])
     assert (fecreep.find_form(path) if form else fecreep.run(path, threads=1)).status == "complete"
     for seed in range(COUNT):
         try:
@@ -135,8 +138,8 @@ def test_an_element_that_fails_on_the_way_back_from_a_failure(tmp_path, monkeypa
         raise NoConvergence("in the member 'span'")
 
     def converge(*arguments):
-        monkeypatch.setattr(Descent, "settle", fail)
-        raise Failure(False, "on the way there")
+        monkeypatch.setattr(StateDetermination, "settle", fail)
+        raise StepFailure(False, "on the way there")
 
     monkeypatch.setattr(Newton, "converge", converge)
     with pytest.raises(fecreep.AnalysisError, match="does not converge in the member 'span'"):
@@ -145,7 +148,8 @@ def test_an_element_that_fails_on_the_way_back_from_a_failure(tmp_path, monkeypa
 
 def test_changed_bytes(tmp_path):
     for seed in range(5 * COUNT):
-        chance, data = random.Random(seed), bytearray(BEAM.encode())
+        chance = random.Random(seed)
+        data = bytearray(BEAM.encode())
         for _ in range(chance.randint(1, 3)):
             start = chance.randrange(len(data))
             data[start : start + chance.choice([0, 1, 1, 30])] = chance.choice([b"", bytes([chance.randrange(256)])])

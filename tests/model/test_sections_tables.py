@@ -69,6 +69,6 @@ def test_impossible_sections_are_refused(table, message):
 
 def test_steel_outside_the_concrete_is_doubted():
     body = of(shape="rectangle", width=1, depth=1)
-    assert not read({"parts": [body, of(shape="bar", area=0.01, z=0.5)]})._doubts(UNITS)
-    assert "bar 2" in read({"parts": [body, of(shape="bar", area=0.01, z=0.6)]})._doubts(UNITS)[0]
-    assert "reinforcement 2" in read({"layers": [of(thickness=0.2), of(area=1e-3, z=0.17)]})._doubts(UNITS)[0]
+    assert not read({"parts": [body, of(shape="bar", area=0.01, z=0.5)]})._warnings(UNITS)
+    assert "bar 2" in read({"parts": [body, of(shape="bar", area=0.01, z=0.6)]})._warnings(UNITS)[0]
+    assert "reinforcement 2" in read({"layers": [of(thickness=0.2), of(area=1e-3, z=0.17)]})._warnings(UNITS)[0]

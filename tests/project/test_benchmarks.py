@@ -29,7 +29,8 @@ def test_the_profile_meets_every_phase():
 
 
 def test_a_row_needs_its_ratio_and_its_conditions():
-    run, base = {"solve_seconds": 5, "memory": 2e9}, {"solve_seconds": 2, "memory": 1e9}
+    run = {"solve_seconds": 5, "memory": 2e9}
+    base = {"solve_seconds": 2, "memory": 1e9}
     assert table.compare("a", run, base, 3).cells() == ["a", "5", "2", "2.5", "≤ 3", "yes", "", "2.00 / 1.00"]
     assert not table.compare("a", run, base, 2).met and not table.compare("a", run, base, 3, {"lean": False}).met
     assert table.outrun("a", run, base, 2, (0.2, 0.1)).met and not table.outrun("a", run, base, 2, (0.1, 0.2)).met

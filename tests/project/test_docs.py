@@ -24,7 +24,8 @@ def test_the_analysis_in_the_readme(capsys):
 
 def test_the_tutorial(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    runs, printed = [], []
+    runs = []
+    printed = []
     for language, code in blocks(page("docs/tutorial.md", "docs/python.md")):
         if language == "toml":
             with open(code.split("\n")[0].split()[-1], "a", encoding="utf-8") as file:
@@ -49,10 +50,8 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
 
 
 def test_every_key_and_keyword_is_in_the_reference():
-    schema, words = (
-        json_schema(fecreep.Model),
-        quoted(page("docs/model.md", "docs/materials.md", "docs/sections.md", "docs/dynamics.md")),
-    )
+    schema = json_schema(fecreep.Model)
+    words = quoted(page("docs/model.md", "docs/materials.md", "docs/sections.md", "docs/dynamics.md"))
     tables = [schema, *schema["definitions"].values()]
     keys = {key: form for table in tables for key, form in table["properties"].items()}
     keywords = {

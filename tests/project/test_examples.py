@@ -28,7 +28,8 @@ def test_each_example_is_listed_and_names_its_command(tmp_path, monkeypatch, cap
 
 def test_beam():
     """Courbon's change of system: the share ξ of the continuous moment obeys ∫ J dξ = J(t, 21) - J(45, 21)."""
-    results, concrete = solve("beam", overstressed=["concrete: tension"]), Concrete(40, 65, 275, 3)
+    results = solve("beam", overstressed=["concrete: tension"])
+    concrete = Concrete(40, 65, 275, 3)
     assert f"reaches {288 / (0.4 * 0.9**2 / 6):.3g} kN/m^2" in results.info["warnings"][0]
     times, _ = timeline([45], 50 * YEAR, 100)
     share = solve_triangular(
@@ -42,16 +43,21 @@ def test_beam():
 
 
 def test_composite():
-    results, concrete = solve("composite"), Concrete(35, 75, 250, 7)
-    area, inertia = 2 * 0.5 * 0.04 + 1.42 * 0.016, (0.5 * 1.5**3 - 0.484 * 1.42**3) / 12
+    results = solve("composite")
+    concrete = Concrete(35, 75, 250, 7)
+    area = 2 * 0.5 * 0.04 + 1.42 * 0.016
+    inertia = (0.5 * 1.5**3 - 0.484 * 1.42**3) / 12
     wet = (0.0785 * area + 0.01875) * 30**2 / 8
     assert results.at(10)["steel_bottom"] == approx(wet * 0.75 / inertia)
     assert 1 < -results.at(10)["deflection"] / (5 * wet * 30**2 / (48 * 210_000 * inertia)) < 1.04  # shear adds to it
 
     # The deck's force and moment at all times, such that it strains and bends like the steel at its level.
     times, (_, surfaced) = timeline([13, 60], 100 * YEAR, 60)
-    moment, one = 0.012 * 30**2 / 8 * (np.arange(len(times)) >= surfaced), np.eye(len(times))
-    creep, bend, arm = concrete.history(times - 10), 1 / (210_000 * inertia), 0.875
+    moment = 0.012 * 30**2 / 8 * (np.arange(len(times)) >= surfaced)
+    one = np.eye(len(times))
+    creep = concrete.history(times - 10)
+    bend = 1 / (210_000 * inertia)
+    arm = 0.875
     matrix = np.block([
         [creep / 0.75 + one * (1 / (210_000 * area) + arm**2 * bend), -one * arm * bend],
         [-one * arm * bend, creep / (3 * 0.25**3 / 12) + one * bend],
@@ -69,18 +75,26 @@ def test_tower(kind, tmp_path, capsys):
     """Each storey by itself under the weight above it. A floor settles by the sum of the storeys below."""
     solve("tower", tmp_path / "tower.h5")
     if kind == "column":
-        letter, concrete, floor, use = "C", Concrete(60, 50, 400, 4), 0.3, 0.12
+        letter = "C"
+        concrete = Concrete(60, 50, 400, 4)
+        floor = 0.3
+        use = 0.12
         gross = np.repeat([1.0, 0.9, 0.75, 0.6], 10) ** 2
     else:
-        letter, concrete, floor, use = "K", Concrete(45, 50, 450, 4), 1.75, 0.7
+        letter = "K"
+        concrete = Concrete(45, 50, 450, 4)
+        floor = 1.75
+        use = 0.7
         gross = 100 - (10 - 2 * np.repeat([0.55, 0.5, 0.4, 0.35], 10)) ** 2
     steel = 0.02 * gross * (kind == "column")
     weights = 3.5 * (0.025 * (gross - steel) + 0.0785 * steel)
     times, rows = timeline([*range(7, 281, 7), 400], 50 * YEAR, 10)
     shortening = np.zeros((40, len(times)))
     for k in range(40):
-        changes, ages = np.zeros(len(times)), times[rows[k] :] - (7 * k + 3)
-        changes[rows[k:40]], changes[rows[40]] = floor + weights[k:], use * (40 - k)
+        changes = np.zeros(len(times))
+        ages = times[rows[k] :] - (7 * k + 3)
+        changes[rows[k:40]] = floor + weights[k:]
+        changes[rows[40]] = use * (40 - k)
         changes[rows[k]] -= weights[k] / 2
         creep = concrete.history(ages) / (gross[k] - steel[k])
         alone = creep @ changes.cumsum()[rows[k] :] - concrete.shrinkage(ages) + concrete.shrinkage(4)
@@ -107,7 +121,8 @@ def test_the_core_holds_the_column_of_the_tower():
 
 
 def test_bridge(tmp_path, capsys):
-    results, model = solve("bridge", tmp_path / "bridge.h5"), tables("bridge")
+    results = solve("bridge", tmp_path / "bridge.h5")
+    model = tables("bridge")
     boxes = [(box["depth"], box["bottom_thickness"]) for box in model["sections"].values()]
     per_metre = np.array([0.025 * (12 * 0.28 + 0.9 * (h - 0.28 - slab) + 6.5 * slab) for h, slab in boxes])
     cantilever = 4 * per_metre @ np.arange(2, 44, 4)
@@ -139,7 +154,8 @@ def test_bridge(tmp_path, capsys):
 
 
 def test_arch():
-    results, model = solve("arch"), tables("arch")
+    results = solve("arch")
+    model = tables("arch")
     x, _, z = np.array(list(model["nodes"].values())).T
     areas = [sum(ring["width"] * ring["depth"] for ring in each["parts"]) for each in model["sections"].values()]
     weights = (0.024 * np.array(areas) + 0.25) * np.hypot(np.diff(x), np.diff(z))
@@ -160,7 +176,8 @@ def test_floor():
     """Creep multiplies a deflection by about 1 + φ, where MC2010 gives φ from 2 to 3 for these ages."""
     # Uncracked, it passes fctm over the columns, in the edge beams and at the feet of the columns.
     results = solve("floor", overstressed=["beam: tension", "column: tension", "slab: compression", "slab: tension"])
-    first, last = results.at(35), results.at(100 * YEAR)
+    first = results.at(35)
+    last = results.at(100 * YEAR)
     more_load = (6.5 + 2.9) / 6.5
     assert last["column_D2"] / first["column_D2"] == approx(more_load, rel=0.05)
     for bay in ("west_bay", "middle_bay", "east_bay"):
@@ -170,7 +187,8 @@ def test_floor():
 
 def test_cracked_floor():
     """Up to occupation and in few steps, to save time. Fully cracked, the slab has about a sixth of its stiffness."""
-    model, plain = tables("cracked-floor"), tables("cracked-floor")
+    model = tables("cracked-floor")
+    plain = tables("cracked-floor")
     model["mesh"] = plain["mesh"] = str(FOLDER / "floor.msh")
     model["analysis"] |= {"end": 180, "times": [], "steps": 4}
     plain["analysis"] = model["analysis"]
@@ -180,7 +198,8 @@ def test_cracked_floor():
     with pytest.warns(fecreep.ModelWarning, match="reaches"):
         results, whole = (fecreep.run(fecreep.Model(**each), threads=1) for each in (model, plain))
     assert results.status == "complete" and not any("tension" in warning for warning in results.info["warnings"])
-    first, last = results.at(35), results.at(180)
+    first = results.at(35)
+    last = results.at(180)
     assert last["column_D2"] / first["column_D2"] == approx((6.5 + 2.9) / 6.5, rel=0.05)
     for bay in ("west_bay", "middle_bay", "east_bay"):
         assert 1 < last[bay] / whole.at(180)[bay] < 6

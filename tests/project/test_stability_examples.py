@@ -14,26 +14,33 @@ pytestmark = pytest.mark.filterwarnings("error::fecreep.ModelWarning")
 
 def test_strut():
     """The state is the bow, the flow and the delayed deflection, which add up to (1 - α) times the whole."""
-    results, euler, state = solve("strut"), np.pi**2 * 100 / 16, np.array([0.01, 0, 0])
+    results = solve("strut")
+    euler = np.pi**2 * 100 / 16
+    state = np.array([0.01, 0, 0])
     for alpha in [12 / euler, 24 / euler] * 40:
         state = expm(0.5 * (np.outer([0, 0.0167, 3.3], np.ones(3)) * alpha / (1 - alpha) - np.diag([0, 0, 10]))) @ state
-    whole, winter = state.sum() / (1 - 24 / euler), np.flatnonzero(results.times == 40)[0]
+    whole = state.sum() / (1 - 24 / euler)
+    winter = np.flatnonzero(results.times == 40)[0]
     assert results["deflection"][winter] == approx(whole - 0.01, rel=3e-3)
     assert results["moment"][winter] == approx(-24 * whole, rel=3e-3)
 
 
 def test_column():
     """Each sine wave of the eccentricity grows by itself."""
-    results, concrete = solve("column"), Concrete(40, 50, 200, 3)
+    results = solve("column")
+    concrete = Concrete(40, 50, 200, 3)
     times, _ = timeline([28], 50 * YEAR, 40)
-    concrete_modulus, steel = np.linalg.inv(concrete.history(times)), 200_000 * np.eye(len(times))
-    bars, one = 2 * 1470e-6, np.ones(len(times))
+    concrete_modulus = np.linalg.inv(concrete.history(times))
+    steel = 200_000 * np.eye(len(times))
+    bars = 2 * 1470e-6
+    one = np.ones(len(times))
     bending = concrete_modulus * (0.4**4 / 12 - bars * 0.15**2) + steel * bars * 0.15**2
     waves = [np.linalg.solve(bending * (n * np.pi / 10) ** 2 - np.diag(1.5 * one), 1.5 * one) for n in (1, 3, 5)]
     last = results.at(50 * YEAR)
     assert last["deflection"] == approx(0.02 * 4 / np.pi * np.dot([1, -1 / 3, 1 / 5], waves)[-1], rel=0.01)  # and shear
     assert last["moment"] == approx(-1.5 * (0.02 + last["deflection"]), rel=1e-4)
-    free, axial = concrete.shrinkage(times) - concrete.shrinkage(28), concrete_modulus * (0.16 - bars)
+    free = concrete.shrinkage(times) - concrete.shrinkage(28)
+    axial = concrete_modulus * (0.16 - bars)
     strain = np.linalg.solve(axial + steel * bars, axial @ free - 1.5)
     assert last["concrete_force"] == approx(-1.5 - 200_000 * bars * strain[-1], rel=3e-3)
     assert results["least_compression"].max() < 0
@@ -42,22 +49,32 @@ def test_column():
 def test_snap():
     """As a shallow arch of three sine waves, whose sag at each time is the least that fits its span."""
     with pytest.warns(fecreep.ModelWarning, match="materials.concrete: (tension|compression) reaches"):
-        results, concrete = fecreep.run(str(FOLDER / "snap.toml"), threads=1), Concrete(40, 60, 260, 3)
+        results = fecreep.run(str(FOLDER / "snap.toml"), threads=1)
+        concrete = Concrete(40, 60, 260, 3)
     assert results.status == "unstable"
-    times, n = 28 + np.append(0, np.geomspace(0.01, 10 * YEAR, 900)), np.array([1, 3, 5])
-    creep, free = concrete.history(times), concrete.shrinkage(times) - concrete.shrinkage(28)
-    k, rise = n * np.pi / 20, np.array([0.35 * (1 - (np.pi / 16) ** 2 / 12), 0, 0])  # of the polygon
-    loads, bending = 4 * 0.007 / (n * np.pi * k**2), 0.26**3 / 12 * k**2
-    thrusts, moments, trials = np.zeros(len(times)), np.zeros((len(times), 3)), np.linspace(0, 0.33, 500)
+    times = 28 + np.append(0, np.geomspace(0.01, 10 * YEAR, 900))
+    n = np.array([1, 3, 5])
+    creep = concrete.history(times)
+    free = concrete.shrinkage(times) - concrete.shrinkage(28)
+    # of the polygon
+    k = n * np.pi / 20
+    rise = np.array([0.35 * (1 - (np.pi / 16) ** 2 / 12), 0, 0])
+    loads = 4 * 0.007 / (n * np.pi * k**2)
+    bending = 0.26**3 / 12 * k**2
+    thrusts = np.zeros(len(times))
+    moments = np.zeros((len(times), 3))
+    trials = np.linspace(0, 0.33, 500)
     for row, weights in enumerate(creep):
-        past, now = weights @ moments, weights[row]
+        past = weights @ moments
+        now = weights[row]
         H = (past[0] + now * loads[0] - bending[0] * trials) / (now * (rise[0] - trials))
         sags = (past + now * (loads - H[:, None] * rise)) / (bending - now * H[:, None])
         shortening = (weights @ thrusts + now * H) / 0.26 - free[row]
         lack = shortening - (k**2 * (rise**2 - (rise - sags) ** 2)).sum(1) / 4
         if not len(roots := np.flatnonzero((lack[:-1] > 0) & (lack[1:] <= 0))):
             break
-        first, share = roots[0], lack[roots[0]] / (lack[roots[0]] - lack[roots[0] + 1])
+        first = roots[0]
+        share = lack[roots[0]] / (lack[roots[0]] - lack[roots[0] + 1])
         thrusts[row], sag = (v[first] + share * (v[first + 1] - v[first]) for v in (H, sags))
         moments[row] = loads - thrusts[row] * (rise - sag)
     assert results["thrust"][0] == approx(thrusts[0], rel=3e-3)
@@ -69,7 +86,8 @@ def test_stayed():
     for time in (28, 10 * YEAR):
         assert [results.at(time)[name] for name in ("short_force", "long_force")] == approx([5.6, 9.2], rel=1e-6)
     for time in (28, 100 * YEAR):
-        state, lengths = results.at(time), np.hypot([24, 48], 32)
+        state = results.at(time)
+        lengths = np.hypot([24, 48], 32)
         pulls = np.array([state["short_force"], state["long_force"]]) / lengths
         lifts = 32 * pulls - 0.083 * 0.016 * lengths / 2
         assert state["deck_force"] == approx(-pulls @ [24, 48], rel=2e-3)
@@ -80,7 +98,8 @@ def test_stayed():
 
 
 def test_suspension():
-    results, model = solve("suspension"), tables("suspension")
+    results = solve("suspension")
+    model = tables("suspension")
     x, _, z = np.array([model["nodes"][f"C{k}"] for k in range(11)]).T
     ropes = 0.083 * (
         0.05 * np.hypot(12, np.diff(z)) @ np.minimum(x[1:] - 6, 126 - x[1:]) + 0.004 * z @ np.minimum(x, 120 - x)
@@ -92,7 +111,8 @@ def test_suspension():
         assert resisted == approx(load * 60 * (30 + shortened) + ropes / 2, rel=1e-3)
 
     # A parabola that lengthens by Δ sinks by 3 L Δ / (16 f (1 - 24 (f/L)² / 5)). Its force changes little.
-    pulls, final = results["pull"], results.times[-1]
+    pulls = results["pull"]
+    final = results.times[-1]
     strain = np.diff(pulls, prepend=0) @ (1 + 0.03 * np.log10(1 + final - results.times)) - pulls[0]
     lengthening = strain / (160_000 * 0.05) * 120 * (1 + 16 / 3 * 0.01)
     assert results["cable_sinks"][0] - results["cable_sinks"][-1] == approx(30 / 16 * lengthening / 0.952, rel=0.03)

@@ -16,7 +16,8 @@ import fecreep
 from fecreep.cli.main import main
 from tests.support.inputs import BEAM, DATA, MOMENT, beam, changed, sag, saved
 
-OLD_MODEL, OLD_RESULTS = DATA / "formats" / "version-1.toml", DATA / "formats" / "version-1.h5"
+OLD_MODEL = DATA / "formats" / "version-1.toml"
+OLD_RESULTS = DATA / "formats" / "version-1.h5"
 MANUAL = (Path(__file__).parents[2] / "docs" / "results.md").read_text("utf-8")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs the signals and limits of POSIX")
 
@@ -53,7 +54,8 @@ def test_the_manual_has_every_dataset_with_its_shape(new):
 
 
 def test_nothing_of_version_1_has_gone_or_changed_its_form(new):
-    (old, old_attributes), (now, attributes) = layout(OLD_RESULTS), layout(new)
+    (old, old_attributes) = layout(OLD_RESULTS)
+    (now, attributes) = layout(new)
     assert old_attributes <= attributes
     for name, (shape, kind) in old.items():
         assert (now[name][0][1:], now[name][1].kind) == (shape[1:], kind.kind), name
@@ -110,7 +112,8 @@ def test_wrong_questions(ask, message):
 
 
 def test_foreign_newer_and_damaged_files(tmp_path):
-    path, data = tmp_path / "a.h5", OLD_RESULTS.read_bytes()
+    path = tmp_path / "a.h5"
+    data = OLD_RESULTS.read_bytes()
     h5py.File(path, "w").close()
     with pytest.raises(fecreep.ModelError, match="not a results file"):
         fecreep.open(path)

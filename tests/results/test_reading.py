@@ -79,7 +79,8 @@ def test_envelopes():
 
 
 def test_a_probe_afterwards_by_closed_form():
-    results, x = span(), 0.3 * L
+    results = span()
+    x = 0.3 * L
     loads = np.where(np.array(results.stages)[results.kept] == "second", 2 * Q, Q)
     close(results.probe("My", member="beam", position=0.3), loads * x * (L - x) / 2)
     close(results.probe("stress", member="beam", position=0.3, z="-20 cm"), loads * x * (L - x) / 2 * 0.2 / IY, 1e-6)
@@ -149,7 +150,9 @@ def test_fields_of_a_later_release(tmp_path):
 
 def test_stress_in_a_nonlinear_material_is_never_taken_for_a_plane():
     """Steady Norton creep in bending gives M (2n + 1) / (3n W) at the faces."""
-    n, moment, modulus = 3, 0.01, 0.2 * 0.5**2 / 6
+    n = 3
+    moment = 0.01
+    modulus = 0.2 * 0.5**2 / 6
     top = {"member": "beam", "position": 0.5, "z": 0.25}
     results = beam(
         rectangle(0.2, 0.5), member={"divisions": 1}, materials={"m": {"law": "norton", "E": E, "B": 1e-5, "n": n}},

@@ -120,7 +120,8 @@ def test_fibres_integrate_a_power_law():
 @pytest.mark.parametrize("ratio", [1, 2.5, 40])
 @pytest.mark.parametrize("scale", [1e-3, 1e3])
 def test_rectangle(ratio, scale):
-    a, b = ratio * scale, scale
+    a = ratio * scale
+    b = scale
     drawn = polygon([[0, 0], [a / 3, 0], [a, 0], [a, b], [0, b]])
     for part, error in (rectangle(a, b, a / 2, b / 2), 1e-10), (drawn, 1e-3):
         result = shear(part)
@@ -141,7 +142,9 @@ def test_equilateral_triangle_ellipse_and_circle():
 
 
 def test_thin_channel():
-    b, h, t = 100, 200, 0.25
+    b = 100
+    h = 200
+    t = 0.25
     result = shear(polygon([[-t, -t], [b, -t], [b, t], [t, t], [t, h - t], [b, h - t], [b, h + t], [-t, h + t]]))
     assert result.centre == approx([-3 * b * b / (6 * b + h), h / 2], rel=1e-3)
     assert result.torsion[0] == approx((2 * b + h) * (2 * t) ** 3 / 3, rel=2e-3)
@@ -151,7 +154,8 @@ def test_thin_channel():
 def test_a_deck_closes_a_u_girder(gap):
     """Bredt: GJ = 4A² / ∮ ds/(G t), to which each wall brings its share of the integral."""
     properties = section(polygon(U_GIRDER), rectangle(3, 0.01, z=1.005 + gap), moduli=[1, 0.5])
-    girder, deck = (1.99 + 2) / 0.01, 1.99 / 0.01 / 0.5
+    girder = (1.99 + 2) / 0.01
+    deck = 1.99 / 0.01 / 0.5
     stiffness = 4 * 1.99**2 / (girder + deck)
     shares = properties.shear((True, True)).torsion * [1, 0.5]
     assert shares == approx(stiffness * np.array([girder, deck]) / (girder + deck), rel=1e-2)
@@ -174,7 +178,8 @@ def test_two_rectangles_make_a_tee():
 def test_slanting_joints_that_end_on_a_side_or_beside_a_corner():
     turn = np.array([[0.8, 0.6], [-0.6, 0.8]])
     low = [[0, 0], [2, 0], [2, 1e-5], [0, 0.9]]
-    left, right = [[0, 0.9], [1, 0.450005], [1, 1], [0, 1]], [[1, 0.450005], [2, 1e-5], [2, 1], [1, 1]]
+    left = [[0, 0.9], [1, 0.450005], [1, 1], [0, 1]]
+    right = [[1, 0.450005], [2, 1e-5], [2, 1], [1, 1]]
     result = shear(*(polygon(np.array(points) @ turn) for points in (low, left, right)))
     assert result.torsion.sum() == approx(rectangle_torsion(2, 1), rel=1e-3)
 

@@ -18,7 +18,8 @@ def layer(thickness, z=None):
 
 def test_a_plain_plate():
     plate = shell(layer(0.3))
-    membrane, bending = 0.3 / (1 - 0.25**2), 0.3**3 / 12 / (1 - 0.25**2)
+    membrane = 0.3 / (1 - 0.25**2)
+    bending = 0.3**3 / 12 / (1 - 0.25**2)
     expected = [membrane, membrane, 0.3 / 2.5, bending, bending, bending * 0.75 / 2, 0.1, 0.1]
     assert plate.matrices[0].diagonal() == approx(expected)
     assert plate.free[0, :, 0] == approx([0.3 / 0.75] * 2 + [0] * 6)
@@ -35,11 +36,13 @@ def test_a_stack_is_centred_and_adds_up_to_the_plate():
 
 def test_reinforcement_acts_along_its_angle_and_displaces_its_host():
     section = shell(layer(0.1), layer(0.1), Reinforcement(material="s", area=0.002, z=0.07, angle=np.pi / 6))
-    c, s = np.sqrt(3) / 2, 0.5
+    c = np.sqrt(3) / 2
+    s = 0.5
     assert list(section.hosts) == [-1, -1, 1]
     assert section.volumes == approx([0.1, 0.098, 0.002])
     force = 0.002 * np.array([c * c, s * s, c * s])
-    along, across = [c * c, s * s, 2 * c * s], [s * s, c * c, -2 * c * s]
+    along = [c * c, s * s, 2 * c * s]
+    across = [s * s, c * c, -2 * c * s]
     assert section.matrices[2, :, :3] @ along == approx([*force, *(-0.07 * force), 0, 0])
     assert section.matrices[2, :, :3] @ across == approx(np.zeros(8))
     assert section.free[2, :3] == approx(np.outer(force, [1, 0.07]))

@@ -61,7 +61,8 @@ def test_empty_stages_change_nothing():
 
 
 def test_default_tolerance_holds_on_a_whole_structure():
-    coarse, fine = staged(), staged(analysis={"tolerance": 1e-6})
+    coarse = staged()
+    fine = staged(analysis={"tolerance": 1e-6})
     for name in ("displacement", "reaction", "member_force", "shell_force", "tendon_force"):
         for time in (40, 70, 3000):
             close(coarse.field(name, time), fine.field(name, time), 1e-4)
@@ -113,7 +114,8 @@ LAWS = {
 def superposed(law, history, time):
     """∫ J(t, s) dσ(s) by quadrature that is crowded at both ends of each smooth stretch."""
     roots, weights = leggauss(60)
-    ramp, slope = (1 + np.sin(np.pi / 2 * roots)) / 2, np.pi / 4 * np.cos(np.pi / 2 * roots) * weights
+    ramp = (1 + np.sin(np.pi / 2 * roots)) / 2
+    slope = np.pi / 4 * np.cos(np.pi / 2 * roots) * weights
     strain = 0.0
     for (start, first), (end, second) in zip(history, history[1:], strict=False):
         if start == end < time:
@@ -127,10 +129,12 @@ def superposed(law, history, time):
 
 @pytest.mark.parametrize("name", LAWS)
 def test_random_stress_history_agrees_with_direct_superposition(name):
-    random, material = np.random.default_rng(list(LAWS).index(name)), {"law": name} | LAWS[name]
+    random = np.random.default_rng(list(LAWS).index(name))
+    material = {"law": name} | LAWS[name]
     times = np.repeat(np.append(7, np.sort(7 + 10 ** random.uniform(-1, 3, 6))), [2, 1, 2, 1, 1, 2, 1])
     history = np.c_[times, np.append(0, random.normal(size=len(times) - 1))].tolist()
     results = bar(material, {"P": force("B", fx=1, history=history)}, start=7, end=5000)
     model = fecreep.Model(units=UNITS, materials={"m": material}, analysis={"end": 1})
-    law, smooth = model.materials["m"]._law(model.units), ~np.isin(results.times, times)
+    law = model.materials["m"]._law(model.units)
+    smooth = ~np.isin(results.times, times)
     close(results["strain"][smooth], [superposed(law, history, time) for time in results.times[smooth]], 1e-4)

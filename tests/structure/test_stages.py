@@ -36,8 +36,10 @@ from tests.support.building import (
     stage,
 )
 
-Q, F = 0.02, 0.1
-EI, W = E * IY, GAMMA * A
+Q = 0.02
+F = 0.1
+EI = E * IY
+W = GAMMA * A
 WEIGHT = {"g": {"type": "self-weight"}}
 UNIFORM = {"q": {"type": "line", "on": "beam", "qz": -Q}}
 SOFT = SLENDER | {"material": "creeping"}
@@ -62,7 +64,8 @@ def test_new_member_is_free_of_stress_and_moves_nothing(placement):
 @pytest.mark.parametrize("placement", ["drawn", "tangent"])
 def test_precamber_of_a_cantilever_built_in_two_segments(placement):
     results = line(2, supports=CANTILEVER, loads=WEIGHT, stages=[stage(0), stage(0, ["BC"], placement=placement)])
-    whole, first = 2 * W * L**4 / EI, (1 / 8 + 1 / 6) * W * L**4 / EI
+    whole = 2 * W * L**4 / EI
+    first = (1 / 8 + 1 / 6) * W * L**4 / EI
     camber, setting_out = (field[node(results, "C"), 2] for field in results.precamber())
     close([camber, setting_out], [whole - first * (placement == "drawn"), whole - first])
 
@@ -173,7 +176,8 @@ def test_part_is_added_free_of_stress_with_its_weight():
     probes = {"bottom": inside("stress", 0.5, z=-0.3), "top": inside("stress", 0.5, z=0.5)}
     probes["strain"] = inside("strain", 0.5, z=0.5)
     results = beam(section, SIMPLE, loads=WEIGHT, stages=[stage(0), stage(1, ["beam.deck"])], probes=probes)
-    web, centre = 0.3 * 0.6**3 / 12, 0.25
+    web = 0.3 * 0.6**3 / 12
+    centre = 0.25
     whole = web + 0.18 * centre**2 + 1.5 * 0.2**3 / 12 + 0.3 * (0.4 - centre) ** 2
     first, second = GAMMA * np.array([0.18, 0.3]) * L**2 / 8
     top = -second * (0.5 - centre) / whole
@@ -219,7 +223,10 @@ def test_weightless_part_that_comes_and_goes_at_once_leaves_the_creep_as_it_was(
 @pytest.mark.parametrize("kind", ["beam", "shell"])
 def test_young_part_shrinks_only_once_it_is_added(kind):
     """Two concretes of different ages side by side, by Dischinger's differential equation."""
-    final, cast, added, load = -4e-4, 40, 47, -1.0
+    final = -4e-4
+    cast = 40
+    added = 47
+    load = -1.0
     concrete = {
         "law": "dischinger",
         "E": E,
@@ -249,7 +256,8 @@ def test_young_part_shrinks_only_once_it_is_added(kind):
         )  # fmt: skip
 
     def rate(t, young):
-        ages, stresses = np.array([t, t - cast]), np.array([(load - 0.1 * young[0]) / 0.2, young[0]])
+        ages = np.array([t, t - cast])
+        stresses = np.array([(load - 0.1 * young[0]) / 0.2, young[0]])
         free = stresses * PHI / TAU * np.exp(-ages / TAU) + E * final / 90 * np.exp(-ages / 90)
         return [(free[0] - free[1]) / 1.5]
 

@@ -108,7 +108,9 @@ def test_relaxation_of_norton():
 
 def test_intervals_of_the_design_codes():
     """The codes' curves are checked elsewhere, so here they are scaled by a known factor."""
-    fits, ages, times = [], np.repeat([7, 90], len(TIMES)), np.tile(TIMES, 2)
+    fits = []
+    ages = np.repeat([7, 90], len(TIMES))
+    times = np.tile(TIMES, 2)
     for k, law in enumerate(CODES):
         model = read_materials(concrete(law, E=E, **{"aggregate": "quartzite"} if k == 0 else {}))
         compliance = model.materials["007"]._law(model.units).compliance
@@ -122,7 +124,8 @@ def test_intervals_of_the_design_codes():
 
 def test_shrinkage_from_a_companion_and_in_the_strains():
     table = {"law": "log", "E": 1000, "phi": 0.4, "tau": 3, "shrinkage": {"final": -2e-4, "tau": 100}}
-    model, shrunk = {"units": UNITS, "materials": {"a": table}}, 3e-4 * (np.exp(-0.28) - np.exp(-(28 + TIMES) / 100))
+    model = {"units": UNITS, "materials": {"a": table}}
+    shrunk = 3e-4 * (np.exp(-0.28) - np.exp(-(28 + TIMES) / 100))
     tests = [{"time": TIMES, "strain": creep("log") + shrunk}, {"time": TIMES, "strain": shrunk}]
     fit = fit_law(tests, model=model, stress=[-10, 0], age=28, with_shrinkage=True)["material"]
     assert [fit["E"], fit["creep_factor"], fit["shrinkage_factor"]] == pytest.approx([E, 2, 1.5], rel=1e-5)
@@ -229,7 +232,8 @@ def test_wrong_calls(options, words):
 
 
 def test_the_command_prints_a_table_for_a_model_of_any_units(tmp_path, capsys):
-    file, picture = tmp_path / "test.csv", tmp_path / "fit.png"
+    file = tmp_path / "test.csv"
+    picture = tmp_path / "fit.png"
     np.savetxt(file, np.c_[24 * TIMES, creep("burgers")], delimiter=",", header="time [h],strain", comments="")
     assert main(["fit", str(file), "--law", "burgers", "--stress", "-1e1", "--json"]) == 0
     truth = {"law": "burgers", "E": E, "phi": 1, "tau": 240, "flow_rate": 1e-3 / 24}

@@ -88,7 +88,8 @@ def test_files_in_different_units(tmp_path):
 
 
 def test_a_workbook(tmp_path):
-    book, file = openpyxl.Workbook(), tmp_path / "test.xlsx"
+    book = openpyxl.Workbook()
+    file = tmp_path / "test.xlsx"
     book.active.append(["Notes"])
     page = book.create_sheet("2024")
     for row in (["Creep"], ["stress", 10, "MPa"], [], [None, "Time", "Strain"], [None, "day", "%"]):

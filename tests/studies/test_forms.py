@@ -40,11 +40,10 @@ def find(**more):
 @pytest.mark.parametrize("count", [3, 4])
 @pytest.mark.parametrize("stretch", [[1.3, 1.2, 1], [1.3, 0.8, 1], [0.7, 0.8, 1]])
 def test_the_derivatives_of_a_sheet(taut, count, stretch):
-    start, random = (
-        np.array([[[0, 0, 0], [2, 0.3, 0.1], [2.2, 1, 0], [0, 1.4, 0.2]]])[:, :count],
-        np.random.default_rng(0),
-    )
-    sheet, move = Sheet(start, np.array([2.0]), taut), 1e-6 * random.normal(size=start.shape)
+    start = np.array([[[0, 0, 0], [2, 0.3, 0.1], [2.2, 1, 0], [0, 1.4, 0.2]]])[:, :count]
+    random = np.random.default_rng(0)
+    sheet = Sheet(start, np.array([2.0]), taut)
+    move = 1e-6 * random.normal(size=start.shape)
     states = []
     for shift in (move, -move, 0):
         sheet.move(start * stretch + shift)
@@ -70,7 +69,8 @@ def test_the_command_writes_a_model_that_hardly_bends(tmp_path, monkeypatch, cap
     ):
         assert main(call.split()) == 0
     assert "funicular surface" in (tmp_path / "roof.html").read_text("utf-8")
-    form, shell = fecreep.open("roof.h5"), fecreep.open("roof-found.h5")
+    form = fecreep.open("roof.h5")
+    shell = fecreep.open("roof-found.h5")
     with pytest.raises(fecreep.ModelError, match="only membrane forces"):
         form.probe("stress", component="xx", **middle)
     assert np.array_equal(form.mesh("points"), shell.mesh("points")) and form.mesh("points")[:, 2].max() == approx(3)
@@ -113,7 +113,8 @@ def test_the_groups_of_a_mesh_are_kept(tmp_path):
 
 
 def test_a_hanging_roof_is_the_mirror_of_the_vault():
-    vault, hanging = find(), find(form={"rise": 3, "stress": "tension"})
+    vault = find()
+    hanging = find(form={"rise": 3, "stress": "tension"})
     close(hanging.mesh("points") * [1, 1, -1], vault.mesh("points"))
     close(hanging.field("shell_force"), -vault.field("shell_force"))
 

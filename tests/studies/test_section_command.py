@@ -64,7 +64,8 @@ def test_loss_of_prestress(method, duct):
     hole = {"duct_diameter": duct} if duct else {}
     first, last = fecreep.analyse_section(prism(tendons=tendon(method=method, **hole)))["states"]
     ratio = 200_000 / 30_000 * 0.005 / (1 - math.pi * duct**2 / 4)
-    alpha, chi = ratio / (1 + ratio), 1 / (1 - math.exp(-2)) - 1 / 2
+    alpha = ratio / (1 + ratio)
+    chi = 1 / (1 - math.exp(-2)) - 1 / 2
     start = 6 * (1 - alpha) if method == "pretensioned" else 6
     assert [first[each]["tendons"][0]["force"] for each in METHODS] == approx([start, start])
     assert last["coefficients"][0]["chi"] == approx(chi, abs=1e-4)
@@ -78,7 +79,9 @@ def test_losses_follow_the_eurocode_formula():
     tables["materials"]["steel"]["relaxation"] = {"code": "ec2", "class": 2, "fpk": 1860}
     tables["given"] = {"concrete": {"phi": [1, 2.5], "chi": 0.8, "shrinkage": -4e-4}}
     tables["analysis"] = {"times": [10, "500000 h"]}
-    n, mu, stress = 200 / 30, 1200 / 1860, 6 + (6 * 0.3 - 1) * 12 * 0.3
+    n = 200 / 30
+    mu = 1200 / 1860
+    stress = 6 + (6 * 0.3 - 1) * 12 * 0.3
     relaxation = 1200 * 0.66 * 2.5e-5 * math.exp(9.1 * mu) * 500 ** (0.75 * (1 - mu))
     loss = (80 + 0.8 * relaxation + n * 2.5 * stress) / (1 + n * 0.005 * (1 + 12 * 0.3**2) * (1 + 0.8 * 2.5))
     assert fecreep.analyse_section(tables)["states"][-1]["age_adjusted"]["tendons"][0]["stress"] == approx(1200 - loss)

@@ -51,7 +51,8 @@ def test_readings_give_the_conjugate_normal(solved, monkeypatch):
         {"probe": "stretch", "time": "480 h", "since": 3, "value": 0.125, "scatter": 0.02},
     ]
     found = updated(solved, readings, monkeypatch)
-    slopes, scatters = np.array([slope(12.5), slope(20) - slope(3)]), np.array([0.015, 0.02])
+    slopes = np.array([slope(12.5), slope(20) - slope(3)])
+    scatters = np.array([0.015, 0.02])
     variance = 1 / (1 / 0.4**2 + (slopes**2 / scatters**2).sum())
     mean = variance * (2 / 0.4**2 + (slopes * [0.305 - 0.2, 0.125] / scatters**2).sum())
     spread = np.sqrt(variance)
@@ -85,7 +86,9 @@ def test_a_product_of_lognormals_and_the_input_that_matters(tmp_path):
         "idle": {"path": "materials.resin.poisson", "distribution": "uniform", "bounds": [0.1, 0.3]},
     }
     found = serial(write(tmp_path, bar(analysis={"end": 0, "plane": "xz"}), inputs=inputs, samples=128))
-    force, modulus = np.log1p(0.1**2), np.log1p(0.3**2)  # the variances of the logarithms
+    # the variances of the logarithms
+    force = np.log1p(0.1**2)
+    modulus = np.log1p(0.3**2)
     spread = np.sqrt(force + modulus)
     logs = np.log(stretch(0)) + (modulus - force) / 2 + Z * spread
     assert np.log(found["prior/bands"][0, 0]) == pytest.approx(logs, abs=0.12 * spread)
@@ -131,7 +134,8 @@ def test_the_time_to_a_limit_with_those_that_never_reach_it(tmp_path):
     def survivors(time):
         return min((1.75 / -np.expm1(-time / 50) - 1) / 3, 1)
 
-    phi, ended = found["samples/inputs"][:, 0], np.array(found["samples/status"]) == "limit"
+    phi = found["samples/inputs"][:, 0]
+    ended = np.array(found["samples/status"]) == "limit"
     assert found["samples/end_time"][ended] == pytest.approx(life(phi[ended]), rel=1e-3)
     assert found["prior/ended"] == pytest.approx(1 - survivors(100), abs=1 / 32)
     for time, typical in zip(found["prior/life"], (3.7, 2.5), strict=False):
@@ -174,7 +178,8 @@ def test_stages_and_jumps_have_a_row_on_either_side_even_if_their_time_varies(tm
     readings = [{"probe": "stretch", "time": time, "value": 1, "scatter": 1} for time in (57, 60, 61.3)]
     values = {"stages.2. load.time": [30, "1 week"], "stages[1].time": [0, 4]}
     found = serial(grid(tmp_path, values, bar(loads=loads, stages=stages), times=None, readings=readings))
-    times, before = found["rows/time"], found["rows/before"].astype(bool)
+    times = found["rows/time"]
+    before = found["rows/before"].astype(bool)
     assert times[before].tolist() == [30, 60] and len(times) > 30
 
     def exact(times, before, second, first):

@@ -78,7 +78,9 @@ def test_a_worker_is_killed_midway_and_the_mesh_is_on_no_disk(tmp_path, monkeypa
 
 
 def test_a_local_cluster_listens_on_loopback_only_and_leaves_nothing(tmp_path):
-    path, listening, family = write(tmp_path), set(), set()
+    path = write(tmp_path)
+    listening = set()
+    family = set()
     others = set(psutil.Process().children(recursive=True))
 
     def progress(*_):

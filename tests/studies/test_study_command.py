@@ -203,7 +203,8 @@ def stored_study(folder):
 
 
 def test_the_layout_keeps_version_1_and_is_documented(tmp_path):
-    found, stored = fecreep.study(stored_study(tmp_path), workers=0), store.load(STORED)
+    found = fecreep.study(stored_study(tmp_path), workers=0)
+    stored = store.load(STORED)
     assert {key: np.shape(found[key]) for key in stored} == {key: np.shape(stored[key]) for key in stored}
     assert found["fingerprint"] == stored["fingerprint"]  # or new readings could not be applied to an old file
     keys = {key for table in (tables.Study, tables.Input, tables.Reading) for key in table.model_fields}
@@ -242,8 +243,11 @@ def test_the_example(capsys):
     creep, shrinkage, strength, humidity, weight, prestress = found["samples/inputs"][0]
     model = fecreep.load("bridge.toml")  # the first sample, set by a script
     concrete = model.materials["concrete"]
-    concrete.creep_factor, concrete.shrinkage_factor, concrete.fck = creep, shrinkage, strength
-    concrete.humidity, concrete.unit_weight = humidity, weight
+    concrete.creep_factor = creep
+    concrete.shrinkage_factor = shrinkage
+    concrete.fck = strength
+    concrete.humidity = humidity
+    concrete.unit_weight = weight
     for name, tendon in model.tendons.items():
         tendon.force *= prestress if name.startswith("top") else 1
     assert found["samples/probes"][0, -1, 0] == pytest.approx(fecreep.run(model)["tip"][-1], rel=1e-3)

@@ -4,16 +4,26 @@ import numpy as np
 
 from benchmarks.verification._models import ALL, solve
 
-E, NU, GAMMA, ALPHA = 30_000.0, 0.25, 0.025, 1e-5
+E = 30_000.0
+NU = 0.25
+GAMMA = 0.025
+ALPHA = 1e-5
 G = E / (2 + 2 * NU)
-PHI, TAU = 2.0, 50.0
+PHI = 2.0
+TAU = 50.0
 COMMON = {"E": E, "poisson": NU, "unit_weight": GAMMA, "thermal_expansion": ALPHA}
 ELASTIC = {"law": "elastic"} | COMMON
 CREEPING = {"law": "standard-solid", "phi": PHI, "tau": TAU} | COMMON
 ES = 200_000.0
 STEEL = {"law": "elastic", "E": ES, "poisson": 0.3}
 MATERIALS = {"m": ELASTIC, "creeping": CREEPING, "steel": STEEL}
-L, A, IY, IZ, J, AY, AZ = 8.0, 0.3, 0.02, 0.008, 0.011, 0.2, 0.24
+L = 8.0
+A = 0.3
+IY = 0.02
+IZ = 0.008
+J = 0.011
+AY = 0.2
+AZ = 0.24
 SLENDER = {"shape": "general", "material": "m", "A": A, "Iy": IY, "Iz": IZ, "J": J}
 STOCKY = SLENDER | {"Ay": AY, "Az": AZ}
 CANTILEVER = {"root": {"at": "A", "fix": ALL}}

@@ -40,18 +40,23 @@ class Concrete:
     """EN 1992-1-1:2004, 3.1 and annex B, for cement N and fcm above 35. Units: MPa, mm and days."""
 
     def __init__(self, fck, humidity, size, drying_from):
-        self.fcm, self.humidity, self.size, self.drying_from = fck + 8, humidity / 100, size, drying_from
+        self.fcm = fck + 8
+        self.humidity = humidity / 100
+        self.size = size
+        self.drying_from = drying_from
         self.modulus = 22_000 * (self.fcm / 10) ** 0.3
 
     def compliance(self, t, s):
-        weak, d = 35 / self.fcm, np.maximum(t - s, 0)
+        weak = 35 / self.fcm
+        d = np.maximum(t - s, 0)
         dry = (1 + (1 - self.humidity) / (0.1 * self.size ** (1 / 3)) * weak**0.7) * weak**0.2
         half = min(1.5 * (1 + (1.2 * self.humidity) ** 18) * self.size + 250 * weak**0.5, 1500 * weak**0.5)
         phi = dry * 16.8 / self.fcm**0.5 / (0.1 + s**0.2) * (d / (half + d)) ** 0.3
         return (np.exp(0.25 * (1 - np.sqrt(28 / s))) ** -0.3 + phi / 1.05) / self.modulus
 
     def shrinkage(self, t):
-        d, by_size = np.maximum(t - self.drying_from, 0), np.interp(self.size, [200, 300, 500], [0.85, 0.75, 0.7])
+        d = np.maximum(t - self.drying_from, 0)
+        by_size = np.interp(self.size, [200, 300, 500], [0.85, 0.75, 0.7])
         final = by_size * 0.85 * 660 * math.exp(-0.012 * self.fcm) * 1.55 * (1 - self.humidity**3)
         return -1e-6 * (final * d / (d + 0.04 * self.size**1.5) + 2.5 * (self.fcm - 18) * (1 - np.exp(-0.2 * t**0.5)))
 

@@ -14,12 +14,14 @@ def staged(seed=0, *, turn=None, shuffle=False, units=UNSCALED, factors=(1, 1, 1
 
     `factors` scale four loads, and `own` brings shrinkage and the tendon, which no factor scales.
     """
-    random, turn = np.random.default_rng(seed), np.eye(3) if turn is None else turn
+    random = np.random.default_rng(seed)
+    turn = np.eye(3) if turn is None else turn
     m, f, d = (size for _, size in units.values())
     mpa = f / m**2
     a, b, cells = grid(4, 3, "mixed", 0.2)
     points = np.vstack([np.c_[6 * a, 4 * b, 3 + 0.3 * a * b], [[0, 0, 0], [6, 0, 0], [0, 4, 0], [6, 4, 0], [9, 0, 3]]])
-    corners, n = [0, 16, 3, 19], len(a)
+    corners = [0, 16, 3, 19]
+    n = len(a)
     groups = {
         "first": [cell for cell in cells if max(cell) < 12],
         "second": [cell for cell in cells if max(cell) >= 12],

@@ -4,8 +4,14 @@ import numpy as np
 
 from benchmarks.verification._models import general, solve
 
-G, L, E, A, I, WEIGHT = 9.80665, 10.0, 30_000.0, 0.2, 0.004, 0.025
-MASS, EULER = WEIGHT * A / G, np.pi**2 * E * I / L**2
+G = 9.80665
+L = 10.0
+E = 30_000.0
+A = 0.2
+I = 0.004
+WEIGHT = 0.025
+MASS = WEIGHT * A / G
+EULER = np.pi**2 * E * I / L**2
 FIRST = np.pi / (2 * L**2) * np.sqrt(E * I / MASS)  # Hz
 ELASTIC = {"law": "elastic", "E": E, "unit_weight": WEIGHT}
 SAG = {"quantity": "uz", "at": {"x": L / 2}}

@@ -69,7 +69,8 @@ def mixed_tables():
 @cache
 def mixed():
     """Those results, and the keys of their probes: one of every kind."""
-    girder, slab = {"member": "girder", "position": 0.29}, {"shell": "slab", "at": {"x": 3, "y": 1}}
+    girder = {"member": "girder", "position": 0.29}
+    slab = {"shell": "slab", "at": {"x": 3, "y": 1}}
     cable = {"tendon": "cable", "position": 0.41}
     kinds = [
         ("uz rx", {"at": "N"}),
@@ -113,5 +114,6 @@ def extended(folder):
     """The span with fields that this release does not know."""
     with h5py.File(path := on_disk(span(), folder), "r+") as file:
         for state in file["fields"].values():
-            state["member_damage"], state["oddity"] = np.tile([0, 0.5, 1], (4, 1)), np.ones((77, 2))
+            state["member_damage"] = np.tile([0, 0.5, 1], (4, 1))
+            state["oddity"] = np.ones((77, 2))
     return fecreep.open(path)

@@ -44,10 +44,13 @@ from tests.support.building import (
     stage,
 )
 
-P, AP, ECC = 2.0, 0.0015, -0.2
+P = 2.0
+AP = 0.0015
+ECC = -0.2
 CAUSES = ("friction", "anchor_set", "elastic", "creep", "shrinkage", "relaxation")
 SOFTNESS = (1 / A + ECC**2 / IY) / E  # the concrete's strain at the straight tendon under a unit force in it
-STRAIGHT, DRAPED = [[0, 0, ECC], [L, 0, ECC]], [[0, 0, 0], [L / 2, 0, ECC], [L, 0, 0]]
+STRAIGHT = [[0, 0, ECC], [L, 0, ECC]]
+DRAPED = [[0, 0, 0], [L / 2, 0, ECC], [L, 0, 0]]
 
 
 def tendon(profile=STRAIGHT, method="post-tensioned", members="beam", **more):
@@ -79,29 +82,31 @@ def test_pretensioned_tendon_shortens_with_the_concrete():
 
 
 def test_profile_in_space_acts_on_the_concrete_by_statics():
-    profile, x = np.array([[0, 0.1, 0.05], [3, -0.1, -0.2], [L, 0.05, 0.1]]), 0.83 * L
+    profile = np.array([[0, 0.1, 0.05], [3, -0.1, -0.2], [L, 0.05, 0.1]])
+    x = 0.83 * L
     probes = section_probes(0.83, prestress="primary")
     probes |= {f"part {name}": probe for name, probe in section_probes(0.83, part="all").items()}
     results = beam(STOCKY | {"name": "all"}, tendons={"t": tendon(profile, curve="parabolic")}, probes=probes)
     curves = [np.polynomial.Polynomial.fit(profile[:, 0], profile[:, k], 2) for k in (1, 2)]
 
     def forces(x):
-        (y, z), tangent = (curve(x) for curve in curves), np.array([1, *(curve.deriv()(x) for curve in curves)])
+        (y, z) = (curve(x) for curve in curves)
+        tangent = np.array([1, *(curve.deriv()(x) for curve in curves)])
         tx, ty, tz = P * tangent / np.linalg.norm(tangent)
         return np.array([-tx, ty, tz, z * ty - y * tz, z * tx, y * tx])
 
     close(last(results)[:6], forces(x))
     close(last(results)[6:], forces(x), 1e-5)
-    twist, sag = (
-        quad(lambda x: forces(x)[3] / (G * J), 0, L)[0],
-        quad(lambda x: forces(x)[4] * (L - x) / (E * IY) - forces(x)[2] / (G * AZ), 0, L)[0],
-    )
+    twist = quad(lambda x: forces(x)[3] / (G * J), 0, L)[0]
+    sag = quad(lambda x: forces(x)[4] * (L - x) / (E * IY) - forces(x)[2] / (G * AZ), 0, L)[0]
     close(moved(results, "B")[2:4] / [sag, twist], 1, 1e-6)
 
 
 @pytest.mark.parametrize("jack", ["start", "end", "both"])
 def test_friction(jack):
-    mu, wobble, positions = 0.2, 0.01, np.array([0, 0.23, 0.5, 0.9, 1])
+    mu = 0.2
+    wobble = 0.01
+    positions = np.array([0, 0.23, 0.5, 0.9, 1])
     tendons = {"t": tendon(DRAPED, curve="parabolic", friction=mu, wobble=wobble, jack=jack)}
     results = beam(supports=SIMPLE, tendons=tendons, probes={str(at): along("force", at) for at in positions})
 
@@ -118,7 +123,8 @@ def test_friction(jack):
 @pytest.mark.parametrize("slip", [2e-4, 8e-3])
 def test_anchor_set_short_and_long(slip, jack):
     """With wobble alone the force is P e^(-kx), and C e^(kx) as far as the set reaches."""
-    k, positions = 0.01, np.array([0, 0.1, 0.37, 0.5, 0.8, 1])
+    k = 0.01
+    positions = np.array([0, 0.1, 0.37, 0.5, 0.8, 1])
     tendons = {"t": tendon(friction=0.2, wobble=k / 0.2, jack=jack, anchor_set=slip)}
     probes = {str(at): along("force", at) for at in positions} | losses(0.1)
     results = beam(supports=SIMPLE, tendons=tendons, probes=probes)
@@ -222,7 +228,8 @@ def test_duct_weakens_the_section():
 
 @pytest.mark.parametrize("bonded", [True, False])
 def test_losses_by_creep_and_by_shrinkage(bonded):
-    final, tau = -3e-4, 80
+    final = -3e-4
+    tau = 80
     materials = MATERIALS | {"m": CREEPING | {"shrinkage": {"final": final, "tau": tau}}}
     results = beam(
         supports=SIMPLE, materials=materials, tendons={"t": tendon(bonded=bonded)}, analysis={"end": 600},
@@ -307,7 +314,8 @@ def test_secondary_moment_is_all_the_moment_if_only_tendons_act():
 
 def test_relaxation_under_falling_strain():
     """The equivalent time of EN 1992-1-1:2004, annex D, as a differential equation."""
-    end, fall = 3000, 1.5e-3
+    end = 3000
+    fall = 1.5e-3
     load = {"type": "displacement", "at": "B", "ux": -fall * L, "history": [[0, 0], [end, 1]]}
     results = beam(
         supports=CLAMPED, materials=RELAXING, tendons={"t": tendon()}, loads={"u": load}, analysis={"end": end},
@@ -340,13 +348,15 @@ def test_cold_tendon_pulls_harder_only_if_it_shrinks_more_than_the_concrete():
 
 def test_draped_external_tendon_under_load():
     """One deviator in the middle, and a force there: the force method with the tendon as the redundant."""
-    depth, load = 0.9, 0.2
+    depth = 0.9
+    load = 0.2
     own = tendon([[0, 0, 0], [L / 2, 0, -depth], [L, 0, 0]], bonded=False)
     results = beam(
         rectangle(0.3, 0.6), SIMPLE, tendons={"t": own}, loads={"F": force({"x": L / 2}, fz=-load)},
         stages=[stage(0), stage(0, ["F"])], analysis={"shear_deformation": False}, probes={"P": along("force", 0.2)},
     )  # fmt: skip
-    cos, bending = np.cos(np.arctan(2 * depth / L)), E * 0.3 * 0.6**3 / 12
+    cos = np.cos(np.arctan(2 * depth / L))
+    bending = E * 0.3 * 0.6**3 / 12
     softness = L / (cos * ES * AP) + cos**2 * L * (1 / (E * 0.18) + depth**2 / (3 * bending))
     close(last(results) - P, load * L / 4 * cos * depth * L / (3 * bending) / softness, 1e-6)
 

@@ -24,7 +24,9 @@ from tests.support.building import (
     stage,
 )
 
-P, AP, T = 0.4, 3e-4, 0.2
+P = 0.4
+AP = 3e-4
+T = 0.2
 TENDON = {"material": "steel", "area": AP, "force": P, "method": "post-tensioned", "shells": "plate"}
 ROOT = {"root": {"at": {"x": 0}, "fix": ALL}}
 NO_POISSON = MATERIALS | {"m": MATERIALS["m"] | {"poisson": 0}}
@@ -77,7 +79,8 @@ def test_a_tendon_along_the_edges_of_cells_and_anchored_within_one():
 
 def test_a_tendon_that_grazes_the_nodes_of_a_dome_has_a_smooth_force():
     def dome(a, b, radius):
-        u, v = 1.4 * (a - 0.5), 1.2 * (b - 0.5)
+        u = 1.4 * (a - 0.5)
+        v = 1.2 * (b - 0.5)
         return radius * np.c_[np.cos(v) * np.sin(u), np.sin(v), np.cos(v) * np.cos(u)]
 
     a, b, cells = grid(24, 24, "mixed", distortion=0.2)
@@ -91,7 +94,8 @@ def test_a_tendon_that_grazes_the_nodes_of_a_dome_has_a_smooth_force():
 
 
 def test_a_tendon_passes_a_drop_panel_and_a_fold_as_it_does_in_beams():
-    turn, up = 0.5, 0.04
+    turn = 0.5
+    up = 0.04
     nodes = {"A": [0, 0, 0], "B": [2, 0, 0], "C": [4, 0, 0], "D": [4 + 2 * np.cos(turn), 0, 2 * np.sin(turn)]}
     nodes |= {name.lower(): [x, 1, z] for name, (x, _, z) in nodes.items()}
     pieces = {"AB": (T, 0), "BC": (2 * T, -T / 2), "CD": (T, 0)}
@@ -236,7 +240,8 @@ def test_the_example_holds_its_tendons_in_equilibrium_and_can_be_drawn(tmp_path)
             str(files("fecreep") / "examples" / "prestressed-slab.toml"), tmp_path / "a.h5", threads=1
         )
     assert results.status == "complete"
-    concrete, steel = results.table("shell_force"), results.table("tendon_force", tendon="spread")
+    concrete = results.table("shell_force")
+    steel = results.table("tendon_force", tendon="spread")
     cut = concrete[np.isclose(concrete["y"], 3.75)].sort_values("x")
     pulled = steel[np.isclose(steel["y"], 3.75)].groupby("tendon")["force"].mean()
     assert len(pulled) == 40

@@ -149,7 +149,8 @@ def test_wrong_calls_harm_nothing(tmp_path, monkeypatch, capsys, call, words):
 @pytest.mark.parametrize("command, name", [("export", "a.vtkhdf"), ("export", "a.vtu"), ("report", "a.html")])
 def test_a_full_disk_harms_nothing(tmp_path, capsys, command, name):
     resource = pytest.importorskip("resource")
-    path, limits = on_disk(mixed()[0], tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
+    path = on_disk(mixed()[0], tmp_path)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     (tmp_path / name).write_text("old")
     resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, limits[1]))
     try:

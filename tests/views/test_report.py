@@ -28,7 +28,8 @@ def browser():
 @pytest.fixture
 def show(browser, tmp_path):
     """Opens a report without a network. Any error, and any request for another file, fails the test."""
-    page, faults = browser.new_page(offline=True, viewport={"width": 800, "height": 700}), []
+    page = browser.new_page(offline=True, viewport={"width": 800, "height": 700})
+    faults = []
     page.set_default_timeout(120_000)
     page.on("pageerror", lambda error: faults.append(error.stack))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
@@ -78,7 +79,8 @@ def test_the_view_follows_field_time_and_mouse_and_names_stay_text(show):
 
     eye = "document.getElementById('view')._fullLayout.scene._scene.getCamera().eye"
     page.locator("#view").scroll_into_view_if_needed()
-    before, box = page.evaluate(eye), page.locator("#view").bounding_box()
+    before = page.evaluate(eye)
+    box = page.locator("#view").bounding_box()
     page.mouse.move(box["x"] + 200, box["y"] + 200)
     page.mouse.down()
     for step in range(1, 40):  # the camera follows the mouse with a lag, which depends on the machine

@@ -10,7 +10,8 @@ import numpy as np
 
 from benchmarks.verification._norton_plate import END, POISSON, PRESSURE, SIDE, THICKNESS, B, E, N
 
-_RING, _BETWEEN = [(0, 0), (2, 0), (2, 2), (0, 2)], [(1, 0), (2, 1), (1, 2), (0, 1)]
+_RING = [(0, 0), (2, 0), (2, 2), (0, 2)]
+_BETWEEN = [(1, 0), (2, 1), (1, 2), (0, 1)]
 _CORNERS = [(x, y, z) for z in (0, 2) for x, y in _RING]
 _EDGES = [(x, y, z) for z in (0, 2) for x, y in _BETWEEN] + [(x, y, 1) for x, y in _RING]
 BRICKS = {"C3D8I": np.array(_CORNERS) // 2, "C3D20R": np.array(_CORNERS + _EDGES)}
@@ -18,10 +19,12 @@ BRICKS = {"C3D8I": np.array(_CORNERS) // 2, "C3D20R": np.array(_CORNERS + _EDGES
 
 def deck(element: str, cells: int, layers: int, steps: int) -> str:
     """`cells` is even. The given steps end at END · (k / steps)^1.5."""
-    order, counts = BRICKS[element].max(), np.array([cells, cells, layers])
+    order = BRICKS[element].max()
+    counts = np.array([cells, cells, layers])
     number = np.arange((order * counts + 1).prod()).reshape(order * counts + 1) + 1
     bricks = number[tuple((order * np.array(list(np.ndindex(*counts)))[:, None] + BRICKS[element]).T)].T
-    used, spacing = np.isin(number, bricks), np.array([SIDE, SIDE, THICKNESS]) / (order * counts)
+    used = np.isin(number, bricks)
+    spacing = np.array([SIDE, SIDE, THICKNESS]) / (order * counts)
     lines = ["*NODE"]
     lines += ["{}, {:.10g}, {:.10g}, {:.10g}".format(number[tuple(at)], *at * spacing) for at in np.argwhere(used)]
     lines += [f"*ELEMENT, TYPE={element}, ELSET=PLATE"]
@@ -43,7 +46,9 @@ def solve(element: str, cells: int, layers: int, steps: int) -> tuple[float, flo
     """The final deflection of the middle, and the seconds of the process on one thread."""
     with TemporaryDirectory() as folder:
         Path(folder, "plate.inp").write_text(deck(element, cells, layers, steps))
-        began, environment = time.perf_counter(), os.environ | {"OMP_NUM_THREADS": "1"}
+        began = time.perf_counter()
+        environment = os.environ | {"OMP_NUM_THREADS": "1"}
         subprocess.run(["ccx", "plate"], cwd=folder, env=environment, check=True, capture_output=True)
-        seconds, printed = time.perf_counter() - began, Path(folder, "plate.dat").read_text()
+        seconds = time.perf_counter() - began
+        printed = Path(folder, "plate.dat").read_text()
     return abs(float(printed.split()[-1])), seconds

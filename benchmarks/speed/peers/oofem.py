@@ -40,15 +40,20 @@ def _material(tag: int, given: dict, age: float, span: float) -> str:
 
 
 def _records(model: dict, divisions: int, steps: int) -> list[str]:
-    loaded, pours, given = model["stages"][0]["time"], list(model["shells"].values()), model["materials"]["concrete"]
-    span, size, thickness = model["analysis"]["end"] - loaded, 60 / divisions, model["sections"]["slab"]["thickness"]
+    loaded = model["stages"][0]["time"]
+    pours = list(model["shells"].values())
+    given = model["materials"]["concrete"]
+    span = model["analysis"]["end"] - loaded
+    size = 60 / divisions
+    thickness = model["sections"]["slab"]["thickness"]
     times = [INSTANT, *(SCALE * ((1 + span / SCALE) ** (k / steps) - 1) for k in range(1, steps + 1))]
     points = list(product([size * k for k in range(divisions + 1)], repeat=2))
     triangles = []
     for i, j in product(range(divisions), repeat=2):
         a, b, c, d = (_number(divisions, size * (i + m), size * (j + n)) for m, n in ((0, 0), (1, 0), (1, 1), (0, 1)))
         triangles += [(a, b, c), (a, c, d)] if (i + j) % 2 else [(a, b, d), (b, c, d)]
-    count, each = len(pours), len(triangles) // len(pours)
+    count = len(pours)
+    each = len(triangles) // len(pours)
     columns = [_number(divisions, *point) for point in product(*model["supports"]["columns"]["at"].values())]
     records = [
         f"IncrLinearStatic endOfTimeOfInterest {span} prescribedTimes {_listed(times)} suppress_output",

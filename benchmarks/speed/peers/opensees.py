@@ -20,7 +20,9 @@ def constants(given: dict, cast: float, loaded: float) -> dict[str, float]:
 
     Its modulus does not age, and it takes the model's time for the age. So these suit the day of loading.
     """
-    fcm, size, age = given["fcm"], given["notional_size"], loaded - cast
+    fcm = given["fcm"]
+    size = given["notional_size"]
+    age = loaded - cast
     standard = 21_500 * (fcm / 10) ** (1 / 3)
     return {
         "modulus": standard * sqrt(exp(0.25 * (1 - sqrt(28 / age)))),
@@ -39,7 +41,8 @@ def constants(given: dict, cast: float, loaded: float) -> dict[str, float]:
 
 def _concrete(ops, tag: int, given: dict, cast: float, loaded: float) -> None:
     modulus, standard, *creep = constants(given, cast, loaded).values()
-    uncracked, no_shrinkage = (-1e6, 1e6), (0.0, 1.0, 0.0, 1.0)
+    uncracked = (-1e6, 1e6)
+    no_shrinkage = (0.0, 1.0, 0.0, 1.0)
     ops.uniaxialMaterial(
         "TDConcreteMC10", tag, *uncracked, modulus, standard, 0.4, 3.0, *no_shrinkage, *creep, cast, 0.0
     )
@@ -47,7 +50,8 @@ def _concrete(ops, tag: int, given: dict, cast: float, loaded: float) -> None:
 
 def _section(ops, tag: int, parts: list[dict], steel: int, torsion: float) -> None:
     """Four fibres at the Gauss points are exact for a rectangle. They also make up for what the bars displace."""
-    (width, depth), bars = (parts[0]["width"], parts[0]["depth"]), parts[1:]
+    (width, depth) = (parts[0]["width"], parts[0]["depth"])
+    bars = parts[1:]
     area = width * depth - sum(bar["area"] for bar in bars)
     y = sqrt((depth * width**3 / 12 - sum(bar["area"] * bar["y"] ** 2 for bar in bars)) / area)
     z = sqrt((width * depth**3 / 12 - sum(bar["area"] * bar["z"] ** 2 for bar in bars)) / area)
@@ -68,7 +72,8 @@ def _build(ops, model: dict, loaded: float) -> dict[str, int]:
     ops.geomTransf("Linear", 1, 1.0, 0.0, 0.0)
     ops.geomTransf("Linear", 2, 0.0, 0.0, 1.0)
     ops.uniaxialMaterial("Elastic", 1, float(model["materials"]["steel"]["E"]))
-    sections, elements = {}, {}
+    sections = {}
+    elements = {}
     for tag, (name, member) in enumerate(model["members"].items(), 1):
         key = member["section"], member["cast"]
         if key not in sections:
@@ -91,7 +96,8 @@ def _build(ops, model: dict, loaded: float) -> dict[str, int]:
 def solve(model: dict, steps: int) -> dict:
     import openseespy.opensees as ops
 
-    loaded, end = float(model["stages"][0]["time"]), model["analysis"]["end"]
+    loaded = float(model["stages"][0]["time"])
+    end = model["analysis"]["end"]
     nodes = _build(ops, model, loaded)
     began = perf_counter()
     ops.constraints("Plain")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fecreep.assembly import transform
-from fecreep.assembly.configuration import Pose
+from fecreep.assembly.configuration import Configuration
 from fecreep.assembly.stiffness import Pattern, Term
 from fecreep.core import quadrature
 from fecreep.core.arrays import Floats, Indices, Mask
@@ -11,78 +11,87 @@ from fecreep.core.state import State
 from fecreep.core.step import Step
 from fecreep.elements.beam import statics
 from fecreep.elements.beam.block import Beams
-from fecreep.integration.batch import Lot
-from fecreep.integration.integrator import Parts
+from fecreep.integration.batch import PartGroup
+from fecreep.integration.integrator import SectionIntegrator
 from fecreep.model.geometry import FREEDOMS
-from fecreep.model.sequence import Change
-from fecreep.preprocess.context import Setting
+from fecreep.model.sequence import StageChange
+from fecreep.preprocess.context import ModelContext
 
 
 class Bedding:
     """Its "strains" are the deflections (v, w) of the beam's axis, and its "forces" are per length."""
 
-    def __init__(self, setting: Setting, beams: Beams) -> None:
-        model, mesh = setting.model, setting.mesh
+    def __init__(self, context: ModelContext, beams: Beams) -> None:
+        model = context.model
+        mesh = context.mesh
         self._members = {name: member for name, member in model.members.items() if member.foundation}
         spans = [mesh.lines.of(mesh.members[name]) for name in self._members]
         self.elements = np.concatenate([np.arange(span.start, span.stop) for span in spans])
-        self.nodes, self._lengths = mesh.lines.nodes[self.elements], mesh.lines.lengths[self.elements]
-        lots, first = [], 0
+        self.nodes = mesh.lines.nodes[self.elements]
+        self._lengths = mesh.lines.lengths[self.elements]
+        part_groups = []
+        first = 0
         for (name, member), span in zip(self._members.items(), spans, strict=True):
             assert member.foundation
             points = slice(first, first := first + 3 * (span.stop - span.start))
-            lots.append(Lot(name, None, member.foundation.material, 0.0, (0,), name, points))
-        self.parts = Parts(model, setting.chains, lots, np.zeros(2), uniform=True)
+            part_groups.append(PartGroup(name, None, member.foundation.material, 0.0, (0,), name, points))
+        self.parts = SectionIntegrator(model, context.chains, part_groups, np.zeros(2), uniform=True)
         for batch in self.parts.batches:
-            for kind, lot in enumerate(batch.lots):
-                springs = self._members[lot.owner].foundation
+            for kind, part_group in enumerate(batch.part_groups):
+                springs = self._members[part_group.owner].foundation
                 assert springs
                 batch.matrices[kind] = np.diag([springs.y, springs.z])
         released = np.zeros((len(mesh.lines), 2, 6), bool)
         for hinge in model.hinges.values():
-            span, end = mesh.lines.of(mesh.members[hinge.member]), int(hinge.end == "end")
+            span = mesh.lines.of(mesh.members[hinge.member])
+            end = int(hinge.end == "end")
             released[span.stop - 1 if end else span.start, end] |= np.isin(FREEDOMS, hinge.release)
         self._shapes = _deflections(self._lengths, released[self.elements])
         self.matrices = (self._shapes.reshape(-1, 6, 2, 1, 6) @ beams.to_ends[self.elements, None, None]).reshape(
             -1, 6, 12
         )
         self._weights = np.repeat(self._lengths[:, None] * quadrature.WEIGHTS, 2, axis=1)
-        self._forces, self._tangents = np.zeros((len(self.elements), 6)), np.zeros((3 * len(self.elements), 2, 2))
-        self.live: Indices = np.zeros(0, np.int64)
+        self._forces = np.zeros((len(self.elements), 6))
+        self._tangents = np.zeros((3 * len(self.elements), 2, 2))
+        self.active_ids: Indices = np.zeros(0, np.int64)
 
-    def restage(self, standing: set[str], change: Change) -> None:
-        if self.parts.switch(standing, change.added + change.removed):
+    def restage(self, active_names: set[str], change: StageChange) -> None:
+        if self.parts.switch(active_names, change.added + change.removed):
             self.parts.activate(change.stage.time)
-            self.live = np.unique(np.concatenate([batch.points[batch.creep.live] for batch in self.parts.batches]) // 3)
-            self._pattern = Pattern(self.nodes[self.live])
+            self.active_ids = np.unique(
+                np.concatenate([batch.points[batch.creep.active_ids] for batch in self.parts.batches]) // 3
+            )
+            self._pattern = Pattern(self.nodes[self.active_ids])
 
     def holds(self) -> tuple[Indices, Floats]:
         springs = np.zeros((3 * len(self.elements), 2))
         for batch in self.parts.batches:
             springs[batch.points] = np.einsum("kii->ki", batch.matrices)[batch.kinds] > 0
-        rows = (springs.reshape(-1, 6, 1) * self.matrices)[self.live]
-        return self.nodes[self.live].ravel(), rows.reshape(-1, 6, 2, 6).swapaxes(1, 2).reshape(-1, 6, 6)
+        rows = (springs.reshape(-1, 6, 1) * self.matrices)[self.active_ids]
+        return self.nodes[self.active_ids].ravel(), rows.reshape(-1, 6, 2, 6).swapaxes(1, 2).reshape(-1, 6, 6)
 
     def begin(self, step: Step, heat: Floats | None) -> None:
         self.parts.begin(step, None)
 
-    def resist(self, pose: Pose, nodal: Floats) -> None:
-        transform.deform(self.live, self.nodes, self.matrices, pose.increment, self.parts.increments.reshape(-1, 6))
+    def resist(self, configuration: Configuration, nodal: Floats) -> None:
+        transform.deform(
+            self.active_ids, self.nodes, self.matrices, configuration.increment, self.parts.increments.reshape(-1, 6)
+        )
         self.parts.strain()
         self.parts.forces(self._forces.reshape(-1, 2))
         self.push(nodal)
 
     def push(self, nodal: Floats) -> None:
         """Add the forces with which the ground resists."""
-        transform.spread(self.live, self.nodes, self.matrices, self._forces * self._weights, nodal)
+        transform.spread(self.active_ids, self.nodes, self.matrices, self._forces * self._weights, nodal)
 
     def terms(self) -> list[tuple[float, Term]]:
-        if not len(self.live):
+        if not len(self.active_ids):
             return []
         self.parts.tangents(self._tangents)
         springs = np.einsum("pii->pi", self._tangents).reshape(-1, 6) * self._weights
-        matrices = np.empty((len(self.live), 12, 12))
-        transform.stiffen(self.live, self.matrices, springs[:, :, None] * np.eye(6), matrices)
+        matrices = np.empty((len(self.active_ids), 12, 12))
+        transform.stiffen(self.active_ids, self.matrices, springs[:, :, None] * np.eye(6), matrices)
         return [(1.0, Term(self._pattern, matrices))]
 
     def buckling_terms(self) -> tuple[list[tuple[float, Term]], list[tuple[float, Term]]]:
@@ -130,7 +139,8 @@ def _deflections(lengths: Floats, released: Mask) -> Floats:
         held = ~released.reshape(-1, 12)[:, freedoms]
         shapes = np.zeros((len(lengths), 3, 4))
         for kept in np.unique(held, axis=0):
-            own, count = np.zeros((3, 4)), kept.sum()
+            own = np.zeros((3, 4))
+            count = kept.sum()
             own[:, kept] = np.vander(quadrature.POINTS, count, increasing=True) @ np.linalg.pinv(ends[kept, :count])
             shapes[(held == kept).all(1)] = own
         shapes[..., 1::2] *= sign * lengths[:, None, None]

@@ -20,7 +20,8 @@ def _fields(fractions: Floats, integrals: int) -> tuple[Floats, Floats]:
     """
     values = polynomial.polyval(fractions, polynomial.polyint(_PARABOLAS, integrals)).T
     turning, stretching = np.zeros((2, 3, 6))
-    turning[range(3), [5, 1, 2]], stretching[range(3), [0, 3, 4]] = (1, -1, 1), 1
+    turning[range(3), [5, 1, 2]] = (1, -1, 1)
+    stretching[range(3), [0, 3, 4]] = 1
     return tuple(np.einsum("xp,ic->xipc", values, rates).reshape(-1, 3, 18) for rates in (turning, stretching))
 
 
@@ -32,8 +33,11 @@ def _curvatures(stretches: bool) -> Floats:
     `stretches`, its elongation changes no lever arm, as in classical second-order theory.
     """
     roots, weights = np.polynomial.legendre.leggauss(6)
-    x, weights = (roots + 1) / 2, weights / 2
-    (k, g), psi, end = _fields(x, 0), _fields(x, 1)[0], _fields(np.ones(1), 1)[0][0]
+    x = (roots + 1) / 2
+    weights = weights / 2
+    (k, g) = _fields(x, 0)
+    psi = _fields(x, 1)[0]
+    end = _fields(np.ones(1), 1)[0][0]
     g = g * np.array([stretches, 1, 1])[:, None]
     skew = _CROSS.transpose(0, 2, 1)  # [a] = Σ a_i skew[i]
     twice = np.einsum("xia,ilm,xjb,jmn->xlnab", psi, skew, k, skew, optimize=True)
@@ -64,7 +68,8 @@ def bowing(lengths: Floats, centres: Floats, wagner: Floats, stretches: bool) ->
     Twist draws fibres into helices, which is as if (ε, κy, κz) grew by ½ θ'² · `wagner` (Wagner 1929).
     """
     kinds, kind = np.unique(np.column_stack([lengths, centres, wagner]), axis=0, return_inverse=True)
-    lengths, to_axis = kinds[:, 0], np.zeros((len(kinds), 18, 18))
+    lengths = kinds[:, 0]
+    to_axis = np.zeros((len(kinds), 18, 18))
     for p in range(0, 18, 6):
         to_axis[:, p : p + 6, p : p + 6] = _to_axis(lengths, kinds[:, 1:3])
     unit = np.where(np.abs(_curvatures(stretches)) > 1e-13, _curvatures(stretches), 0)
@@ -82,9 +87,12 @@ def bowing(lengths: Floats, centres: Floats, wagner: Floats, stretches: bool) ->
 def deflections(lengths: Floats, centres: Floats, strains: Floats, fractions: Floats) -> tuple[Floats, Floats]:
     """How far the axis lies from the chord along y and z, and its slopes, as (n, fractions, 2) each."""
     places = np.append(fractions, 1)
-    (turn, slide), turn_twice, shear = _fields(places, 1), _fields(places, 2)[0], _fields(places, 0)[1]
+    (turn, slide) = _fields(places, 1)
+    turn_twice = _fields(places, 2)[0]
+    shear = _fields(places, 0)[1]
     across = np.array([[0, 0, 1], [0, -1, 0]])  # a turn about z lifts y, and one about y lowers z
-    heights, slopes = across @ turn_twice + slide[:, 1:], across @ turn + shear[:, 1:]
+    heights = across @ turn_twice + slide[:, 1:]
+    slopes = across @ turn + shear[:, 1:]
     pure = (strains @ _to_axis(lengths, centres).swapaxes(1, 2)).reshape(-1, 18)
     return (
         lengths[:, None, None] * np.tensordot(pure, heights[:-1] - fractions[:, None, None] * heights[-1], (1, 2)),

@@ -10,17 +10,18 @@ from fecreep.core.arrays import Floats
 from fecreep.core.errors import warn
 from fecreep.core.state import State, copy_into
 from fecreep.model.analysis import Stage
-from fecreep.preprocess.context import Setting
+from fecreep.preprocess.context import ModelContext
 
 _SLACK = 1e-9  # of its stiffness stays with a slack cable, so that its nodes are no mechanism
 _DEEP = 0.06  # sag over length of one element; there the parabola's surplus is 1 % off
 
 
 class Cables:
-    def __init__(self, setting: Setting, lengths: Floats) -> None:
+    def __init__(self, context: ModelContext, lengths: Floats) -> None:
         """Writes the unstressed length of cables that have one into `lengths`."""
-        self._mesh, lines = setting.mesh, setting.mesh.lines
-        self._tables = {name: member for name, member in setting.model.members.items() if member.type == "cable"}
+        self._mesh = context.mesh
+        lines = context.mesh.lines
+        self._tables = {name: member for name, member in context.model.members.items() if member.type == "cable"}
         self._all = np.zeros(len(lines), bool)
         self._halfway = np.zeros(len(lines), bool)  # its end, and not its centre, is the middle of its cable
         for name, cable in self._tables.items():
@@ -32,28 +33,30 @@ class Cables:
         self._lengths = lengths
         self._surplus, self._trial = np.zeros((2, len(lines)))
         self._jacked = np.full(len(lines), np.nan)  # the force that a jack keeps during its stage
-        self.live = np.zeros(0, np.int64)
+        self.active_ids = np.zeros(0, np.int64)
         self.slack = np.zeros(0, bool)  # of those that are live: whether little of their stiffness is left
         self.fresh = False  # some have been added and have not yet found their shape
 
-    def restage(self, standing: set[str], added: list[str], stage: Stage, elongations: Floats) -> None:
+    def restage(self, active_names: set[str], added: list[str], stage: Stage, elongations: Floats) -> None:
         """`elongations` says how much longer than drawn each chord now is."""
-        lines, active = self._mesh.lines, np.zeros_like(self._all)
+        lines = self._mesh.lines
+        active = np.zeros_like(self._all)
         for name, cable in self._tables.items():
             own = lines.of(self._mesh.members[name])
-            active[own] = name in standing
+            active[own] = name in active_names
             if name in added:
                 self.fresh = True
                 self._surplus[own] = (self._lengths - lines.lengths - elongations)[own] if cable.length else 0
             if force := stage.restress.get(name) or (name in added and cable.force):
                 self._jacked[(own.start + own.stop - 1) // 2] = force
-        self.live = np.flatnonzero(active)
-        self.slack = np.zeros(len(self.live), bool)
+        self.active_ids = np.flatnonzero(active)
+        self.slack = np.zeros(len(self.active_ids), bool)
 
     def hang(self, loads: Floats, elongations: Floats, stiffness: Floats, start: Floats) -> None:
         """Turn the line N = start + stiffness · elongation of straight bars into the cables' tangent."""
-        own = self.live
-        k, across = stiffness[own, 0, 0], (loads[own, 1] ** 2 + loads[own, 2] ** 2) * self._lengths[own] ** 3 / 24
+        own = self.active_ids
+        k = stiffness[own, 0, 0]
+        across = (loads[own, 1] ** 2 + loads[own, 2] ** 2) * self._lengths[own] ** 3 / 24
         taut = start[own, 0] + k * (elongations[own] - self._surplus[own])  # the force of a straight cable
         # N² (N - taut) = k · across has one positive root, and Newton's method falls to it from above.
         force = np.maximum(taut, 0) + np.cbrt(k * across)
@@ -71,7 +74,8 @@ class Cables:
                 break
         jacked = ~np.isnan(self._jacked[own])
         if jacked.any():
-            pulls, halves = self._jacked[own], loads[own, :3] * (self._lengths * self._halfway)[own, None] / 2
+            pulls = self._jacked[own]
+            halves = loads[own, :3] * (self._lengths * self._halfway)[own, None] / 2
             along = np.sqrt(np.maximum(pulls**2 - (halves[:, 1:] ** 2).sum(1), pulls**2 / 4)) + halves[:, 0]
             force[jacked] = np.maximum(along, pulls / 2)[jacked]
         surplus = np.divide(across, force**2, out=np.maximum(-taut, 0) / k * ~jacked, where=hanging)
@@ -79,19 +83,23 @@ class Cables:
             force, force + 2 * k * surplus, out=(surplus <= 1e-13 * self._lengths[own]) * 1.0, where=hanging
         )
         tangent = k * np.maximum(softening * ~jacked, _SLACK)
-        self._trial[own], self.slack = surplus, (softening < 0.2) & ~jacked
+        self._trial[own] = surplus
+        self.slack = (softening < 0.2) & ~jacked
         self._sags = np.sqrt(3 * surplus * hanging / (8 * self._lengths[own]))
-        stiffness[own, 0, 0], start[own, 0] = tangent, force - tangent * elongations[own]
+        stiffness[own, 0, 0] = tangent
+        start[own, 0] = force - tangent * elongations[own]
 
     def resume(self) -> None:
         """The jacks of the stages that have been gone through again were taken away long ago."""
-        self.fresh, self._jacked[:] = False, np.nan
+        self.fresh = False
+        self._jacked[:] = np.nan
 
     def commit(self) -> None:
-        self._surplus, self.fresh = self._trial.copy(), False
+        self._surplus = self._trial.copy()
+        self.fresh = False
         self._jacked[:] = np.nan
-        if len(self.live) and self._sags.max() > _DEEP:
-            name = list(self._mesh.members)[self._mesh.lines.owner[self.live[self._sags.argmax()]]]
+        if len(self.active_ids) and self._sags.max() > _DEEP:
+            name = list(self._mesh.members)[self._mesh.lines.owner[self.active_ids[self._sags.argmax()]]]
             remedy = 'Check its force or length, or give it more divisions and geometry = "large".'
             warn(
                 f"members.{name}: the cable sags by more than {_DEEP:.0%} "

@@ -16,8 +16,10 @@ _ABREAST = 48  # bowed elements that are worked on at once, since the processor 
 @serial
 def _invert(matrix: Floats, size: int) -> int:
     """Invert the leading block of a symmetric matrix in place, and clear the rest. Counts its negative eigenvalues."""
-    negative, width = 0, np.uint64(len(matrix))
-    flat, count = matrix.reshape(-1), np.uint64(size)
+    negative = 0
+    width = np.uint64(len(matrix))
+    flat = matrix.reshape(-1)
+    count = np.uint64(size)
     for k in range(count):
         own = k * width
         pivot = 1 / flat[own + k]
@@ -46,14 +48,17 @@ def _close(k: Floats, size: int, gap: Floats, q: Floats, rows: Floats, loads: Fl
     eigenvalues of the flexibility, less those of the hinges.
     """
     negative = _invert(k, size)
-    before, ka = np.empty(6), np.empty(6)
+    before = np.empty(6)
+    ka = np.empty(6)
     for a in range(6):
-        q[a], before[a] = 0.0, abs(k[a, a])
+        q[a] = 0.0
+        before[a] = abs(k[a, a])
         for c in range(6):
             q[a] -= k[a, c] * gap[c]
     for j in range(12):
         if released[j]:
-            stiffness, force = 0.0, loads[j]
+            stiffness = 0.0
+            force = loads[j]
             for a in range(6):
                 ka[a] = 0.0
                 for c in range(6):
@@ -74,13 +79,14 @@ def _close(k: Floats, size: int, gap: Floats, q: Floats, rows: Floats, loads: Fl
 
 @kernel
 def condense(
-    live: Indices, sizes: Indices, weights: Floats, b: Floats, ends: Floats, end_loads: Floats, released: Mask,
+    active_ids: Indices, sizes: Indices, weights: Floats, b: Floats, ends: Floats, end_loads: Floats, released: Mask,
     flexibility: Floats, lack: Floats, stiffness: Floats, start: Floats, reach: Floats, drift: Floats,
 ) -> None:  # fmt: skip
     """With equilibrium on the straight element, where each section stands alone. `sizes` is 6, or 1 for a bar."""
-    for index in prange(len(live)):
-        n = live[index]
-        k, gap = stiffness[n], np.zeros(6)
+    for index in prange(len(active_ids)):
+        n = active_ids[index]
+        k = stiffness[n]
+        gap = np.zeros(6)
         k[:, :] = 0.0
         for p in range(3):
             f = flexibility[n, p]
@@ -109,7 +115,9 @@ def _subtract(m: Floats, top: int, column: int, ratios: Floats, first: int, end:
     j = np.uint64(column)
     for i in range(np.uint64(top), np.uint64(len(m))):
         for k in range(first - first % 3, end, 3):  # three at once take half the time
-            a, b, c = np.uint64(k), np.uint64(k + 1), np.uint64(k + 2)
+            a = np.uint64(k)
+            b = np.uint64(k + 1)
+            c = np.uint64(k + 2)
             for e in range(m.shape[2]):
                 m[i, j, e] -= m[i, a, e] * ratios[a, e] + m[i, b, e] * ratios[b, e] + m[i, c, e] * ratios[c, e]
 
@@ -121,7 +129,8 @@ def _eliminate(m: Floats) -> None:
     It leaves the pivots on the diagonal of H, S H⁻¹ in the place of S, and R − S H⁻¹ Sᵀ in that of R.
     """
     count = m.shape[2]
-    ratios, inverses = np.zeros((18, count)), np.empty((18, count))
+    ratios = np.zeros((18, count))
+    inverses = np.empty((18, count))
     for j in range(len(m)):
         known = min(j, 18)
         for k in range(known):
@@ -143,7 +152,7 @@ def _eliminate(m: Floats) -> None:
 
 @kernel
 def condense_bowed(
-    live: Indices, weights: Floats, b: Floats, ends: Floats, end_loads: Floats, released: Mask,
+    active_ids: Indices, weights: Floats, b: Floats, ends: Floats, end_loads: Floats, released: Mask,
     flexibility: Floats, lack: Floats, stiffness: Floats, start: Floats, reach: Floats, drift: Floats,
     places: Indices, bowing: Floats, strains: Floats, increments: Floats, forces: Floats, buckled: Mask,
 ) -> None:  # fmt: skip
@@ -152,19 +161,24 @@ def condense_bowed(
     The entries of C are `bowing`, at the `places` (basic deformation, strain, strain). An element has `buckled` if it
     is unstable between its nodes.
     """
-    for piece in prange((len(live) + _ABREAST - 1) // _ABREAST):
-        some = live[_ABREAST * piece : _ABREAST * (piece + 1)]
+    for piece in prange((len(active_ids) + _ABREAST - 1) // _ABREAST):
+        some = active_ids[_ABREAST * piece : _ABREAST * (piece + 1)]
         # Rows 0 to 17 are the Hessian in the strains, the next six are dv/de, and the last is the right-hand side.
-        m, count = np.zeros((25, 25, len(some))), len(some)
-        forms, q = np.empty((len(places), count)), np.empty((6, count))
-        moved, total = np.empty((18, count)), np.empty((18, count))
+        m = np.zeros((25, 25, len(some)))
+        count = len(some)
+        forms = np.empty((len(places), count))
+        q = np.empty((6, count))
+        moved = np.empty((18, count))
+        total = np.empty((18, count))
         for e in range(count):
             n = some[e]
             for p in range(3):
                 for i in range(6):
                     row = 6 * p + i
-                    moved[row, e], total[row, e] = increments[n, row], strains[n, row] + increments[n, row]
-                    m[24, row, e], q[i, e] = weights[n, p] * lack[n, p, i], forces[n, i]
+                    moved[row, e] = increments[n, row]
+                    total[row, e] = strains[n, row] + increments[n, row]
+                    m[24, row, e] = weights[n, p] * lack[n, p, i]
+                    q[i, e] = forces[n, i]
                     for j in range(6):
                         m[row, 6 * p + j, e] = weights[n, p] * flexibility[n, p, i, j]
                         m[18 + j, row, e] = weights[n, p] * b[n, p, i, j]
@@ -172,9 +186,18 @@ def condense_bowed(
             for entry in range(len(places)):
                 forms[entry, e] = bowing[n, entry]
         for entry in range(len(places)):
-            a, i, j = places[entry, 0], places[entry, 1], places[entry, 2]
-            c, force, along, across, whole = forms[entry], q[a], moved[i], moved[j], total[j]
-            hessian, right, slope, closing = m[i, j], m[24, i], m[18 + a, i], m[24, 18 + a]
+            a = places[entry, 0]
+            i = places[entry, 1]
+            j = places[entry, 2]
+            c = forms[entry]
+            force = q[a]
+            along = moved[i]
+            across = moved[j]
+            whole = total[j]
+            hessian = m[i, j]
+            right = m[24, i]
+            slope = m[18 + a, i]
+            closing = m[24, 18 + a]
             for e in range(count):
                 hessian[e] -= force[e] * c[e]
                 right[e] -= force[e] * c[e] * across[e]
@@ -184,7 +207,8 @@ def condense_bowed(
         _eliminate(m)
         gap = np.empty(6)
         for e in range(count):
-            n, negative = some[e], 0
+            n = some[e]
+            negative = 0
             for i in range(18):
                 negative += not m[i, i, e] > 0
                 drift[n, i] = m[24, i, e]
@@ -199,12 +223,12 @@ def condense_bowed(
 
 @kernel
 def respond(
-    live: Indices, deformations: Floats, stiffness: Floats, start: Floats, reach: Floats, drift: Floats,
+    active_ids: Indices, deformations: Floats, stiffness: Floats, start: Floats, reach: Floats, drift: Floats,
     forces: Floats, increments: Floats,
 ) -> None:  # fmt: skip
     """The basic forces and the sections' strain increments that follow from increments of the basic deformations."""
-    for index in prange(len(live)):
-        n = live[index]
+    for index in prange(len(active_ids)):
+        n = active_ids[index]
         for a in range(6):
             total = start[n, a]
             for c in range(6):

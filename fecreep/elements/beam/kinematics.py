@@ -6,7 +6,7 @@ They are the chord's elongation, the angles between the chord and each end secti
 import numpy as np
 
 from fecreep.assembly import transform
-from fecreep.assembly.configuration import Pose
+from fecreep.assembly.configuration import Configuration
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.rotations import axial, skew, turning_hessian
 
@@ -17,34 +17,38 @@ class Linear:
     def __init__(
         self, nodes: Indices, matrices: Floats, to_ends: Floats, arms: Floats, lengths: Floats, bends: Mask
     ) -> None:
-        self.nodes, self.matrices = nodes, matrices
+        self.nodes = nodes
+        self.matrices = matrices
         self.frames = to_ends[:, :3, :3]  # the axes in which loads act on the elements
-        self._to_ends, self._arms, self._lengths, self._bends = to_ends, arms, lengths, bends
+        self._to_ends = to_ends
+        self._arms = arms
+        self._lengths = lengths
+        self._bends = bends
         self.totals, self._start = np.zeros((2, len(nodes), 6))
 
-    def deform(self, live: Indices, pose: Pose) -> Floats:
+    def deform(self, active_ids: Indices, configuration: Configuration) -> Floats:
         """The increments of the deformations since the start of the step."""
-        transform.deform(live, self.nodes, self.matrices, pose.increment, self.totals)
+        transform.deform(active_ids, self.nodes, self.matrices, configuration.increment, self.totals)
         return self.totals
 
-    def rebase(self, live: Indices, pose: Pose | None) -> None:
+    def rebase(self, active_ids: Indices, configuration: Configuration | None) -> None:
         """Let the next step begin at a pose: by default the last one."""
 
-    def add_stress_stiffness(self, live: Indices, forces: Floats, out: Floats) -> None:
+    def add_stress_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
         """Add Σ q ∂²v/∂u² of the live elements."""
 
 
 class _Total(Linear):
-    def _move(self, live: Indices, pose: Pose) -> None:
+    def _move(self, active_ids: Indices, configuration: Configuration) -> None:
         raise NotImplementedError
 
-    def deform(self, live: Indices, pose: Pose) -> Floats:
-        self._move(live, pose)
+    def deform(self, active_ids: Indices, configuration: Configuration) -> Floats:
+        self._move(active_ids, configuration)
         return self.totals - self._start
 
-    def rebase(self, live: Indices, pose: Pose | None) -> None:
-        if pose:
-            self._move(live, pose)
+    def rebase(self, active_ids: Indices, configuration: Configuration | None) -> None:
+        if configuration:
+            self._move(active_ids, configuration)
         self._start = self.totals.copy()
 
 
@@ -59,7 +63,10 @@ class Moderate(_Total):
         # Elements that lie alike share their second derivatives, which are many.
         shapes = np.column_stack([to_ends.reshape(len(nodes), -1), arms, lengths])
         _, some, self._like = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
-        matrices, to_ends, arms, lengths = matrices[some], to_ends[some], arms[some], lengths[some]
+        matrices = matrices[some]
+        to_ends = to_ends[some]
+        arms = arms[some]
+        lengths = lengths[some]
         # The slopes of the chord along y and z, and the rotations of both ends, from the nodes' freedoms.
         angles = np.zeros((len(some), 8, 12))
         angles[:, :2, 6:] = to_ends[:, 1:3] / lengths[:, None, None]
@@ -70,7 +77,8 @@ class Moderate(_Total):
         for end, (x, y, z), sign in ((0, (2, 3, 4), 1), (1, (5, 6, 7), -1)):
             forms[1 + end, x, [z, 0]] = sign / 2, -sign
             forms[3 + end, x, [y, 1]] = sign / 2, sign
-        forms[5, 6, 4], forms[5, 7, 3] = 0.5, -0.5
+        forms[5, 6, 4] = 0.5
+        forms[5, 7, 3] = -0.5
         self._hessians = angles.swapaxes(1, 2)[:, None] @ (forms + forms.swapaxes(1, 2)) @ angles[:, None]
         self._hessians[:, 0] *= lengths[:, None, None]
         for first in (0, 6) if arms.any() else ():
@@ -79,12 +87,12 @@ class Moderate(_Total):
                 matrices[:, :, first : first + 3, None] * arms[:, None, None]
             )
 
-    def _move(self, live: Indices, pose: Pose) -> None:
+    def _move(self, active_ids: Indices, configuration: Configuration) -> None:
         forms = self._straight, self._like.ravel(), self._hessians
-        transform.deform_twice(live, self.nodes, *forms, pose.displacements, self.matrices, self.totals)
+        transform.deform_twice(active_ids, self.nodes, *forms, configuration.displacements, self.matrices, self.totals)
 
-    def add_stress_stiffness(self, live: Indices, forces: Floats, out: Floats) -> None:
-        transform.add_hessians(live, self._like.ravel(), self._hessians, forces, out)
+    def add_stress_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
+        transform.add_hessians(active_ids, self._like.ravel(), self._hessians, forces, out)
 
 
 class Large(_Total):
@@ -94,15 +102,15 @@ class Large(_Total):
     vector and the two spins: nine variables.
     """
 
-    def _move(self, live: Indices, pose: Pose) -> None:
-        assert pose.rotations is not None
-        axes, lengths = self._to_ends[:, :3, :3], self._lengths
-        turns, moves = pose.rotations[self.nodes], pose.displacements[self.nodes, :3]
+    def _move(self, active_ids: Indices, configuration: Configuration) -> None:
+        assert configuration.rotations is not None
+        axes = self._to_ends[:, :3, :3]
+        lengths = self._lengths
+        turns = configuration.rotations[self.nodes]
+        moves = configuration.displacements[self.nodes, :3]
         self._links = (turns @ self._arms[:, None, :, None])[..., 0]
-        drawn, change = (
-            lengths[:, None] * axes[:, 0],
-            np.diff(moves + (self._links - self._arms[:, None]), axis=1)[:, 0],
-        )
+        drawn = lengths[:, None] * axes[:, 0]
+        change = np.diff(moves + (self._links - self._arms[:, None]), axis=1)[:, 0]
         self._span = np.linalg.norm(drawn + change, axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):  # ends that meet on trial are reported as no convergence
             self._along = along = (drawn + change) / self._span[:, None]
@@ -116,23 +124,29 @@ class Large(_Total):
         self._sines = np.column_stack([(sides @ along[:, :, None])[..., 0], np.einsum("nii->n", self._twist)])
         self._sines = self._sines.clip(-0.999, 0.999)
         self._slopes = slopes = np.zeros((len(lengths), 6, 9))
-        slopes[:, 0, :3], slopes[:, 1:5, :3] = along, sides @ self._across
+        slopes[:, 0, :3] = along
+        slopes[:, 1:5, :3] = sides @ self._across
         spins = sides @ skew(along)
-        slopes[:, 1:5:2, 3:6], slopes[:, 2:5:2, 6:] = spins[:, ::2], spins[:, 1::2]
+        slopes[:, 1:5:2, 3:6] = spins[:, ::2]
+        slopes[:, 2:5:2, 6:] = spins[:, 1::2]
         slopes[:, 5, 3:6] = axial(self._twist)
         slopes[:, 5, 6:] = -slopes[:, 5, 3:6]
         slopes[:, 1:] /= np.sqrt(1 - self._sines**2)[..., None]
         self._inner = inner = np.zeros((len(lengths), 9, 12))
-        inner[:, :3, :3], inner[:, :3, 3:6] = -np.eye(3), skew(self._links[:, 0])
-        inner[:, :3, 6:9], inner[:, :3, 9:] = np.eye(3), -skew(self._links[:, 1])
+        inner[:, :3, :3] = -np.eye(3)
+        inner[:, :3, 3:6] = skew(self._links[:, 0])
+        inner[:, :3, 6:9] = np.eye(3)
+        inner[:, :3, 9:] = -skew(self._links[:, 1])
         inner[:, 3:6, 3:6] = inner[:, 6:, 9:] = np.eye(3)
         self.matrices = slopes @ inner
         elongation = ((2 * drawn + change) * change).sum(1) / (self._span + lengths)  # without cancellation
         self.totals = np.column_stack([elongation, np.arcsin(self._sines)])
         self.frames = _frames(along, triads, self._bends, axes)
 
-    def add_stress_stiffness(self, live: Indices, forces: Floats, out: Floats) -> None:
-        cosines, along, across = np.sqrt(1 - self._sines**2), self._along, self._across
+    def add_stress_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
+        cosines = np.sqrt(1 - self._sines**2)
+        along = self._along
+        across = self._across
         pulls = forces[:, 1:] / cosines  # on the sines
         slopes = self._slopes[:, 1:]
         hessian = slopes.swapaxes(1, 2) @ ((pulls * self._sines)[..., None] * slopes)
@@ -154,7 +168,7 @@ class Large(_Total):
         pull = (forces[:, None] @ self._slopes[:, :, :3])[:, 0]  # on the second end, and its opposite on the first
         whole[:, 3:6, 3:6] -= turning_hessian(pull[:, :, None] * self._links[:, :1])
         whole[:, 9:, 9:] += turning_hessian(pull[:, :, None] * self._links[:, 1:])
-        out += whole[live]
+        out += whole[active_ids]
 
 
 def _frames(along: Floats, triads: Floats, bends: Mask, drawn: Floats) -> Floats:

@@ -5,33 +5,38 @@ import numpy as np
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.state import State, copy_into
 from fecreep.model.plastic import PlasticMoment
-from fecreep.preprocess.context import Setting
+from fecreep.preprocess.context import ModelContext
 
 _HARDENING = 1e-8  # of EI over the structure's size. It shares a joint's turn between two hinges of equal strength
 _AT_YIELD = 1 - 1e-4
-_FLOWING, _BROKEN = 0.3, 1.5  # rad in one step, and in all: only a mechanism turns so far
+# rad in one step, and in all: only a mechanism turns so far
+_FLOWING = 0.3
+_BROKEN = 1.5
 _FREELY = 1e6
 _MOMENTS = slice(1, 5)  # My1, My2, Mz1, Mz2 among the basic forces
 
 
 class PlasticHinges:
-    def __init__(self, setting: Setting) -> None:
-        model, strengths = setting.model, []
+    def __init__(self, context: ModelContext) -> None:
+        model = context.model
+        strengths = []
         for member in model.members.values():
             given = getattr(model.sections[member.section], "plastic_moment", None) if member.type == "beam" else None
             y, z = (given.y, given.z) if isinstance(given, PlasticMoment) else (given, given)
             strengths.append([y or np.inf] * 2 + [z or np.inf] * 2)
-        self._strengths = np.array(strengths)[setting.mesh.lines.owner]
-        self._hardening = _HARDENING * setting.mesh.lines.lengths[:, None] / setting.mesh.size
+        self._strengths = np.array(strengths)[context.mesh.lines.owner]
+        self._hardening = _HARDENING * context.mesh.lines.lengths[:, None] / context.mesh.size
         self.possible = bool(np.isfinite(self._strengths).any())
         self.rotations, self.turning = np.zeros((2, *self._strengths.shape))  # committed, and the increment on trial
         self.formed = np.full(self._strengths.shape, np.nan)  # when each first reached its strength
         self.yielded = np.zeros(self._strengths.shape, bool)  # at the start of the step
         self.margin = -1.0  # the overstress at the start of the step
-        self._usage = np.zeros(self._strengths.shape)
+        self._utilisation = np.zeros(self._strengths.shape)
 
-    def forget(self, elements: Mask) -> None:
-        self.rotations[elements], self.formed[elements], self.yielded[elements] = 0, np.nan, False
+    def reset(self, elements: Mask) -> None:
+        self.rotations[elements] = 0
+        self.formed[elements] = np.nan
+        self.yielded[elements] = False
 
     def limit(self, deformations: Floats, stiffness: Floats, start: Floats) -> None:
         """Turn the line q = start + stiffness · Δv into the tangent of elements whose ends may yield.
@@ -39,15 +44,19 @@ class PlasticHinges:
         Hinges turn until no moment is above its strength, and none turns against its moment.
         """
         forces = start + (stiffness @ deformations[..., None])[..., 0]
-        self.turning[:], self._usage = 0, np.abs(forces[:, _MOMENTS]) / self._strengths
+        self.turning[:] = 0
+        self._utilisation = np.abs(forces[:, _MOMENTS]) / self._strengths
         self._relieved = 0.0  # the largest moment that a hinge's turn takes away
-        own = np.flatnonzero((self._usage > 1 + 1e-12).any(1))
+        own = np.flatnonzero((self._utilisation > 1 + 1e-12).any(1))
         if not len(own):
             return
-        columns, strengths = stiffness[own, :, _MOMENTS], self._strengths[own]
+        columns = stiffness[own, :, _MOMENTS]
+        strengths = self._strengths[own]
         direct = np.abs(np.einsum("nii->ni", columns[:, _MOMENTS]))
         elastic = forces[own, _MOMENTS]
-        senses, moments, turning = np.zeros_like(elastic), elastic, np.zeros_like(elastic)
+        senses = np.zeros_like(elastic)
+        moments = elastic
+        turning = np.zeros_like(elastic)
         for _ in range(16):  # one hinge at a time opens or closes, which cannot cycle (Murty 1974)
             wrong = np.where(senses != 0, turning * senses < 0, np.abs(moments) > strengths * (1 + 1e-12))
             if not wrong.any():
@@ -62,14 +71,15 @@ class PlasticHinges:
             yielding = np.linalg.inv(matrix) * both
             turning = (yielding @ (elastic - senses * np.where(opened, strengths, 0))[..., None])[..., 0]
             moments = elastic - (columns[:, _MOMENTS] @ turning[..., None])[..., 0]
-        self.turning[own], self._usage[own] = turning, (np.abs(moments) + direct * np.abs(turning)) / strengths
+        self.turning[own] = turning
+        self._utilisation[own] = (np.abs(moments) + direct * np.abs(turning)) / strengths
         self._relieved = float((direct * np.abs(turning)).max())
         stiffness[own] -= columns @ yielding @ columns.swapaxes(1, 2)
         start[own] = forces[own] - (columns @ turning[..., None] + stiffness[own] @ deformations[own, :, None])[..., 0]
 
     def overstress(self) -> float:
         """Negative until a new hinge is about to form in the step, and continuous in time."""
-        return min(float(self._usage.max(where=~self.yielded, initial=0)) - (1 - 3e-6), 1.0)
+        return min(float(self._utilisation.max(where=~self.yielded, initial=0)) - (1 - 3e-6), 1.0)
 
     def flowing(self, change: Floats, pushed: bool) -> int | None:
         """An element whose hinge turns as only a mechanism's does.
@@ -91,7 +101,8 @@ class PlasticHinges:
 
     def commit(self, time: float) -> None:
         self.rotations += self.turning
-        self.turning[:], self.yielded = 0, self._usage >= _AT_YIELD
+        self.turning[:] = 0
+        self.yielded = self._utilisation >= _AT_YIELD
         self.formed[self.yielded & np.isnan(self.formed)] = time
         self.margin = self.overstress()
 

@@ -5,23 +5,25 @@ import numpy as np
 from fecreep.core.arrays import Floats, Mask
 from fecreep.core.errors import ModelError
 from fecreep.model.geometry import FREEDOMS
-from fecreep.preprocess.context import Setting
+from fecreep.preprocess.context import ModelContext
 
 
 class Hinges:
-    def __init__(self, setting: Setting, end_rows: Floats) -> None:
+    def __init__(self, context: ModelContext, end_rows: Floats) -> None:
         """The end forces of the elements are end_rows · q."""
-        self._setting, self._rows = setting, end_rows
+        self._context = context
+        self._rows = end_rows
         self.released = np.zeros((len(end_rows), 12), bool)
         self.independent = self.released.copy()  # without those that others imply
 
-    def restage(self, standing: set[str], stage: str) -> None:
-        model, self._stage = self._setting.model, stage
+    def restage(self, active_names: set[str], stage: str) -> None:
+        model = self._context.model
+        self._stage = stage
         self.released[:] = False
         self._names: dict[int, str] = {}
         for name, hinge in model.hinges.items():
-            elements = self._setting.mesh.chain(hinge.member, f"hinges.{name}")
-            if name in standing and hinge.member in standing:
+            elements = self._context.mesh.chain(hinge.member, f"hinges.{name}")
+            if name in active_names and hinge.member in active_names:
                 element, first = (elements.start, 0) if hinge.end == "start" else (elements.stop - 1, 6)
                 self.released[element, [first + FREEDOMS.index(freedom) for freedom in hinge.release]] = True
                 self._names[element] = name
@@ -30,7 +32,8 @@ class Hinges:
         self.independent[:] = self.released
         self.independent[self._spinning, 9] = False
         for element, name in self._names.items():
-            rows, ends = self._scaled(element)[self.independent[element]], self.released[element].reshape(2, 6)
+            rows = self._scaled(element)[self.independent[element]]
+            ends = self.released[element].reshape(2, 6)
             if np.linalg.matrix_rank(rows) < len(rows):
                 raise self._loose(name, "slide or swing")
             if model.analysis.geometry != "linear" and ends[:, 1:3].any() and not ends[:, 0].any():
@@ -41,7 +44,7 @@ class Hinges:
         return self._rows[element] / np.abs(self._rows[element]).max(1, keepdims=True)
 
     def _loose(self, hinge: str, how: str) -> ModelError:
-        member = self._setting.model.hinges[hinge].member
+        member = self._context.model.hinges[hinge].member
         cause = f"the hinges of '{member}', such as '{hinge}', let it {how} freely between its nodes"
         return ModelError(f"stage '{self._stage}': the structure is a mechanism: {cause}. Release fewer freedoms.")
 

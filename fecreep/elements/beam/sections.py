@@ -7,7 +7,7 @@ import numpy as np
 from fecreep.core.arrays import Floats
 from fecreep.core.errors import ModelError, warn
 from fecreep.model.sections import Bar, General, label
-from fecreep.preprocess.context import Setting, placed
+from fecreep.preprocess.context import ModelContext, placed
 
 _RIGID = 1e10  # times the area. It enters as a flexibility, so its size does no harm
 
@@ -23,12 +23,12 @@ class SectionMatrices:
 class BeamSections:
     """Works out each section once for each set of parts that stands."""
 
-    def __init__(self, setting: Setting) -> None:
-        self.setting = setting
+    def __init__(self, context: ModelContext) -> None:
+        self.context = context
         self._known: dict[tuple, SectionMatrices] = {}
 
     def of(self, member: str, present: tuple[bool, ...], stage: str) -> SectionMatrices:
-        table = self.setting.model.members[member]
+        table = self.context.model.members[member]
         key = table.section, table.type == "beam", present, self.in_plane(member)
         if key not in self._known:
             if not any(present):
@@ -38,25 +38,28 @@ class BeamSections:
 
     def in_plane(self, member: str) -> int:
         """In a plane frame: 1 if the member bends about its y alone, 2 if about its z alone. Else 0."""
-        if not self.setting.model.analysis.plane:
+        if not self.context.model.analysis.plane:
             return 0
-        lines = self.setting.mesh.lines
-        upright = np.abs(lines.axes[lines.of(self.setting.mesh.members[member]), :, 1]).min(0) > 1 - 1e-9
+        lines = self.context.mesh.lines
+        upright = np.abs(lines.axes[lines.of(self.context.mesh.members[member]), :, 1]).min(0) > 1 - 1e-9
         return int(upright.argmax()) if upright.any() else 0
 
     def _truss(self, member: str) -> SectionMatrices:
-        areas = self.setting.beam_section(member).areas
+        areas = self.context.beam_section(member).areas
         matrices = np.zeros((len(areas), 6, 6))
         matrices[:, 0, 0] = areas
         return SectionMatrices(matrices, np.zeros(2))
 
     def _beam(self, member: str, present: tuple[bool, ...], stage: str) -> SectionMatrices:
-        model, section = self.setting.model, self.setting.beam_section(member)
+        model = self.context.model
+        section = self.context.beam_section(member)
         place = f"sections.{model.members[member].section}"
         with placed(place):
             shear = section.shear(present)
         matrices = np.zeros((len(present), 6, 6))
-        matrices[:, :3, :3], matrices[:, 3:5, 3:5], matrices[:, 5, 5] = section.normal, shear.areas, shear.torsion
+        matrices[:, :3, :3] = section.normal
+        matrices[:, 3:5, 3:5] = shear.areas
+        matrices[:, 5, 5] = shear.torsion
         for axis in (0, 1):
             if shear.rigid[axis] or not model.analysis.shear_deformation:
                 matrices[:, 3 + axis, 3 + axis] *= _RIGID
@@ -74,7 +77,7 @@ class BeamSections:
                 cause = f"bar {label(part, k)} of '{member}' carries load without the part in which it lies"
                 warn(f"stage '{stage}': {cause}. Name the bar, and add it with that part.")
             matrices[k, 3:, 3:] /= 2 * (1 + model.materials[part.material].poisson)
-        if all(isinstance(part, Bar) for part, stands in zip(section.parts, present, strict=True) if stands):
+        if all(isinstance(part, Bar) for part, is_active in zip(section.parts, present, strict=True) if is_active):
             cause = f"the beam '{member}' has only bars, which cannot carry shear"
             raise ModelError(f"stage '{stage}': {cause}. Add a solid part with it, or make it a truss.")
         return SectionMatrices(matrices, shear.centre)

@@ -14,7 +14,8 @@ _ACROSS = np.array([[0.0, 0, 0], [0, 0, 1], [0, -1, 0]])  # a turn about z lifts
 
 def _basis(fractions: Floats) -> Floats:
     """(fractions, 6, 24): the movement of an element of unit length, from that of its start and its 18 strains."""
-    (turn, slide), twice = bowing._fields(fractions, 1), bowing._fields(fractions, 2)[0]
+    (turn, slide) = bowing._fields(fractions, 1)
+    twice = bowing._fields(fractions, 2)[0]
     rigid = np.tile(np.eye(6), (len(fractions), 1, 1))
     rigid[:, :3, 3:] = fractions[:, None, None] * _ACROSS
     return np.concatenate([rigid, np.concatenate([slide + _ACROSS @ twice, turn], axis=1)], axis=2)
@@ -38,7 +39,8 @@ class BeamShapes:
 
     def clamped(self, element: int, section: float, fractions: Floats, loads: Floats) -> Floats:
         """(loads, 6): the forces of a section under each of some local loads, while the element's nodes are held."""
-        shapes, length = self.at(np.full(len(fractions), element), fractions), self._scales[element, 0]
+        shapes = self.at(np.full(len(fractions), element), fractions)
+        length = self._scales[element, 0]
         pushes = [-np.einsum("kij,ki->kj", shapes[:, :, :6], loads), loads * (fractions < section)[:, None]]
         total = pushes[0] + pushes[1]
         for push, place in zip(pushes, (np.zeros(len(fractions)), fractions), strict=True):

@@ -15,9 +15,12 @@ from fecreep.core.errors import NoConvergence
 if TYPE_CHECKING:
     from fecreep.elements.beam.block import Beams
 
-_MOST_ROUNDS, _PATIENCE = 40, 10
+_MOST_ROUNDS = 40
+_PATIENCE = 10
 _NEAR = 0.5  # of the slope at the start of a move
-_FORCE_NOISE, _STRAIN_NOISE = 1e-18, 1e-24  # what rounding leaves of their energies
+# what rounding leaves of their energies
+_FORCE_NOISE = 1e-18
+_STRAIN_NOISE = 1e-24
 
 
 class Sections(NamedTuple):
@@ -29,15 +32,17 @@ def times(tangents: Floats, strains: Floats) -> Floats:
     return np.einsum("npij,npj->npi", tangents, strains)
 
 
-class Descent:
+class StateDetermination:
     """One search, from the last linearisation of the beams. It leaves them on trial."""
 
     def __init__(self, beams: "Beams") -> None:
-        self._beams, self._parts = beams, beams.parts
+        self._beams = beams
+        self._parts = beams.parts
         self._increments = beams.parts.increments.reshape(-1, 3, 6)
 
     def settle(self) -> None:
-        beams, linear = self._beams, self._parts.linear
+        beams = self._beams
+        linear = self._parts.linear
         # The first move fits the ends, and is taken whole.
         move = self._move()
         sections = None if linear else self._sections()
@@ -54,7 +59,9 @@ class Descent:
                 first = max(first, float(change.sum())) if number == 1 else first
             else:
                 gain = times(sections.tangents + props, move)
-                target, slope, sections = sections.forces + gain, self._work(move, gain), self._sections()
+                target = sections.forces + gain
+                slope = self._work(move, gain)
+                sections = self._sections()
                 change = np.abs(slope) + self._force_energies(sections.forces - target)
             if not np.isfinite(change).all():
                 break
@@ -76,14 +83,16 @@ class Descent:
         beams.linearise()
         if self._parts.linear or not beams.buckled.any():
             return 0.0
-        buckled, pushes = beams.buckled.copy(), np.abs(beams.basic[:, 0]) * beams.lengths**2
+        buckled = beams.buckled.copy()
+        pushes = np.abs(beams.basic[:, 0]) * beams.lengths**2
         props = (buckled * pushes)[:, None, None, None] * np.diag([0, 0.2, 0.2, 0, 0, 0])
         beams.linearise(props)
         beams.buckled[:] = buckled
         return props
 
     def _sections(self) -> Sections:
-        forces, tangents = np.empty_like(self._increments), np.empty_like(self._beams.flexibility)
+        forces = np.empty_like(self._increments)
+        tangents = np.empty_like(self._beams.flexibility)
         self._beams.section_lines(tangents.reshape(-1, 6, 6), forces.reshape(-1, 6))
         return Sections(forces + times(tangents, self._increments), tangents)
 
@@ -98,8 +107,8 @@ class Descent:
             return noise
         forces = float(self._force_energies(sections.forces).sum())
         noise = (noise + _FORCE_NOISE * forces) * (1 if number < _PATIENCE else 1e5)  # as of hinges that turn far
-        if self._parts.drifts:  # its tangents are inexact, so each further digit costs rounds
-            noise = max(noise, (1e-3 * self._beams.setting.model.analysis.tolerance) ** 2 * forces)
+        if self._parts.inexact_tangent:  # its tangents are inexact, so each further digit costs rounds
+            noise = max(noise, (1e-3 * self._beams.context.model.analysis.tolerance) ** 2 * forces)
         return noise
 
     def _work(self, strains: Floats, forces: Floats) -> Floats:
@@ -117,14 +126,17 @@ class Descent:
 
         `slope` is its work on what the sections lacked of them at its start.
         """
-        start, shares = self._increments - move, np.ones(len(move))
-        low, high = np.zeros_like(shares), shares.copy()
+        start = self._increments - move
+        shares = np.ones(len(move))
+        low = np.zeros_like(shares)
+        high = shares.copy()
         for _ in range(12):
             found = self._work(move, sections.forces - target)
             unsettled = unsettled & ((found > _NEAR * slope) | ((found < -_NEAR * slope) & (shares < 1)))
             if not unsettled.any():
                 break
-            low, high = np.where(found < 0, shares, low), np.where(found > 0, shares, high)
+            low = np.where(found < 0, shares, low)
+            high = np.where(found > 0, shares, high)
             newton = shares - found / np.maximum(self._work(move, times(sections.tangents, move)), 1e-200)
             halved = np.where(low > 0, np.sqrt(low * high), 0.1 * high)
             shares = np.where(unsettled, np.where((low < newton) & (newton < high), newton, halved), shares)

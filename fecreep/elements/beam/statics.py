@@ -48,7 +48,8 @@ def start_section(forces: Floats) -> Floats:
 def about(centres: Floats) -> Floats:
     """(n, 6, 6): restates section forces with the torque about the points (y, z). Its inverse is about(-centres)."""
     shift = np.tile(np.eye(6), (len(centres), 1, 1))
-    shift[:, 5, 3], shift[:, 5, 4] = centres[:, 1], -centres[:, 0]
+    shift[:, 5, 3] = centres[:, 1]
+    shift[:, 5, 4] = -centres[:, 0]
     return shift
 
 

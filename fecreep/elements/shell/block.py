@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from fecreep.assembly import transform
-from fecreep.assembly.configuration import Pose
+from fecreep.assembly.configuration import Configuration
 from fecreep.assembly.stiffness import Pattern, Term
 from fecreep.core.arrays import Floats, Indices
 from fecreep.core.errors import ModelError, warn
@@ -14,90 +14,96 @@ from fecreep.core.kernel import fixed
 from fecreep.core.state import State
 from fecreep.core.step import Step
 from fecreep.elements.shell import kernels
-from fecreep.elements.shell.fibres import shell_cutter
+from fecreep.elements.shell.fibres import shell_fibre_mesher
 from fecreep.elements.shell.kernels import STRAINS
 from fecreep.elements.shell.kinematics import make_motion
 from fecreep.elements.shell.nodal_batch import NodalBatch
 from fecreep.elements.shell.stiffeners import stiffened_nodes
-from fecreep.elements.shell.strains import ShellKinematics, shell_kinematics
-from fecreep.integration.batch import Batch, Lot, make_lots
+from fecreep.elements.shell.strains import CellGeometry, cell_geometry
+from fecreep.integration.batch import MaterialBatch, PartGroup, make_part_groups
 from fecreep.integration.fibre_batch import FibreBatch
-from fecreep.integration.integrator import Parts
+from fecreep.integration.integrator import SectionIntegrator
 from fecreep.loads.cell_pressures import Pressures
-from fecreep.loads.load_state import Loading
+from fecreep.loads.load_state import LoadState
 from fecreep.model.layers import Layer
 from fecreep.model.sections import label
-from fecreep.model.sequence import Change
-from fecreep.preprocess.context import Setting
+from fecreep.model.sequence import StageChange
+from fecreep.preprocess.context import ModelContext
 from fecreep.sections.shell import SHEAR_FACTOR
 
 _CHUNK = 1024  # cells whose matrices are held at once
 
 
-def _plain_batch(geometry: str, nodes: Indices, shape: ShellKinematics) -> Callable[..., Batch]:
+def _plain_batch(geometry: str, nodes: Indices, shape: CellGeometry) -> Callable[..., MaterialBatch]:
     """What keeps the history of a linear material."""
-    return partial(NodalBatch, nodes, shape) if geometry == "linear" else Batch
+    return partial(NodalBatch, nodes, shape) if geometry == "linear" else MaterialBatch
 
 
 class Shells:
-    def __init__(self, setting: Setting, corners: int, passive: bool) -> None:
-        model, cells = setting.model, setting.mesh.cells[corners]
-        self.setting, self.cells, self.nodes, self.corners, self._passive = (
-            setting,
-            cells,
-            cells.nodes,
-            corners,
-            passive,
-        )
+    def __init__(self, context: ModelContext, corners: int, passive: bool) -> None:
+        model = context.model
+        cells = context.mesh.cells[corners]
+        self.context = context
+        self.cells = cells
+        self.nodes = cells.nodes
+        self.corners = corners
+        self._passive = passive
         shells = model.shells.values()
         poisson, thickness = np.array([self._nominal(name) for name in model.shells]).T
         self.x_axes = np.array([shell.x_axis or (1, 0, 0) for shell in shells], float)
-        self.shape = setting.cached(
+        self.shape = context.cached(
             f"kinematics of {corners}-node cells",
-            lambda: shell_kinematics(
-                setting.mesh.points,
+            lambda: cell_geometry(
+                context.mesh.points,
                 cells.nodes,
                 x_axes=self.x_axes[cells.owner],
                 offsets=np.array([shell.offset for shell in shells], float)[cells.owner],
                 poisson=poisson[cells.owner],
                 thickness=thickness[cells.owner],
                 patch=cells.owner,
-                stiffened=stiffened_nodes(setting),
+                stiffened=stiffened_nodes(context),
             ),
         )
         self.geometry = model.analysis.geometry
-        self.motion = make_motion(setting.mesh.points, cells.nodes, self.shape, self.geometry)
+        self.kinematics = make_motion(context.mesh.points, cells.nodes, self.shape, self.geometry)
         self.pressure: Floats | None = None  # one that follows the cells
         self.pressures = Pressures(model, cells.owner)
-        lots = []
+        part_groups = []
         for number, (name, shell) in enumerate(model.shells.items()):
             own = cells.of(number)
             if own.stop > own.start:
                 points = slice(corners * own.start, corners * own.stop)
-                lots += make_lots(name, shell.cast, setting.shell_section(name).layers, setting.staged, points)
-        swelling, cutter = np.eye(STRAINS)[:2].sum(0), shell_cutter(setting)
+                part_groups += make_part_groups(
+                    name, shell.cast, context.shell_section(name).layers, context.staged, points
+                )
+        unit_eigenstrain = np.eye(STRAINS)[:2].sum(0)
+        fibre_mesher = shell_fibre_mesher(context)
         plain = _plain_batch(self.geometry, cells.nodes, self.shape)
-        self.parts = Parts(model, setting.chains, lots, swelling, uniform=True, cutter=cutter, plain=plain)
+        self.parts = SectionIntegrator(
+            model, context.chains, part_groups, unit_eigenstrain, uniform=True, fibre_mesher=fibre_mesher, plain=plain
+        )
         self._nodal = [batch for batch in self.parts.batches if isinstance(batch, NodalBatch)]
         for batch in self.parts.batches:
-            for kind, lot in enumerate(batch.lots):
-                section, parts = setting.shell_section(lot.owner), list(lot.parts)
+            for kind, part_group in enumerate(batch.part_groups):
+                section = context.shell_section(part_group.owner)
+                parts = list(part_group.parts)
                 batch.matrices[kind, :8, :8] = section.matrices[parts].sum(0)
                 batch.matrices[kind, 8, 8] = section.drilling[parts].sum()
         self.active = np.zeros(len(cells), bool)
-        self.live: Indices = np.zeros(0, np.int64)
+        self.active_ids: Indices = np.zeros(0, np.int64)
         # Per area, and their moments about the surface: Σ w (1, z)
         self.weights, self.tendon_weights = np.zeros((2, len(cells), 2))
         self.forces = np.zeros((len(cells), corners, STRAINS))  # of the pointwise batches, on trial
         self._own = np.zeros((len(cells), 6 * corners))
         self._strained = False  # whether the parts hold increments
-        self._terms: dict[tuple[Batch, int, tuple[Lot, ...]], Term] = {}
+        self._terms: dict[tuple[MaterialBatch, int, tuple[PartGroup, ...]], Term] = {}
 
     def _nominal(self, shell: str) -> tuple[float, float]:
         """Poisson's ratio and thickness of the plain plate that is most like the section."""
-        section, materials = self.setting.shell_section(shell), self.setting.model.materials
+        section = self.context.shell_section(shell)
+        materials = self.context.model.materials
         solids = [layer for layer in section.layers if isinstance(layer, Layer)]
-        shares = [layer.thickness * self.setting.modulus(layer.material) for layer in solids]
+        shares = [layer.thickness * self.context.modulus(layer.material) for layer in solids]
         # Of an orthotropic layer's two ratios, the smaller one stiffens the cell's own modes least.
         ratios = [materials[k.material].poisson * (k.orthotropy.E2 if k.orthotropy else 1) for k in solids]
         poisson = float(np.average(ratios, weights=shares))
@@ -110,15 +116,19 @@ class Shells:
     def linear(self) -> bool:
         return self.geometry == "linear" and self.parts.linear
 
-    def restage(self, standing: set[str], change: Change) -> None:
-        touched, stage, time = change.added + change.removed, change.stage.name, change.stage.time
-        staged, materials = self.setting.staged, self.setting.model.materials
+    def restage(self, active_names: set[str], change: StageChange) -> None:
+        touched = change.added + change.removed
+        stage = change.stage.name
+        time = change.stage.time
+        staged = self.context.staged
+        materials = self.context.model.materials
         owners = dict.fromkeys(staged[name][0] if name in staged else name for name in touched)
-        changed = self.parts.switch(standing, owners)
-        for name in (name for name in owners if name in self.parts.lots):
-            cells, section = self.cells.of(self.setting.mesh.shells[name]), self.setting.shell_section(name)
-            there = [k for lot in self.parts.lots[name] if lot.stands for k in lot.parts]
-            if name in standing and not any(isinstance(section.layers[k], Layer) for k in there):
+        changed = self.parts.switch(active_names, owners)
+        for name in (name for name in owners if name in self.parts.part_groups):
+            cells = self.cells.of(self.context.mesh.shells[name])
+            section = self.context.shell_section(name)
+            there = [k for part_group in self.parts.part_groups[name] if part_group.is_active for k in part_group.parts]
+            if name in active_names and not any(isinstance(section.layers[k], Layer) for k in there):
                 raise ModelError(f"stage '{stage}': '{name}' stands without a solid layer. Add it with the first one.")
             for k in there:
                 if section.hosts[k] >= 0 and section.hosts[k] not in there:
@@ -126,37 +136,43 @@ class Shells:
                     warn(f"stage '{stage}': {cause}. Name it, and add it with that layer.")
             weights = np.array([materials[section.layers[k].material].unit_weight for k in there])
             self.weights[cells] = weights @ section.volumes[there], weights @ section.moments[there]
-            self.active[cells] = name in standing
+            self.active[cells] = name in active_names
         if changed:
             self.parts.activate(time)
-            self.live = np.flatnonzero(self.active)
+            self.active_ids = np.flatnonzero(self.active)
             plain = [batch for batch in self.parts.batches if not isinstance(batch, FibreBatch)]
-            self._keys = [(batch, group, lots) for batch in plain for group, lots in batch.groups().items()]
+            self._keys = [
+                (batch, group, part_groups) for batch in plain for group, part_groups in batch.groups().items()
+            ]
             self._terms = {key: self._terms[key] for key in self._keys if key in self._terms}
-            self._pattern = None if self.geometry == "linear" else Pattern(self.nodes[self.live])
-            standing_rows = [(batch, batch.creep.live) for batch in self.parts.fibred if len(batch.creep.live)]
+            self._pattern = None if self.geometry == "linear" else Pattern(self.nodes[self.active_ids])
+            standing_rows = [
+                (batch, batch.creep.active_ids) for batch in self.parts.fibre_batches if len(batch.creep.active_ids)
+            ]
             self._fibred = (
                 [] if self._pattern else [(batch, *self._among(batch, rows)) for batch, rows in standing_rows]
             )
 
-    def _among(self, batch: Batch, rows: Indices) -> tuple[Pattern, Indices, Indices]:
+    def _among(self, batch: MaterialBatch, rows: Indices) -> tuple[Pattern, Indices, Indices]:
         """The pattern of the cells that have some rows of a batch, those cells, and the rows of each."""
         cells = batch.points[rows[:: self.corners]] // self.corners
         return Pattern(self.nodes[cells]), cells, rows.reshape(-1, self.corners)
 
-    def rebase(self, standing: set[str], change: Change, pose: Pose) -> None:
-        self.motion.rebase(self.live, pose)
+    def rebase(self, active_names: set[str], change: StageChange, configuration: Configuration) -> None:
+        self.kinematics.rebase(self.active_ids, configuration)
         for batch in self._nodal:
-            batch.place(pose)
+            batch.place(configuration)
 
-    def load(self, loading: Loading, nodal: Floats, levers: Floats) -> None:
+    def load(self, loading: LoadState, nodal: Floats, levers: Floats) -> None:
         """Add the loads on the cells to their nodes, and to `levers` arm ⊗ force of those that act away from them."""
         spread, factor, pressure = (loading.get(kind, self.corners) for kind in ("spread", "weight", "pressure"))
         if self.geometry == "large":
-            self.pressure, pressure = None if pressure is None else pressure * self.active[:, None], None
+            self.pressure = None if pressure is None else pressure * self.active[:, None]
+            pressure = None
         if spread is None and factor is None and pressure is None:
             return
-        shape, normals = self.shape, self.shape.axes[:, 2]
+        shape = self.shape
+        normals = self.shape.axes[:, 2]
         force, eccentric = np.zeros((2, len(self.nodes), 3))
         if spread is not None:
             force += spread
@@ -170,7 +186,7 @@ class Shells:
         forces = areas * force[:, None]
         if pressure is not None and pressure[:, 1:].any():
             warp = shape.links - shape.links.mean(1, keepdims=True)
-            flat = self.setting.mesh.points[self.nodes] + warp[..., None] * normals[:, None]
+            flat = self.context.mesh.points[self.nodes] + warp[..., None] * normals[:, None]
             forces += self.pressures.of_fluids(flat, pressure * self.active[:, None])
         np.add.at(nodal[:, :3], self.nodes, forces)
         if shape.links.any() or eccentric.any():
@@ -178,17 +194,17 @@ class Shells:
             np.add.at(nodal[:, 3:], self.nodes, np.cross(normals[:, None], raised))
             np.add.at(levers, self.nodes, normals[:, None, :, None] * raised[:, :, None])
 
-    def follow(self, pose: Pose, pressure: Floats, nodal: Floats) -> None:
+    def follow(self, configuration: Configuration, pressure: Floats, nodal: Floats) -> None:
         """Add a pressure on the cells as they now lie."""
-        corners = (self.setting.mesh.points + pose.displacements[:, :3])[self.nodes]
+        corners = (self.context.mesh.points + configuration.displacements[:, :3])[self.nodes]
         np.add.at(nodal[:, :3], self.nodes, self.pressures.forces(corners, pressure * self.active[:, None]))
 
-    def follower_terms(self, pose: Pose, pressure: Floats) -> tuple[Term, Term]:
+    def follower_terms(self, configuration: Configuration, pressure: Floats) -> tuple[Term, Term]:
         """The symmetric and the skew part of the stiffness that it adds."""
         assert self._pattern
-        corners = (self.setting.mesh.points + pose.displacements[:, :3])[self.nodes]
-        matrices = np.zeros((len(self.live), self.corners, 6, self.corners, 6))
-        matrices[:, :, :3, :, :3] = -self.pressures.stiffness(corners, pressure)[self.live] / 2
+        corners = (self.context.mesh.points + configuration.displacements[:, :3])[self.nodes]
+        matrices = np.zeros((len(self.active_ids), self.corners, 6, self.corners, 6))
+        matrices[:, :, :3, :, :3] = -self.pressures.stiffness(corners, pressure)[self.active_ids] / 2
         half = matrices.reshape(-1, 6 * self.corners, 6 * self.corners)
         return Term(self._pattern, half + half.swapaxes(1, 2)), Term(self._pattern, half - half.swapaxes(1, 2))
 
@@ -197,26 +213,28 @@ class Shells:
         warming = None
         if heat is not None:
             warming = np.zeros((len(heat), STRAINS))
-            warming[:, :2], warming[:, 3:5] = heat[:, :1], -heat[:, 2:]
+            warming[:, :2] = heat[:, :1]
+            warming[:, 3:5] = -heat[:, 2:]
             warming = np.repeat(warming, self.corners, axis=0)
         self.parts.begin(step, warming, shrinks=not self._passive)
 
     def support(self, held: Indices) -> None:
         """Take note of the cells that rest on some nodes."""
-        cells = self.live[np.isin(self.nodes[self.live], held).any(1)]
+        cells = self.active_ids[np.isin(self.nodes[self.active_ids], held).any(1)]
         self._supported = cells, [batch.among(cells) for batch in self._nodal]
 
-    def resist(self, pose: Pose, nodal: Floats, everywhere: bool = True) -> None:
+    def resist(self, configuration: Configuration, nodal: Floats, everywhere: bool = True) -> None:
         """Try a pose, and add the forces with which the cells then resist: everywhere, or at least at the supports."""
         for batch in self._nodal:
-            batch.move(pose)
+            batch.move(configuration)
         if self.parts.pointwise:
-            self._resist_at_points(pose)
-        self.motion.spread(self._push(everywhere), self._own, nodal)
+            self._resist_at_points(configuration)
+        self.kinematics.spread(self._push(everywhere), self._own, nodal)
 
     def _push(self, everywhere: bool) -> Indices:
         """Complete the cells' own forces by those of the nodal batches. Gives the cells that then have them."""
-        cells, chosen = self.live, [batch.cells for batch in self._nodal]
+        cells = self.active_ids
+        chosen = [batch.cells for batch in self._nodal]
         if not self.parts.pointwise:
             cells, chosen = (cells, chosen) if everywhere else self._supported
             self._own[slice(None) if everywhere else cells] = 0
@@ -224,9 +242,12 @@ class Shells:
             batch.push(some, self._own)
         return cells
 
-    def _resist_at_points(self, pose: Pose) -> None:
-        shape, parts, own = self.shape, self.parts, self.motion.deform(self.live, pose)
-        matrices, corners = (self.live, shape.like, shape.membranes, shape.plates), fixed(self.corners)
+    def _resist_at_points(self, configuration: Configuration) -> None:
+        shape = self.shape
+        parts = self.parts
+        own = self.kinematics.deform(self.active_ids, configuration)
+        matrices = (self.active_ids, shape.like, shape.membranes, shape.plates)
+        corners = fixed(self.corners)
         if own is not None:
             kernels.strain(*matrices, own, parts.increments.reshape(self.forces.shape), corners)
         elif self._strained:
@@ -239,18 +260,22 @@ class Shells:
     def section_forces(self, shell: str, cells: Indices) -> Floats:
         """(cells, corners, strains): at the points of some cells of one shell, on trial."""
         forces = self.forces[cells]
-        for lot in self.parts.lots[shell]:
-            if lot.stands and isinstance(lot.batch, NodalBatch):
-                matrix = lot.batch.matrices[lot.batch.kinds[lot.rows.start]]
-                forces += (lot.batch.stress(self.rows(lot, cells)) @ matrix.T).reshape(forces.shape)
+        for part_group in self.parts.part_groups[shell]:
+            if part_group.is_active and isinstance(part_group.batch, NodalBatch):
+                matrix = part_group.batch.matrices[part_group.batch.kinds[part_group.rows.start]]
+                forces += (part_group.batch.stress(self.rows(part_group, cells)) @ matrix.T).reshape(forces.shape)
         return forces
 
-    def rows(self, lot: Lot, cells: Indices) -> Indices:
+    def rows(self, part_group: PartGroup, cells: Indices) -> Indices:
         """Those of some cells' points in the lot's batch."""
-        return (self.corners * cells[:, None] + np.arange(self.corners)).ravel() - lot.points.start + lot.rows.start
+        return (
+            (self.corners * cells[:, None] + np.arange(self.corners)).ravel()
+            - part_group.points.start
+            + part_group.rows.start
+        )
 
     def terms(self) -> list[tuple[float, Term]]:
-        if not len(self.live):
+        if not len(self.active_ids):
             return []
         if self.geometry != "linear":
             return [(1.0, self._tangent(stressed=True))]
@@ -258,24 +283,29 @@ class Shells:
             if key in self._terms:
                 self._terms[key].pack()
             else:  # the stiffness of one material and age, for a unit modulus
-                batch, _, lots = key
-                rows = np.concatenate([np.arange(lot.rows.start, lot.rows.stop) for lot in lots])
+                batch, _, part_groups = key
+                rows = np.concatenate(
+                    [np.arange(part_group.rows.start, part_group.rows.stop) for part_group in part_groups]
+                )
                 pattern, cells, rows = self._among(batch, rows)
                 self._terms[key] = self._assemble(pattern, cells, batch.kinds[rows], batch.matrices, False)
         terms = [(float(key[0].creep.modulus[key[1]]), self._terms[key]) for key in self._keys]
-        for fibred, pattern, cells, rows in self._fibred:
-            terms.append((1.0, self._assemble(pattern, cells, rows, fibred.tangents, False)))
+        for fibre_batches, pattern, cells, rows in self._fibred:
+            terms.append((1.0, self._assemble(pattern, cells, rows, fibre_batches.tangents, False)))
         return terms
 
     def _tangent(self, stressed: bool) -> Term:
         sections = np.empty((self.parts.count, STRAINS, STRAINS))
         self.parts.tangents(sections)
-        kinds = np.arange(len(sections)).reshape(-1, self.corners)[self.live]
-        return self._assemble(self._pattern or Pattern(self.nodes[self.live]), self.live, kinds, sections, stressed)
+        kinds = np.arange(len(sections)).reshape(-1, self.corners)[self.active_ids]
+        return self._assemble(
+            self._pattern or Pattern(self.nodes[self.active_ids]), self.active_ids, kinds, sections, stressed
+        )
 
     def _assemble(self, pattern: Pattern, cells: Indices, kinds: Indices, sections: Floats, stressed: bool) -> Term:
         """The stiffness of some cells, whose points have the matrices sections[kinds]."""
-        term, shape = Term(pattern), self.shape
+        term = Term(pattern)
+        shape = self.shape
         matrices = shape.like, shape.membranes, shape.plates, shape.weights
         own, whole = np.empty((2, min(_CHUNK, len(cells)), 6 * self.corners, 6 * self.corners))
         for first in range(0, len(cells), _CHUNK):
@@ -285,40 +315,48 @@ class Shells:
             # A cell like the one before it has the same matrix, unless each has moved in its own way.
             new = np.diff(np.column_stack(traits), axis=0, prepend=-1).any(1) | (self.geometry != "linear")
             kernels.own_stiffness(some[new], *matrices, points[new], sections, own)
-            transform.stiffen(np.arange(new.sum()), self.motion.matrices(some[new]), own, whole)
+            transform.stiffen(np.arange(new.sum()), self.kinematics.matrices(some[new]), own, whole)
             if stressed:
-                self.motion.add_stress_stiffness(some, self._own, whole[: len(some)])
+                self.kinematics.add_stress_stiffness(some, self._own, whole[: len(some)])
             term.add(first, whole, new.cumsum() - 1)
         return term
 
     def buckling_terms(self) -> tuple[list[tuple[float, Term]], list[tuple[float, Term]]]:
         """The stiffness of the material, and the one that grows in proportion to the present forces."""
-        return [(1.0, self._tangent(stressed=False))] if len(self.live) else [], self.stress_terms()
+        return [(1.0, self._tangent(stressed=False))] if len(self.active_ids) else [], self.stress_terms()
 
     def stress_terms(self) -> list[tuple[float, Term]]:
-        if not len(self.live):
+        if not len(self.active_ids):
             return []
-        motion, term = self.motion, Term(self._pattern or Pattern(self.nodes[self.live]))
+        kinematics = self.kinematics
+        term = Term(self._pattern or Pattern(self.nodes[self.active_ids]))
         if not self.parts.pointwise:
             self._push(everywhere=True)
         if self.geometry == "linear":
-            motion = make_motion(self.setting.mesh.points, self.nodes, self.shape, "second-order")
-        for first in range(0, len(self.live), _CHUNK):
-            some = self.live[first : first + _CHUNK]
+            kinematics = make_motion(self.context.mesh.points, self.nodes, self.shape, "second-order")
+        for first in range(0, len(self.active_ids), _CHUNK):
+            some = self.active_ids[first : first + _CHUNK]
             stressed = np.zeros((len(some), 6 * self.corners, 6 * self.corners))
-            motion.add_stress_stiffness(some, self._own, stressed)
+            kinematics.add_stress_stiffness(some, self._own, stressed)
             term.add(first, stressed)
         return [(1.0, term)]
 
     def second_weights(self) -> Floats:
         """(cells,): Σ w z² per area, of the layers and tendons that stand."""
-        (steel, first), materials = self.tendon_weights.T, self.setting.model.materials
+        (steel, first) = self.tendon_weights.T
+        materials = self.context.model.materials
         moments = first**2 / np.maximum(steel, 1e-300)
-        for lot in (lot for lots in self.parts.lots.values() for lot in lots if lot.stands):
-            section, parts = self.setting.shell_section(lot.owner), list(lot.parts)
+        for part_group in (
+            part_group
+            for part_groups in self.parts.part_groups.values()
+            for part_group in part_groups
+            if part_group.is_active
+        ):
+            section = self.context.shell_section(part_group.owner)
+            parts = list(part_group.parts)
             squares = (section.moments / section.volumes) ** 2 + np.ptp(section.bounds, axis=1) ** 2 / 12
-            own = materials[lot.material].unit_weight * section.volumes[parts] @ squares[parts]
-            moments[self.cells.of(self.setting.mesh.shells[lot.owner])] += own
+            own = materials[part_group.material].unit_weight * section.volumes[parts] @ squares[parts]
+            moments[self.cells.of(self.context.mesh.shells[part_group.owner])] += own
         return moments
 
     def errors(self) -> list[tuple[str, float, float]]:
@@ -327,7 +365,7 @@ class Shells:
     def commit(self) -> None:
         self.parts.commit()
         self._strained = False
-        self.motion.rebase(self.live, None)
+        self.kinematics.rebase(self.active_ids, None)
 
     def state(self) -> State:
         return {"parts": self.parts.state()}

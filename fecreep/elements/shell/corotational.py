@@ -15,7 +15,7 @@ import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
 from fecreep.core.kernel import kernel, prange, serial
-from fecreep.elements.shell.strains import ShellKinematics
+from fecreep.elements.shell.strains import CellGeometry
 
 Vector = tuple[float, float, float]
 Matrix = tuple[Vector, Vector, Vector]  # rows
@@ -29,67 +29,67 @@ _SERIES = 0.04  # the squared angle below which series replace closed forms
 
 
 def deform(
-    live: Indices,
+    active_ids: Indices,
     nodes: Indices,
     points: Floats,
-    shape: ShellKinematics,
+    shape: CellGeometry,
     displacements: Floats,
     rotations: Floats,
     own: Floats,
     matrices: Floats,
 ) -> None:
     """Fill the deformations own[n] and their derivatives matrices[n] by the nodes' u and φ, for n in live."""
-    _deform(live, _cells(shape), (nodes, displacements, rotations), own, matrices)
+    _deform(active_ids, _cells(shape), (nodes, displacements, rotations), own, matrices)
 
 
 def stress_stiffness(
-    live: Indices,
+    active_ids: Indices,
     nodes: Indices,
     points: Floats,
-    shape: ShellKinematics,
+    shape: CellGeometry,
     displacements: Floats,
     rotations: Floats,
     forces: Floats,
     out: Floats,
 ) -> None:
     """Add Σ forces[n, i] ∂²own[n, i]/∂u² to out[index], for n = live[index]: the symmetric Hessian in u and φ."""
-    _stiffen(live, _cells(shape), (nodes, displacements, rotations), forces, out)
+    _stiffen(active_ids, _cells(shape), (nodes, displacements, rotations), forces, out)
 
 
 def frames(
-    live: Indices,
+    active_ids: Indices,
     nodes: Indices,
     points: Floats,
-    shape: ShellKinematics,
+    shape: CellGeometry,
     displacements: Floats,
     rotations: Floats,
     out: Floats,
 ) -> None:
     """Fill out[n] with the current axes as rows, for n in live."""
-    _frames(live, _cells(shape), (nodes, displacements, rotations), out)
+    _frames(active_ids, _cells(shape), (nodes, displacements, rotations), out)
 
 
-def _cells(shape: ShellKinematics) -> Cells:
+def _cells(shape: CellGeometry) -> Cells:
     return shape.axes, shape.local, shape.links, shape.weights, shape.shapes, shape.plates, shape.like
 
 
 @kernel
-def _deform(live: Indices, cells: Cells, state: State, own: Floats, matrices: Floats) -> None:
-    for index in prange(len(live)):
-        n = live[index]
+def _deform(active_ids: Indices, cells: Cells, state: State, own: Floats, matrices: Floats) -> None:
+    for index in prange(len(active_ids)):
+        n = active_ids[index]
         _deform_cell(n, cells, state, own[n], matrices[n])
 
 
 @kernel
-def _stiffen(live: Indices, cells: Cells, state: State, forces: Floats, out: Floats) -> None:
-    for index in prange(len(live)):
-        n = live[index]
+def _stiffen(active_ids: Indices, cells: Cells, state: State, forces: Floats, out: Floats) -> None:
+    for index in prange(len(active_ids)):
+        n = active_ids[index]
         _stiffen_cell(n, cells, state, forces[n], out[index])
 
 
 @serial
-def _frames(live: Indices, cells: Cells, state: State, out: Floats) -> None:
-    for n in live:
+def _frames(active_ids: Indices, cells: Cells, state: State, out: Floats) -> None:
+    for n in active_ids:
         frame = _pose(n, cells, state)[0]
         for i in range(3):
             _put(out[n], i, 0, frame[i])
@@ -97,18 +97,20 @@ def _frames(live: Indices, cells: Cells, state: State, out: Floats) -> None:
 
 @serial
 def _deform_cell(n: int, cells: Cells, state: State, own: Floats, matrix: Floats) -> None:
-    frame, motion, arms, spin = _pose(n, cells, state)
-    local, c = cells[1][n], len(motion)
-    rates = _rates(local, motion, arms, spin)
-    _, curvature, curving, spread = _bending(n, cells, motion, rates)
+    frame, kinematics, arms, spin = _pose(n, cells, state)
+    local = cells[1][n]
+    c = len(kinematics)
+    rates = _rates(local, kinematics, arms, spin)
+    _, curvature, curving, spread = _bending(n, cells, kinematics, rates)
     for k in range(c):
         for i in range(6):
             row = _slot(c, k, i)
-            own[row] = motion[k, i]
+            own[row] = kinematics[k, i]
             for j in range(6 * c):
                 matrix[row, j] = rates[6 * k + i, j]
         for i in range(2):
-            x, y = local[k, 0] / 2, local[k, 1] / 2
+            x = local[k, 0] / 2
+            y = local[k, 1] / 2
             slope = _times(_bowing(spread, (x, y / 2, 0.0) if i == 0 else (0.0, x / 2, y)), curvature)
             own[3 * k + i] += _dot(slope, curvature)
             for j in range(6 * c):
@@ -123,31 +125,42 @@ def _stiffen_cell(n: int, cells: Cells, state: State, forces: Floats, out: Float
     With the frame's spin ω, a corner at s that moves by p gains -ω × p + ½ ω × (ω × s) + ½ φ × (φ × link), and its
     rotation turns by φ - ω - ½ ω × φ. The second-order part of ω itself enters by balancing the forces.
     """
-    frame, motion, arms, spin = _pose(n, cells, state)
-    local, c = cells[1][n], len(motion)
-    mean, curvature, curving, spread = _bending(n, cells, motion, _rates(local, motion, arms, spin))
-    loads, stress = np.empty((c, 6)), _ZERO
+    frame, kinematics, arms, spin = _pose(n, cells, state)
+    local = cells[1][n]
+    c = len(kinematics)
+    mean, curvature, curving, spread = _bending(n, cells, kinematics, _rates(local, kinematics, arms, spin))
+    loads = np.empty((c, 6))
+    stress = _ZERO
     for k in range(c):
-        fx, fy, x, y = forces[3 * k], forces[3 * k + 1], local[k, 0], local[k, 1]
+        fx = forces[3 * k]
+        fy = forces[3 * k + 1]
+        x = local[k, 0]
+        y = local[k, 1]
         stress = _plus(stress, 1.0, (fx * x, (fx * y + fy * x) / 2, fy * y))
     bowing = _bowing(spread, stress)
     total = couple = _ZERO
     for k in range(c):
         for i in range(6):
             loads[k, i] = forces[_slot(c, k, i)] + _dot(_times(bowing, curvature), _column(mean, 6 * k + i))
-        force, moment = _get(loads, k, 0), _times(_transposed(_log_rate(_get(motion, k, 3))), _get(loads, k, 3))
-        total, couple = _plus(total, 1.0, force), _plus(couple, 1.0, _cross(_place(local, motion, k), force))
+        force = _get(loads, k, 0)
+        moment = _times(_transposed(_log_rate(_get(kinematics, k, 3))), _get(loads, k, 3))
+        total = _plus(total, 1.0, force)
+        couple = _plus(couple, 1.0, _cross(_place(local, kinematics, k), force))
         couple = _plus(couple, 1.0, moment)
 
-    half, mixed = np.zeros((6 * c, 6 * c)), np.empty((6 * c, 3))  # ω · mixed[j] is the work of freedom j
+    # ω · mixed[j] is the work of freedom j
+    half = np.zeros((6 * c, 6 * c))
+    mixed = np.empty((6 * c, 3))
     turning = _NULL  # ω · turning ω
     for k in range(c):
-        angle, arm, moment = _get(motion, k, 3), _get(arms, k, 0), _get(loads, k, 3)
+        angle = _get(kinematics, k, 3)
+        arm = _get(arms, k, 0)
+        moment = _get(loads, k, 3)
         force = _plus(_get(loads, k, 0), -1 / c, total)
         force = _plus(force, -1.0, _times(_transposed(_block(spin, 6 * k)), couple))
         curved = _log_curvature(angle, moment)
         moment = _times(_transposed(_log_rate(angle)), moment)
-        turning = _sum(_sum(turning, 0.5, curved), 0.5, _twice_crossed(force, _place(local, motion, k)))
+        turning = _sum(_sum(turning, 0.5, curved), 0.5, _twice_crossed(force, _place(local, kinematics, k)))
         nodal = _sum(curved, 1.0, _twice_crossed(force, arm))
         for i in range(3):
             _put(mixed, 6 * k + i, 0, _cross(force, _UNIT[i]))
@@ -173,37 +186,49 @@ def _pose(n: int, cells: Cells, state: State) -> tuple[Matrix, Floats, Floats, F
     Everything is built from differences and from R - I, so that small motions keep their digits.
     """
     nodes, displacements, rotations = state
-    axes, local, links = _block(cells[0][n], 0), cells[1][n], cells[2][n]
-    c, area = len(links), cells[3][n].sum()
-    motion, arms, spin, slopes = np.empty((c, 6)), np.empty((c, 3)), np.empty((3, 6 * c)), np.empty((c, 2))
+    axes = _block(cells[0][n], 0)
+    local = cells[1][n]
+    links = cells[2][n]
+    c = len(links)
+    area = cells[3][n].sum()
+    kinematics = np.empty((c, 6))
+    arms = np.empty((c, 3))
+    spin = np.empty((3, 6 * c))
+    slopes = np.empty((c, 2))
     centre = along = across = _ZERO
     for k in range(c):
         shift = _plus(_get(displacements, nodes[n, k], 0), -1.0, _get(displacements, nodes[n, 0], 0))
         tilt = _times(_sum(_block(rotations[nodes[n, k]], 0), -1.0, _UNIT), axes[2])
         shift = _times(axes, _plus(shift, links[k], tilt))
-        _put(motion, k, 0, shift)
+        _put(kinematics, k, 0, shift)
         # The mean gradient of the corner's shape function (Flanagan and Belytschko 1981).
         slopes[k, 0] = (local[(k + 1) % c, 1] - local[k - 1, 1]) / (2 * area)
         slopes[k, 1] = (local[k - 1, 0] - local[(k + 1) % c, 0]) / (2 * area)
         centre = _plus(centre, 1 / c, shift)
-        along, across = _plus(along, slopes[k, 0], shift), _plus(across, slopes[k, 1], shift)
-    along, across = _plus(along, 1.0, _UNIT[0]), _plus(across, 1.0, _UNIT[1])
+        along = _plus(along, slopes[k, 0], shift)
+        across = _plus(across, slopes[k, 1], shift)
+    along = _plus(along, 1.0, _UNIT[0])
+    across = _plus(across, 1.0, _UNIT[1])
     z = _normalised(_cross(along, across))
     x = _normalised(_plus(along, 1.0, _cross(across, z)))  # makes the stretch symmetric: x · across = y · along
     y = _cross(z, x)
     turn = x, y, z
     change_x = -(x[1] ** 2 + x[2] ** 2) / (1 + x[0]) if x[0] > 0 else x[0] - 1, y[0], z[0]
     change_y = x[1], -(y[0] ** 2 + y[2] ** 2) / (1 + y[1]) if y[1] > 0 else y[1] - 1, z[1]
-    xx, xy, yy = _dot(x, along), _dot(x, across), _dot(y, across)
+    xx = _dot(x, along)
+    xy = _dot(x, across)
+    yy = _dot(y, across)
     for k in range(c):
-        shift = _times(turn, _plus(_get(motion, k, 0), -1.0, centre))
-        _put(motion, k, 0, _plus(_plus(shift, local[k, 0], change_x), local[k, 1], change_y))
+        shift = _times(turn, _plus(_get(kinematics, k, 0), -1.0, centre))
+        _put(kinematics, k, 0, _plus(_plus(shift, local[k, 0], change_x), local[k, 1], change_y))
         change = _product(_product(axes, _sum(_block(rotations[nodes[n, k]], 0), -1.0, _UNIT)), _transposed(axes))
         relative = _sum(turn, 1.0, _product(turn, change))
-        _put(motion, k, 3, _log(relative))
+        _put(kinematics, k, 3, _log(relative))
         arm = links[k] * relative[0][2], links[k] * relative[1][2], links[k] * relative[2][2]
         _put(arms, k, 0, arm)
-        gx, gy, determinant = slopes[k, 0], slopes[k, 1], xx * yy - xy * xy
+        gx = slopes[k, 0]
+        gy = slopes[k, 1]
+        determinant = xx * yy - xy * xy
         rows = (
             (0.0, 0.0, (xx * gy - xy * gx) / determinant),
             (0.0, 0.0, (xy * gy - yy * gx) / determinant),
@@ -212,16 +237,17 @@ def _pose(n: int, cells: Cells, state: State) -> tuple[Matrix, Floats, Floats, F
         for i in range(3):
             _put(spin, i, 6 * k, rows[i])
             _put(spin, i, 6 * k + 3, _cross(arm, rows[i]))
-    return _product(turn, axes), motion, arms, spin
+    return _product(turn, axes), kinematics, arms, spin
 
 
 @serial
-def _rates(local: Floats, motion: Floats, arms: Floats, spin: Floats) -> Floats:
+def _rates(local: Floats, kinematics: Floats, arms: Floats, spin: Floats) -> Floats:
     """The derivatives (6c, 6c) of the corners' motions by (u, φ) in the frame."""
-    c = len(motion)
+    c = len(kinematics)
     rates = np.empty((6 * c, 6 * c))
     for k in range(c):
-        place, rate = _place(local, motion, k), _log_rate(_get(motion, k, 3))
+        place = _place(local, kinematics, k)
+        rate = _log_rate(_get(kinematics, k, 3))
         for node in range(c):
             share = (node == k) - 1 / c
             for i in range(3):
@@ -230,29 +256,37 @@ def _rates(local: Floats, motion: Floats, arms: Floats, spin: Floats) -> Floats:
                     shift = _plus(_cross(place, omega), share, move)
                     lag = _times(rate, _plus(omega, -turn * (node == k), _UNIT[i]))
                     for row in range(3):
-                        rates[6 * k + row, 6 * node + j], rates[6 * k + 3 + row, 6 * node + j] = shift[row], -lag[row]
+                        rates[6 * k + row, 6 * node + j] = shift[row]
+                        rates[6 * k + 3 + row, 6 * node + j] = -lag[row]
     return rates
 
 
 @serial
-def _bending(n: int, cells: Cells, motion: Floats, rates: Floats) -> tuple[Floats, Vector, Floats, float]:
+def _bending(n: int, cells: Cells, kinematics: Floats, rates: Floats) -> tuple[Floats, Vector, Floats, float]:
     """∂κ/∂motion (3, 6c), κ, ∂κ/∂(u, φ) and r², with the mean curvature κ as the tensor (xx, xy, yy)."""
     _, local, _, weights, shapes, plates, like = cells
-    c, area, plate = len(motion), weights[n].sum(), plates[like[n]]
-    mean, curving = np.zeros((3, 6 * c)), np.zeros((3, 6 * c))
+    c = len(kinematics)
+    area = weights[n].sum()
+    plate = plates[like[n]]
+    mean = np.zeros((3, 6 * c))
+    curving = np.zeros((3, 6 * c))
     curvature = centroid = second = _ZERO
     for p in range(c):
-        share, x, y = weights[n, p] / area, 0.0, 0.0
+        share = weights[n, p] / area
+        x = 0.0
+        y = 0.0
         for k in range(c):
-            x, y = x + shapes[p, k] * local[n, k, 0], y + shapes[p, k] * local[n, k, 1]
+            x = x + shapes[p, k] * local[n, k, 0]
+            y = y + shapes[p, k] * local[n, k, 1]
             for i in range(3):
                 mean[0, 6 * k + 2 + i] += share * plate[p, 0, 3 * k + i]
                 mean[1, 6 * k + 2 + i] += share * plate[p, 2, 3 * k + i] / 2
                 mean[2, 6 * k + 2 + i] += share * plate[p, 1, 3 * k + i]
-        centroid, second = _plus(centroid, share, (x, y, 0.0)), _plus(second, share, (x * x, x * y, y * y))
+        centroid = _plus(centroid, share, (x, y, 0.0))
+        second = _plus(second, share, (x * x, x * y, y * y))
     for k in range(c):
         for i in range(2, 5):
-            curvature = _plus(curvature, motion[k, i], _column(mean, 6 * k + i))
+            curvature = _plus(curvature, kinematics[k, i], _column(mean, 6 * k + i))
             for row in range(3):
                 for j in range(6 * c):
                     curving[row, j] += mean[row, 6 * k + i] * rates[6 * k + i, j]
@@ -323,8 +357,8 @@ def _slot(c: int, corner: int, freedom: int) -> int:
 
 
 @serial
-def _place(local: Floats, motion: Floats, k: int) -> Vector:
-    return local[k, 0] + motion[k, 0], local[k, 1] + motion[k, 1], motion[k, 2]
+def _place(local: Floats, kinematics: Floats, k: int) -> Vector:
+    return local[k, 0] + kinematics[k, 0], local[k, 1] + kinematics[k, 1], kinematics[k, 2]
 
 
 @serial

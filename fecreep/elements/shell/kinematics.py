@@ -3,29 +3,33 @@
 import numpy as np
 
 from fecreep.assembly import transform
-from fecreep.assembly.configuration import Pose
+from fecreep.assembly.configuration import Configuration
 from fecreep.core.arrays import Floats, Indices
 from fecreep.elements.shell import corotational, kernels, second_order
-from fecreep.elements.shell.strains import ShellKinematics
+from fecreep.elements.shell.strains import CellGeometry
 
 
 class Linear:
-    def __init__(self, points: Floats, nodes: Indices, shape: ShellKinematics, geometry: str) -> None:
-        self._points, self._nodes, self._shape = points, nodes, shape
+    def __init__(self, points: Floats, nodes: Indices, shape: CellGeometry, geometry: str) -> None:
+        self._points = points
+        self._nodes = nodes
+        self._shape = shape
         self._own = np.zeros((len(nodes), 6 * nodes.shape[1]))
 
-    def deform(self, live: Indices, pose: Pose) -> Floats | None:
+    def deform(self, active_ids: Indices, configuration: Configuration) -> Floats | None:
         """The increments of the deformations since the start of the step, unless there are none."""
-        if not pose.increment.any():
+        if not configuration.increment.any():
             return None
-        kernels.localise(live, self._nodes, self._shape.axes, self._shape.links, pose.increment, self._own)
+        kernels.localise(
+            active_ids, self._nodes, self._shape.axes, self._shape.links, configuration.increment, self._own
+        )
         return self._own
 
-    def rebase(self, live: Indices, pose: Pose | None) -> None:
+    def rebase(self, active_ids: Indices, configuration: Configuration | None) -> None:
         """Let the next step begin at a pose: by default the last one."""
 
-    def spread(self, live: Indices, forces: Floats, nodal: Floats) -> None:
-        kernels.globalise(live, self._nodes, self._shape.axes, self._shape.links, forces, nodal)
+    def spread(self, active_ids: Indices, forces: Floats, nodal: Floats) -> None:
+        kernels.globalise(active_ids, self._nodes, self._shape.axes, self._shape.links, forces, nodal)
 
     def matrices(self, cells: Indices) -> Floats:
         return kernels.localising(self._shape.axes[cells], self._shape.links[cells])
@@ -35,24 +39,28 @@ class Linear:
 
 
 class Nonlinear(Linear):
-    def __init__(self, points: Floats, nodes: Indices, shape: ShellKinematics, geometry: str) -> None:
+    def __init__(self, points: Floats, nodes: Indices, shape: CellGeometry, geometry: str) -> None:
         super().__init__(points, nodes, shape, geometry)
         self._theory = corotational if geometry == "large" else second_order
-        self._start, self._matrices = self._own.copy(), np.zeros((*self._own.shape, self._own.shape[1]))
+        self._start = self._own.copy()
+        self._matrices = np.zeros((*self._own.shape, self._own.shape[1]))
         self._state = np.zeros((len(points), 6)), np.zeros((0, 3, 3))
 
-    def deform(self, live: Indices, pose: Pose) -> Floats:
-        self._state = pose.displacements, self._state[1] if pose.rotations is None else pose.rotations
-        self._theory.deform(live, self._nodes, self._points, self._shape, *self._state, self._own, self._matrices)
+    def deform(self, active_ids: Indices, configuration: Configuration) -> Floats:
+        self._state = (
+            configuration.displacements,
+            self._state[1] if configuration.rotations is None else configuration.rotations,
+        )
+        self._theory.deform(active_ids, self._nodes, self._points, self._shape, *self._state, self._own, self._matrices)
         return self._own - self._start
 
-    def rebase(self, live: Indices, pose: Pose | None) -> None:
-        if pose:
-            self.deform(live, pose)
+    def rebase(self, active_ids: Indices, configuration: Configuration | None) -> None:
+        if configuration:
+            self.deform(active_ids, configuration)
         self._start = self._own.copy()
 
-    def spread(self, live: Indices, forces: Floats, nodal: Floats) -> None:
-        transform.spread(live, self._nodes, self._matrices, forces, nodal)
+    def spread(self, active_ids: Indices, forces: Floats, nodal: Floats) -> None:
+        transform.spread(active_ids, self._nodes, self._matrices, forces, nodal)
 
     def matrices(self, cells: Indices) -> Floats:
         return self._matrices[cells]
@@ -61,5 +69,5 @@ class Nonlinear(Linear):
         self._theory.stress_stiffness(cells, self._nodes, self._points, self._shape, *self._state, forces, out)
 
 
-def make_motion(points: Floats, nodes: Indices, shape: ShellKinematics, geometry: str) -> Linear:
+def make_motion(points: Floats, nodes: Indices, shape: CellGeometry, geometry: str) -> Linear:
     return (Linear if geometry == "linear" else Nonlinear)(points, nodes, shape, geometry)

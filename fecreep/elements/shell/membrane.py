@@ -44,8 +44,12 @@ def quadrilateral_strains(
     soft = np.sqrt(_soft_drilling(area, thickness))
 
     g = (np.array([_XI, _ETA]) / 4) @ local
-    gx, gy, nu = g[:, :, 0], g[:, :, 1], poisson[:, None]
-    xx, yy, xy = gx * gx, gy * gy, gx * gy
+    gx = g[:, :, 0]
+    gy = g[:, :, 1]
+    nu = poisson[:, None]
+    xx = gx * gx
+    yy = gy * gy
+    xy = gx * gy
     squares = xx + yy
     uniaxial = np.stack([xx - nu * yy, yy - nu * xx, 2 * (1 + nu) * xy], axis=2) / squares[:, :, None] ** 2
     modes = np.empty((n, 2, 4, 2))  # [cell, direction, strain, component of h]
@@ -93,14 +97,17 @@ def triangle_strains(
 
     # An edge bows outwards by α L (θj - θi) / 8 (Allman 1984), which adds α L² (θj - θi) n ⊗ n / (12 A) to the mean.
     edges = np.roll(local, -1, axis=1) - local
-    dx, dy = edges[:, :, 0], edges[:, :, 1]
+    dx = edges[:, :, 0]
+    dy = edges[:, :, 1]
     bows = np.stack([dy * dy, dx * dx, -2 * dx * dy], axis=1) * (_ALPHA / 12 * bowing / area[:, None])[:, None]
     constant[:, :3, 2::3] = np.roll(bows, 1, axis=2) - bows
 
     # Higher-order strains along the edges are 2 A / (3 L²) β (θz - ω), with the energy factor 9/4 β0. The strain
     # -L² sym(∇Ni ⊗ ∇Nj) stretches the edge ij by 1 and the others not at all.
-    ax, ay = gradients[:, 0, 0], gradients[:, 0, 1]
-    bx, by = np.roll(ax, -1, axis=1), np.roll(ay, -1, axis=1)
+    ax = gradients[:, 0, 0]
+    ay = gradients[:, 0, 1]
+    bx = np.roll(ax, -1, axis=1)
+    by = np.roll(ay, -1, axis=1)
     beta0 = np.maximum((1 - 4 * poisson**2) / 2, 0.01)
     scale = -area * np.sqrt(beta0 * flatness)
     cartesian = np.stack([ax * bx, ay * by, ax * by + ay * bx], axis=1) * scale[:, None, None]
@@ -124,7 +131,8 @@ def loosen_drilling(strains: Floats, gradients: Floats, weights: Floats, loose: 
     """
     if (some := loose.any(axis=1)).any():
         mean = np.einsum("np,npij->nij", weights[some], gradients[some]) / weights[some].sum(axis=1)[:, None, None]
-        own, spin = strains[some], -_constant_strains(mean)[:, 3]
+        own = strains[some]
+        spin = -_constant_strains(mean)[:, 3]
         freed = own[..., 2::3] * (1 - LOOSE_DRILLING) * loose[some, None, None]
         own[..., 2::3] -= freed
         strains[some] = own + freed.sum(axis=3, keepdims=True) * spin[:, None, None]
@@ -133,11 +141,13 @@ def loosen_drilling(strains: Floats, gradients: Floats, weights: Floats, loose: 
 def _constant_strains(gradients: Floats) -> Floats:
     """The matrices (n, 4, 3c) of (εxx, εyy, γxy, -ω) from the shape functions' gradients (n, 2, c)."""
     n, _, c = gradients.shape
-    gx, gy = gradients[:, 0], gradients[:, 1]
+    gx = gradients[:, 0]
+    gy = gradients[:, 1]
     strains = np.zeros((n, 4, 3 * c))
     strains[:, 0, 0::3] = strains[:, 2, 1::3] = gx
     strains[:, 1, 1::3] = strains[:, 2, 0::3] = gy
-    strains[:, 3, 0::3], strains[:, 3, 1::3] = gy / 2, -gx / 2
+    strains[:, 3, 0::3] = gy / 2
+    strains[:, 3, 1::3] = -gx / 2
     return strains
 
 

@@ -7,71 +7,84 @@ displacement, and f as one that only holds back the lot's free strains. That tak
 
 import numpy as np
 
-from fecreep.assembly.configuration import Pose
+from fecreep.assembly.configuration import Configuration
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.kernel import fixed, kernel, prange
 from fecreep.core.step import Step
 from fecreep.elements.shell import kernels
 from fecreep.elements.shell.kernels import PIECE, STRAINS
-from fecreep.elements.shell.strains import ShellKinematics
-from fecreep.integration.batch import Batch, Lot
+from fecreep.elements.shell.strains import CellGeometry
+from fecreep.integration.batch import MaterialBatch, PartGroup
 from fecreep.materials.chain import Chain
 from fecreep.materials.creep import Creep
 
 
-class NodalBatch(Batch):
+class NodalBatch(MaterialBatch):
     """The rows of `creep` and `origin` are not the points. Each lot has one for its f, and then one for each node."""
 
     pointwise = False
 
     def __init__(
-        self, nodes: Indices, shape: ShellKinematics, material: str, lots: list[Lot], chain: Chain, components: int,
+        self,
+        nodes: Indices,
+        shape: CellGeometry,
+        material: str,
+        part_groups: list[PartGroup],
+        chain: Chain,
+        components: int,
         uniform: bool,
-    ) -> None:  # fmt: skip
-        self._nodes, self._shape, self._corners = nodes, shape, nodes.shape[1]
-        super().__init__(material, lots, chain, components, uniform)
+    ) -> None:
+        self._nodes = nodes
+        self._shape = shape
+        self._corners = nodes.shape[1]
+        super().__init__(material, part_groups, chain, components, uniform)
 
     def _remember(self, chain: Chain, casts: Floats, components: int) -> None:
-        cells, lots = self.points[:: self._corners] // self._corners, self.lot_of[:: self._corners]
+        cells = self.points[:: self._corners] // self._corners
+        part_groups = self.part_group_of[:: self._corners]
         # Lots differ in their age and in when they stand, so each has its own w at a node that they share.
         span = int(self._nodes.max()) + 2
-        keys = np.append(span * np.arange(len(casts)), span * lots[:, None] + 1 + self._nodes[cells])
+        keys = np.append(span * np.arange(len(casts)), span * part_groups[:, None] + 1 + self._nodes[cells])
         keys, rows = np.unique(keys, return_inverse=True)
         self._free, self._rows = rows[: len(casts)], rows[len(casts) :].reshape(-1, self._corners)
-        self._lot, self._node = keys // span, np.maximum(keys % span - 1, 0)
-        self._places = np.column_stack([cells, lots, self._free[lots]])
-        self.creep = Creep(chain, casts[self._lot], 6)
+        self._part_group = keys // span
+        self._node = np.maximum(keys % span - 1, 0)
+        self._places = np.column_stack([cells, part_groups, self._free[part_groups]])
+        self.creep = Creep(chain, casts[self._part_group], 6)
         self.origin = np.zeros((len(keys), 6))  # the displacements with which each lot was added
         self._new = np.zeros(len(keys), bool)
         self._trial = np.zeros((2, len(keys), 6))  # w and f on trial, and their errors
         self.cells: Indices = np.zeros(0, np.int64)  # which of ours stand
 
     def activate(self, active: Mask, time: float) -> None:
-        standing = active[[lot.rows.start for lot in self.lots]][self._lot]
-        self._new |= standing & ~self.creep.active
-        self.creep.activate(standing, time)
-        self.active, self.live = active, np.flatnonzero(active)
+        active_rows = active[[part_group.rows.start for part_group in self.part_groups]][self._part_group]
+        self._new |= active_rows & ~self.creep.active
+        self.creep.activate(active_rows, time)
+        self.active = active
+        self.active_ids = np.flatnonzero(active)
         self.cells = np.flatnonzero(active[:: self._corners])
 
-    def place(self, pose: Pose) -> None:
+    def place(self, configuration: Configuration) -> None:
         """Take note of where the nodes are, once a stage has placed them."""
-        if pose.start.any() or self.origin.any():  # memory that is never written costs nothing
-            self.origin[self._new] = pose.start[self._node[self._new]]
-        self._pose, self._new[:] = pose, False
+        if configuration.start.any() or self.origin.any():  # memory that is never written costs nothing
+            self.origin[self._new] = configuration.start[self._node[self._new]]
+        self._pose = configuration
+        self._new[:] = False
 
-    def begin(self, step: Step, swelling: Floats, heating: Floats | None) -> None:
+    def begin(self, step: Step, unit_eigenstrain: Floats, heating: Floats | None) -> None:
         creep = self.creep
         creep.begin(step, np.zeros(6))
         moduli = (creep.modulus[self.ages] * creep.active[self._free])[:, None]
-        self._held = -moduli * creep.shrinkage[self.ages, None] * swelling[:6]
+        self._held = -moduli * creep.shrinkage[self.ages, None] * unit_eigenstrain[:6]
         if heating is not None:  # a temperature is the same all over a shell
-            self._held -= moduli * heating[[lot.points.start for lot in self.lots], :6]
+            self._held -= moduli * heating[[part_group.points.start for part_group in self.part_groups], :6]
         creep.relaxed[self._free] += self._held
 
-    def move(self, pose: Pose) -> None:
+    def move(self, configuration: Configuration) -> None:
         """Try a pose."""
-        creep, self._pose = self.creep, pose
-        creep.strain(self._node, pose.increment)
+        creep = self.creep
+        self._pose = configuration
+        creep.strain(self._node, configuration.increment)
         creep.change[self._free] = creep.relaxed[self._free]
         np.add(creep.stress, creep.change, self._trial[0])
 
@@ -87,7 +100,8 @@ class NodalBatch(Batch):
         self, cells: Indices, fields: Floats, stresses: Floats | None = None, own: Floats | None = None
     ) -> Floats:
         """Gives the largest mean squares of the stress in a section, (pieces, fields)."""
-        shape, sizes = self._shape, np.empty((-(-len(cells) // PIECE), len(fields)))
+        shape = self._shape
+        sizes = np.empty((-(-len(cells) // PIECE), len(fields)))
         kernels.respond(
             cells, self._places, self._rows, shape.axes, shape.links, shape.like, shape.membranes, shape.plates,
             shape.weights, self.matrices, self.norms, fields, sizes,
@@ -110,9 +124,11 @@ class NodalBatch(Batch):
         return self._at_points(self._trial[0], self._cells_of(rows))
 
     def total_strain(self, rows: slice | Indices, strains: Floats, increments: Floats) -> Floats:
-        cells, moved, pose = self._cells_of(rows), np.empty_like(self.origin), self._pose
+        cells = self._cells_of(rows)
+        moved = np.empty_like(self.origin)
+        configuration = self._pose
         own = slice(self._rows[cells].min(), self._rows[cells].max() + 1)  # or each shell would cost as much as all
-        moved[own] = pose.start[self._node[own]] + pose.increment[self._node[own]] - self.origin[own]
+        moved[own] = configuration.start[self._node[own]] + configuration.increment[self._node[own]] - self.origin[own]
         moved[self._places[cells, 2]] = 0
         return self._at_points(moved, cells)
 
@@ -125,7 +141,7 @@ class NodalBatch(Batch):
         creep = self.creep
         if not creep.chain.creeps:
             return []
-        _mix(creep.group, creep.strays(), creep.change, creep.last, creep.earlier, self._trial[1])
+        _mix(creep.group, creep.truncation_error(), creep.change, creep.last, creep.earlier, self._trial[1])
         size, error = np.sqrt(self._respond(self.cells, self._trial).max(0, initial=0)).tolist()
         return [(self.material, error, size)]
 
@@ -133,6 +149,8 @@ class NodalBatch(Batch):
 @kernel
 def _mix(group: Indices, factors: Floats, x: Floats, y: Floats, z: Floats, out: Floats) -> None:
     for row in prange(len(group)):
-        a, b, c = factors[group[row], 0], factors[group[row], 1], factors[group[row], 2]
+        a = factors[group[row], 0]
+        b = factors[group[row], 1]
+        c = factors[group[row], 2]
         for k in range(6):
             out[row, k] = a * x[row, k] + b * y[row, k] + c * z[row, k]

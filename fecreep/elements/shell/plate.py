@@ -20,14 +20,17 @@ def plate_strains(local: Floats, shapes: Floats, gradients: Floats, poisson: Flo
     """The matrices (n, c, 5, 3c) that give (κxx, κyy, κxy, γxz, γyz) from (w, θx, θy) of each corner."""
     n, c, _ = local.shape
     edges = np.roll(local, -1, axis=1) - local
-    dx, dy = edges[:, None, :, 0], edges[:, None, :, 1]
+    dx = edges[:, None, :, 0]
+    dy = edges[:, None, :, 1]
     squares = dx * dx + dy * dy
 
     # The gap g = ∫ (w,s + βs) ds that a linear slope leaves on an edge is closed by shear and by the bubble Δβ, in
     # the ratio φ = 12 D / (k G t L²): γs L = g φ / (1 + φ) and Δβ L = -3/2 g / (1 + φ).
     phi = (2 * thickness**2 / (SHEAR_FACTOR * (1 - poisson)))[:, None, None] / squares
-    bending, shear = 1.5 / ((1 + phi) * squares), phi / (1 + phi)
-    tx, ty = bending * dx, bending * dy
+    bending = 1.5 / ((1 + phi) * squares)
+    shear = phi / (1 + phi)
+    tx = bending * dx
+    ty = bending * dy
 
     bubbles, tangential = _edge_functions(shapes)
     px, py = (_combine(gradients[:, :, i], bubbles) for i in range(2))
@@ -69,10 +72,13 @@ def _edge_functions(shapes: Floats) -> tuple[Floats, Floats]:
     for i in range(c):
         j = (i + 1) % c
         s = 1 if c == 3 else shapes[:, i] + shapes[:, j]
-        start, end = shapes[:, i] / s, shapes[:, j] / s
+        start = shapes[:, i] / s
+        end = shapes[:, j] / s
         power = 1 if c == 3 else 2
-        bubbles[:, i, i], bubbles[:, j, i] = 4 * end**power, 4 * start**power
-        tangential[:, i, i], tangential[:, j, i] = -end, start
+        bubbles[:, i, i] = 4 * end**power
+        bubbles[:, j, i] = 4 * start**power
+        tangential[:, i, i] = -end
+        tangential[:, j, i] = start
     return bubbles, tangential
 
 

@@ -22,19 +22,22 @@ import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
 from fecreep.core.kernel import kernel, prange, serial
-from fecreep.elements.shell.strains import ShellKinematics
+from fecreep.elements.shell.strains import CellGeometry
 
 # The linear measures of a cell are ω, then ε and κ as tensors (xx, xy, yy), then its own freedoms.
-_SPIN, _STRAIN, _CURVATURE, _OWN = 0, 3, 6, 9
+_SPIN = 0
+_STRAIN = 3
+_CURVATURE = 6
+_OWN = 9
 
 Terms = list[tuple[int, float, int, int]]  # (i, factor, a, b) adds factor · measure a · measure b to deformation i
 
 
 def deform(
-    live: Indices,
+    active_ids: Indices,
     nodes: Indices,
     points: Floats,
-    shape: ShellKinematics,
+    shape: CellGeometry,
     displacements: Floats,
     rotations: Floats,
     own: Floats,
@@ -44,30 +47,30 @@ def deform(
 
     The rotations are the last three `displacements`. `points` and `rotations` are not read.
     """
-    _deform(live, nodes, *_cells(shape), displacements, own, matrices)
+    _deform(active_ids, nodes, *_cells(shape), displacements, own, matrices)
 
 
 def stress_stiffness(
-    live: Indices,
+    active_ids: Indices,
     nodes: Indices,
     points: Floats,
-    shape: ShellKinematics,
+    shape: CellGeometry,
     displacements: Floats,
     rotations: Floats,
     forces: Floats,
     out: Floats,
 ) -> None:
     """Add Σ forces[n, i] ∂²own[n, i]/∂u² to out[index], for n = live[index]. It is the same in every state."""
-    _stiffen(live, *_cells(shape), forces, out)
+    _stiffen(active_ids, *_cells(shape), forces, out)
 
 
-def _cells(shape: ShellKinematics) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats, Indices]:
+def _cells(shape: CellGeometry) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats, Indices]:
     return shape.axes, shape.local, shape.links, shape.weights, shape.shapes, shape.plates, shape.like
 
 
 @kernel
 def _deform(
-    live: Indices,
+    active_ids: Indices,
     nodes: Indices,
     axes: Floats,
     local: Floats,
@@ -80,8 +83,8 @@ def _deform(
     own: Floats,
     matrices: Floats,
 ) -> None:
-    for index in prange(len(live)):
-        n = live[index]
+    for index in prange(len(active_ids)):
+        n = active_ids[index]
         measures = _measures(axes[n], local[n], links[n], weights[n], plates[like[n]])
         terms = _terms(local[n], links[n], weights[n], shapes)
         _evaluate(measures, terms, nodes[n], displacements, own[n], matrices[n])
@@ -89,7 +92,7 @@ def _deform(
 
 @kernel
 def _stiffen(
-    live: Indices,
+    active_ids: Indices,
     axes: Floats,
     local: Floats,
     links: Floats,
@@ -100,8 +103,8 @@ def _stiffen(
     forces: Floats,
     out: Floats,
 ) -> None:
-    for index in prange(len(live)):
-        n = live[index]
+    for index in prange(len(active_ids)):
+        n = active_ids[index]
         measures = _measures(axes[n], local[n], links[n], weights[n], plates[like[n]])
         _add_hessian(measures, _terms(local[n], links[n], weights[n], shapes), forces[n], out[index])
 
@@ -118,7 +121,8 @@ def _evaluate(
                 values[a] += measures[a, 6 * k + j] * displacements[nodes[k], j]
     slopes = np.zeros((width, count))  # of the deformations by the measures
     for i in range(width):
-        own[i], slopes[i, _OWN + i] = values[_OWN + i], 1.0
+        own[i] = values[_OWN + i]
+        slopes[i, _OWN + i] = 1.0
         for j in range(width):
             matrix[i, j] = 0.0
     for i, factor, a, b in terms:
@@ -131,7 +135,9 @@ def _evaluate(
 @serial
 def _add_hessian(measures: Floats, terms: Terms, forces: Floats, out: Floats) -> None:
     count, width = measures.shape
-    form, right, left = np.zeros((count, count)), np.zeros((count, width)), np.zeros((width, count))
+    form = np.zeros((count, count))
+    right = np.zeros((count, width))
+    left = np.zeros((width, count))
     for i, factor, a, b in terms:
         form[a, b] += factor * forces[i]
         form[b, a] += factor * forces[i]
@@ -165,20 +171,30 @@ def _measures(axes: Floats, local: Floats, links: Floats, weights: Floats, plate
     area = 0.0
     for p in range(c):
         area += weights[p]
-    measures, means = np.zeros((_OWN + 6 * c, 6 * c)), np.zeros((_OWN, _OWN + 6 * c))
+    measures = np.zeros((_OWN + 6 * c, 6 * c))
+    means = np.zeros((_OWN, _OWN + 6 * c))
     for k in range(c):
         for i in range(3):
             for j in range(3):
                 measures[_OWN + _slot(c, k, i), 6 * k + j] = axes[i, j]
                 measures[_OWN + _slot(c, k, 3 + i), 6 * k + 3 + j] = axes[i, j]
-        u, v, w = _OWN + _slot(c, k, 0), _OWN + _slot(c, k, 1), _OWN + _slot(c, k, 2)
+        u = _OWN + _slot(c, k, 0)
+        v = _OWN + _slot(c, k, 1)
+        w = _OWN + _slot(c, k, 2)
         for j in range(3):
-            measures[u, 6 * k + 3 + j], measures[v, 6 * k + 3 + j] = links[k] * axes[1, j], -links[k] * axes[0, j]
+            measures[u, 6 * k + 3 + j] = links[k] * axes[1, j]
+            measures[v, 6 * k + 3 + j] = -links[k] * axes[0, j]
         # The mean gradient of the corner's shape function (Flanagan and Belytschko 1981).
         gx = (local[(k + 1) % c, 1] - local[k - 1, 1]) / (2 * area)
         gy = (local[k - 1, 0] - local[(k + 1) % c, 0]) / (2 * area)
-        means[_SPIN, w], means[_SPIN + 1, w], means[_SPIN + 2, u], means[_SPIN + 2, v] = gy, -gx, -gy / 2, gx / 2
-        means[_STRAIN, u], means[_STRAIN + 1, u], means[_STRAIN + 1, v], means[_STRAIN + 2, v] = gx, gy / 2, gx / 2, gy
+        means[_SPIN, w] = gy
+        means[_SPIN + 1, w] = -gx
+        means[_SPIN + 2, u] = -gy / 2
+        means[_SPIN + 2, v] = gx / 2
+        means[_STRAIN, u] = gx
+        means[_STRAIN + 1, u] = gy / 2
+        means[_STRAIN + 1, v] = gx / 2
+        means[_STRAIN + 2, v] = gy
     for p in range(c):
         share = weights[p] / area
         for j in range(3 * c):
@@ -196,9 +212,12 @@ def _terms(local: Floats, links: Floats, weights: Floats, shapes: Floats) -> Ter
     spread = _spread(local, weights, shapes)
     terms = []
     for k in range(c):
-        x, w, turn_z = (local[k, 0], local[k, 1]), _slot(c, k, 2), _OWN + _slot(c, k, 5)
+        x = (local[k, 0], local[k, 1])
+        w = _slot(c, k, 2)
+        turn_z = _OWN + _slot(c, k, 5)
         for i in range(3):
-            a, b = (i + 1) % 3, (i + 2) % 3
+            a = (i + 1) % 3
+            b = (i + 2) % 3
             for first, factor in (0, 1.0), (3, 0.5):  # -ω × u and -½ ω × θ
                 terms.append((_slot(c, k, first + i), -factor, _SPIN + a, _OWN + _slot(c, k, first + b)))
                 terms.append((_slot(c, k, first + i), factor, _SPIN + b, _OWN + _slot(c, k, first + a)))
@@ -206,7 +225,8 @@ def _terms(local: Floats, links: Floats, weights: Floats, shapes: Floats) -> Ter
                 terms.append((_slot(c, k, i), x[j] / 2, _SPIN + i, _SPIN + j))
                 terms.append((_slot(c, k, j), -x[j] / 2, _SPIN + i, _SPIN + i))
         for i in range(2):
-            along, turn = _slot(c, k, i), _OWN + _slot(c, k, 3 + i)
+            along = _slot(c, k, i)
+            turn = _OWN + _slot(c, k, 3 + i)
             terms.append((along, links[k] / 2, turn, turn_z))  # ½ θ × (θ × link)
             terms.append((w, -links[k] / 2, turn, turn))
             terms.append((w, x[i], _SPIN, _STRAIN + 1 + i))  # ω × ε x
@@ -224,8 +244,16 @@ def _spread(local: Floats, weights: Floats, shapes: Floats) -> float:
     for p in range(len(weights)):
         x = y = 0.0
         for k in range(len(weights)):
-            x, y = x + shapes[p, k] * local[k, 0], y + shapes[p, k] * local[k, 1]
+            x = x + shapes[p, k] * local[k, 0]
+            y = y + shapes[p, k] * local[k, 1]
         w = weights[p]
-        area, sx, sy, xx, xy, yy = area + w, sx + w * x, sy + w * y, xx + w * x * x, xy + w * x * y, yy + w * y * y
-    xx, xy, yy = xx - sx * sx / area, xy - sx * sy / area, yy - sy * sy / area
+        area = area + w
+        sx = sx + w * x
+        sy = sy + w * y
+        xx = xx + w * x * x
+        xy = xy + w * x * y
+        yy = yy + w * y * y
+    xx = xx - sx * sx / area
+    xy = xy - sx * sy / area
+    yy = yy - sy * sy / area
     return ((xx + yy) / 2 - math.hypot((xx - yy) / 2, xy)) / area

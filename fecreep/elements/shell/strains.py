@@ -19,7 +19,7 @@ _KINK = 1.0  # kink angle · edge length / thickness at which a triangle has hal
 
 
 @dataclass(frozen=True)
-class ShellKinematics:
+class CellGeometry:
     """The fixed matrices of n cells of c corners.
 
     A corner's local freedoms follow from its node's as θ = axes · θ_global and u = axes · u_global + θ × (0, 0, link).
@@ -37,7 +37,7 @@ class ShellKinematics:
     plates: Floats  # (kinds, c, 5, 3c): (κxx, κyy, κxy, γxz, γyz) from (w, θx, θy) of each corner
 
 
-def shell_kinematics(
+def cell_geometry(
     points: Floats,
     cells: Indices,
     *,
@@ -47,7 +47,7 @@ def shell_kinematics(
     thickness: Floats,
     patch: Indices,
     stiffened: Mask | None = None,
-) -> ShellKinematics:
+) -> CellGeometry:
     """The kinematics of cells (n, c) of one shape, none of them degenerate.
 
     `poisson` and `thickness` are nominal values, which tune the strain fields. `patch` numbers the shell of each
@@ -58,7 +58,8 @@ def shell_kinematics(
     axes = shell_axes(points, cells, x_axes)
     corners = points[cells]
     corners = (corners - corners.mean(axis=1, keepdims=True)) @ axes.swapaxes(1, 2)
-    local, links = corners[:, :, :2].copy(), offsets[:, None] - corners[:, :, 2]
+    local = corners[:, :, :2].copy()
+    links = offsets[:, None] - corners[:, :, 2]
     loose = np.zeros((n, c), bool) if stiffened is None else stiffened[cells]
     traits: list[np.ndarray] = [poisson, thickness, loose]
     if c == 3:
@@ -70,12 +71,13 @@ def shell_kinematics(
     for start in range(0, len(firsts), _CHUNK):
         part = slice(start, start + _CHUNK)
         weights[part], membranes[part], plates[part] = _matrices(*(given[firsts[part]] for given in (local, *traits)))
-    return ShellKinematics(axes, local, links, weights[like], _reference(c)[0], like, membranes, plates)
+    return CellGeometry(axes, local, links, weights[like], _reference(c)[0], like, membranes, plates)
 
 
 def _rows(local: Floats, traits: Floats) -> tuple[Indices, Indices]:
     """The first cell of each row of cells whose shapes and traits differ only by rounding, and the row of each."""
-    numbers, sizes = np.arange(len(local)), _ROUNDING * np.abs(local).max(axis=(1, 2), keepdims=True)
+    numbers = np.arange(len(local))
+    sizes = _ROUNDING * np.abs(local).max(axis=(1, 2), keepdims=True)
 
     def differ(others: Indices) -> Mask:
         shapes = (np.abs(local - local[others]) > sizes).any(axis=(1, 2))
@@ -88,7 +90,8 @@ def _rows(local: Floats, traits: Floats) -> tuple[Indices, Indices]:
 def _matrices(
     local: Floats, poisson: Floats, thickness: Floats, loose: Mask, *triangle: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    shapes, (slopes, weights) = _reference(local.shape[1])[0], _gradients_and_weights(local)
+    shapes = _reference(local.shape[1])[0]
+    (slopes, weights) = _gradients_and_weights(local)
     cell = local, shapes, slopes, weights, poisson, thickness
     membrane = triangle_strains(*cell, *triangle) if triangle else quadrilateral_strains(*cell)
     loosen_drilling(membrane, slopes, weights, loose)
@@ -104,8 +107,10 @@ def _reference(c: int) -> tuple[Floats, Floats, float]:
     """The shape functions [point, corner], their derivatives [point, ξ or η, corner], and the weight of a point."""
     if c == 3:
         return np.eye(3) / 2 + 1 / 6, np.tile([[-1.0, 1.0, 0.0], [-1.0, 0.0, 1.0]], (3, 1, 1)), 1 / 6
-    xi, eta = np.array([-1.0, 1.0, 1.0, -1.0]), np.array([-1.0, -1.0, 1.0, 1.0])
-    along, across = 1 + np.outer(xi, xi) / np.sqrt(3), 1 + np.outer(eta, eta) / np.sqrt(3)
+    xi = np.array([-1.0, 1.0, 1.0, -1.0])
+    eta = np.array([-1.0, -1.0, 1.0, 1.0])
+    along = 1 + np.outer(xi, xi) / np.sqrt(3)
+    across = 1 + np.outer(eta, eta) / np.sqrt(3)
     return along * across / 4, np.stack([xi * across, eta * along], axis=1) / 4, 1.0
 
 
@@ -143,7 +148,8 @@ def _neighbourhood(
 
 def _shared_edges(cells: Indices, patch: Indices) -> tuple[Indices, Indices]:
     """The two sides, each as 3 · cell + edge, of the edges that exactly two triangles of one patch share."""
-    start, end = cells.ravel().astype(np.int64), np.roll(cells, -1, axis=1).ravel()
+    start = cells.ravel().astype(np.int64)
+    end = np.roll(cells, -1, axis=1).ravel()
     keys = np.array([np.minimum(start, end) << 32 | np.maximum(start, end), np.repeat(patch, 3)])
     order = np.lexsort(keys)
     same = np.pad((np.diff(keys[:, order], axis=1) == 0).all(axis=0), 1)

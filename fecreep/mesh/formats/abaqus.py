@@ -58,9 +58,11 @@ class _Sets:
 def read_abaqus(path: Path) -> RawMesh:
     cards = read_cards(path)
     _check_keywords(cards, path)
-    scopes, mesh = _scopes(cards), RawMesh()
+    scopes = _scopes(cards)
+    mesh = RawMesh()
     spelling: dict[str, str] = {}
-    nodes, cells = _Sets("node", mesh.node_sets, spelling), _Sets("element", mesh.cell_sets, spelling)
+    nodes = _Sets("node", mesh.node_sets, spelling)
+    cells = _Sets("element", mesh.cell_sets, spelling)
     listed = [(scope, card) for scope in scopes.values() for card in scope.cards]
     for scope, card in listed:
         if card.keyword == "NODE" and card.lines:
@@ -107,7 +109,8 @@ def _scopes(cards: list[Card]) -> dict[str, _Scope]:
         if card.keyword == "PART":
             current = parts.setdefault(card.option("NAME").casefold(), [])
         elif card.keyword == "INSTANCE":
-            name, part = card.option("NAME"), card.option("PART")
+            name = card.option("NAME")
+            part = card.option("PART")
             if part.casefold() not in parts:
                 raise ModelError(f"{card.place}: there is no part '{part}'. {suggest(part, parts)}")
             if name.casefold() in scopes:
@@ -160,7 +163,9 @@ def _placed(points: Floats, placing: Card | None) -> Floats:
         a, b = np.reshape(ends, (2, 3))
         if not (length := np.linalg.norm(b - a)):
             raise ValueError("no axis")
-    axis, arm, angle = (b - a) / length, points - a, np.radians(degrees)
+    axis = (b - a) / length
+    arm = points - a
+    angle = np.radians(degrees)
     along = np.outer(arm @ axis, axis)
     return a + along + (arm - along) * np.cos(angle) + np.cross(axis, arm) * np.sin(angle)
 
@@ -191,7 +196,8 @@ def _block(card: Card, offset: int) -> Block:
 
 def _members(card: Card, scope: _Scope, scopes: dict[str, _Scope], sets: _Sets) -> Indices:
     """The numbers that a set lists, directly, by ranges or through earlier sets."""
-    pieces, numbers = [], []
+    pieces = []
+    numbers = []
     for line in card.lines:
         if "GENERATE" in card.options:
             with _expecting(card, "a first number, a last number and a step"):

@@ -24,7 +24,9 @@ class _Numbers:
     """The numbers of one section, taken in turn. `order` is a binary file's byte order, and empty for text."""
 
     def __init__(self, body: bytes, order: str, size_bytes: int) -> None:
-        self.order, self.size_bytes, self.at = order, size_bytes, 0
+        self.order = order
+        self.size_bytes = size_bytes
+        self.at = 0
         self.body = body
         self.values = np.array([] if order else body.split(), dtype=float)
 
@@ -78,7 +80,9 @@ def read_gmsh(data: bytes, place: str) -> RawMesh:
     if "PartitionedEntities" in sections:
         raise ModelError(f"{place}: the mesh is partitioned. Export it from Gmsh without partitions.")
 
-    mesh, size_bytes, name = RawMesh(), int(header[3]), "Entities"
+    mesh = RawMesh()
+    size_bytes = int(header[3])
+    name = "Entities"
     try:
         if version == "4.1":
             entities = _entities(_Numbers(sections[name], order, size_bytes)) if name in sections else {}
@@ -157,7 +161,8 @@ def _entities(numbers: _Numbers) -> dict[tuple[int, int], list[int]]:
 def _nodes_4(numbers: _Numbers, mesh: RawMesh) -> None:
     for _ in range(numbers.sizes(4)[0]):
         dimension, _, parametric = numbers.ints(3).tolist()
-        count, width = numbers.size(), 3 + (dimension if parametric else 0)
+        count = numbers.size()
+        width = 3 + (dimension if parametric else 0)
         mesh.node_numbers.append(numbers.sizes(count))
         mesh.points.append(numbers.reals(count * width).reshape(count, width)[:, :3])
     numbers.finish()
@@ -167,7 +172,8 @@ def _cells_4(numbers: _Numbers, entities: dict[tuple[int, int], list[int]], mesh
     physicals: Physicals = defaultdict(list)
     for _ in range(numbers.sizes(4)[0]):
         dimension, entity, kind = numbers.ints(3).tolist()
-        count, (corners, width) = numbers.size(), _shape(kind, place)
+        count = numbers.size()
+        (corners, width) = _shape(kind, place)
         cells = _add_block(mesh, corners, numbers.sizes(count * (1 + width)).reshape(count, 1 + width)[:, 1:])
         for tag in entities.get((dimension, entity), []):
             physicals[dimension, tag].append(cells)
@@ -180,10 +186,12 @@ def _nodes_2(body: bytes, order: str, mesh: RawMesh) -> None:
     count = int(head)
     if order:
         rows = np.frombuffer(body, [("number", order + "i4"), ("point", order + "f8", 3)], count)
-        numbers, points = rows["number"], rows["point"]
+        numbers = rows["number"]
+        points = rows["point"]
     else:
         words = body.split()
-        numbers, points = np.array(words[::4], dtype=np.int64), np.array(words, dtype=float).reshape(count, 4)[:, 1:]
+        numbers = np.array(words[::4], dtype=np.int64)
+        points = np.array(words, dtype=float).reshape(count, 4)[:, 1:]
     mesh.node_numbers.append(numbers.astype(np.int64))
     mesh.points.append(points.astype(float))
 
@@ -209,7 +217,8 @@ def _cells_2(body: bytes, order: str, mesh: RawMesh, place: str) -> Physicals:
 
     physicals: Physicals = defaultdict(list)
     for kind, listed in rows.items():
-        table, corners = np.array(listed, dtype=np.int64), _TYPES[kind][0]
+        table = np.array(listed, dtype=np.int64)
+        corners = _TYPES[kind][0]
         for tag, cells in split_by(np.abs(table[:, 0]), _add_block(mesh, corners, table[:, 1:])):
             if tag:
                 physicals[min(corners - 1, 2), tag].append(cells)

@@ -46,7 +46,8 @@ def _entries(path: Path, parents: tuple[Path, ...]) -> Iterator[Card | str]:
         raise ModelError(f"{path}: the file includes itself. Remove that *INCLUDE.")
     at = 0
     while at < len(lines):
-        line, at = lines[at], at + 1
+        line = lines[at]
+        at = at + 1
         if not line or line.startswith("**"):
             continue
         if not line.startswith("*"):
@@ -54,7 +55,8 @@ def _entries(path: Path, parents: tuple[Path, ...]) -> Iterator[Card | str]:
             continue
         place = f"{path}, line {at}"
         while line.endswith(",") and at < len(lines) and _continues(lines[at]):
-            line, at = line + lines[at], at + 1
+            line = line + lines[at]
+            at = at + 1
         keyword, *rest = items(line)
         options = {_word(key): value.strip() for key, _, value in (item.partition("=") for item in rest)}
         card = Card(place, _word(keyword[1:]), options)

@@ -25,12 +25,13 @@ _ADVICE = "Only the end may be extended and later stages added. Undo the change,
 
 def identity(plan: Plan) -> dict[str, Any]:
     """What a checkpoint's state means: the model with its values converted, its mesh, and its chains."""
-    mesh, found = plan.setting.mesh, {"tables": [_tables(plan.model)], "shortest": np.array(plan.shortest)}
-    found |= {"materials": list(plan.setting.chains), "mesh": [_mesh_digest(plan.model)]}
+    mesh = plan.context.mesh
+    found = {"tables": [_tables(plan.model)], "shortest": np.array(plan.shortest)}
+    found |= {"materials": list(plan.context.chains), "mesh": [_mesh_digest(plan.model)]}
     found["sizes"] = np.array([len(mesh.points), len(mesh.lines), len(mesh.cells[3]), len(mesh.cells[4])])
-    for number, chain in enumerate(plan.setting.chains.values()):
+    for number, chain in enumerate(plan.context.chains.values()):
         found |= {f"chains/{number}/{key}": getattr(chain, key) for key in ("taus", "durations", "fit")}
-        where = windows(plan.model, plan.uses[list(plan.setting.chains)[number]])
+        where = windows(plan.model, plan.uses[list(plan.context.chains)[number]])
         durations = np.linspace(0, where[1], 5)
         found[f"chains/{number}/samples"] = np.array(
             [np.full(5, where[0][0]), durations, chain.law.compliance(np.array(where[0][0]), durations)]
@@ -62,24 +63,27 @@ def find(output: Path) -> Path | None:
 def adopt(plan: Plan, earlier: h5py.File, place: Path) -> bool:
     """Give the plan the checkpoint's chains. False if the model may go on from there but the state cannot."""
     checkpoint = earlier["checkpoint"]
-    model, time = plan.model, float(checkpoint["state/time"][()])
-    old, new = json.loads(checkpoint["tables"].asstr()[0]), json.loads(_tables(model))
+    model = plan.model
+    time = float(checkpoint["state/time"][()])
+    old = json.loads(checkpoint["tables"].asstr()[0])
+    new = json.loads(_tables(model))
     changed = next(_differences(old, new, time), None)
     if changed is None and checkpoint["mesh"].asstr()[0] != _mesh_digest(model):
         changed = "the mesh file"
     stored = {name: checkpoint[f"chains/{k}"] for k, name in enumerate(checkpoint["materials"].asstr()[:])}
     for name, chain in () if changed else stored.items():
         ages, durations, values = chain["samples"][:]
-        if not np.allclose(plan.setting.chains[name].law.compliance(ages, durations), values, rtol=1e-9, atol=0):
+        if not np.allclose(plan.context.chains[name].law.compliance(ages, durations), values, rtol=1e-9, atol=0):
             changed = f"the law of materials.{name}"
     if changed:
         raise ModelError(f"{place}: its checkpoint is of another model: {changed} has changed. {_ADVICE}")
     cause = _obstacle(old, new, time)
     if not cause and (checkpoint["sizes"][:] != identity(plan)["sizes"]).any():
         cause = "the mesh differs"
-    chains, shortest = {}, min(float(checkpoint["shortest"][()]), plan.timeline.gap() or np.inf)
+    chains = {}
+    shortest = min(float(checkpoint["shortest"][()]), plan.timeline.gap() or np.inf)
     for name, arrays in () if cause else stored.items():
-        chain = replace(plan.setting.chains[name], **{key: arrays[key][:] for key in ("taus", "durations", "fit")})
+        chain = replace(plan.context.chains[name], **{key: arrays[key][:] for key in ("taus", "durations", "fit")})
         ages, longest = windows(model, plan.uses[name])
         chains[name] = replace(chain, error=fit_error(chain, ages, shortest, longest))
         if chains[name].error > 1.5 * FIT_SHARE * model.analysis.tolerance:
@@ -87,7 +91,8 @@ def adopt(plan: Plan, earlier: h5py.File, place: Path) -> bool:
     if cause:
         warn(f"{place}: the run starts from the beginning, and not from its checkpoint, since {cause}.")
         return False
-    plan.shortest, plan.setting.chains = shortest, chains
+    plan.shortest = shortest
+    plan.context.chains = chains
     return True
 
 
@@ -95,7 +100,8 @@ def _differences(old: dict[str, Any], new: dict[str, Any], time: float) -> Itera
     """The places of changes that could alter what has been solved, or what was meant to follow."""
     later = {name for stage in new["stages"][1:] if stage not in old["stages"] for name in stage["add"]}
     for kind in sorted((old.keys() | new.keys()) - {"stages", "analysis"}):
-        before, after = old.get(kind, {}), new.get(kind, {})
+        before = old.get(kind, {})
+        after = new.get(kind, {})
         for name in before | after:
             may_be_new = kind in ("materials", "sections", "nodes") or (kind in KINDS and name in later)
             if before.get(name) != after.get(name) and not (may_be_new and name not in before):

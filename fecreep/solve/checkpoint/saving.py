@@ -11,7 +11,7 @@ from typing import Any
 from fecreep.results.writer import Writer
 from fecreep.solve.checkpoint.datasets import datasets
 from fecreep.solve.checkpoint.resume import identity
-from fecreep.solve.stepping.stepper import March
+from fecreep.solve.stepping.stepper import TimeStepper
 
 _INTERVAL = 5.0  # seconds, at least
 _RATIO = 30  # of the time between checkpoints to the time that one takes
@@ -19,9 +19,11 @@ _DISK = 3e8  # bytes a second, until a checkpoint has been timed
 
 
 class Checkpoints:
-    def __init__(self, march: March, writer: Writer, interval: float | None) -> None:
-        self._march, self._writer, self._given = march, writer, interval
-        creeps = [batch.creep for block in march.structure.blocks for batch in block.parts.batches]
+    def __init__(self, stepper: TimeStepper, writer: Writer, interval: float | None) -> None:
+        self._stepper = stepper
+        self._writer = writer
+        self._given = interval
+        creeps = [batch.creep for block in stepper.structure.blocks for batch in block.parts.batches]
         self._asked = False
         self._cost = sum(creep.size + 3 * creep.stress.nbytes for creep in creeps) / _DISK
         self._last: float | None = None
@@ -33,7 +35,7 @@ class Checkpoints:
         if self._asked or now - self._last >= (
             max(_INTERVAL, _RATIO * self._cost) if self._given is None else self._given
         ):
-            self._writer.checkpoint(self._march.summary(), self.contents())
+            self._writer.checkpoint(self._stepper.summary(), self.contents())
             self._last = perf_counter()
             self._cost = self._last - now
         if self._asked:
@@ -41,11 +43,11 @@ class Checkpoints:
 
     @cached_property
     def _identity(self) -> dict[str, Any]:
-        return identity(self._march.plan)
+        return identity(self._stepper.plan)
 
     def contents(self) -> dict[str, Any]:
-        self._march.count_time()
-        return self._identity | dict(datasets(self._march.state(), "state"))
+        self._stepper.count_time()
+        return self._identity | dict(datasets(self._stepper.state(), "state"))
 
     @contextmanager
     def deferring_signals(self) -> Iterator[None]:

@@ -7,11 +7,11 @@ import numpy as np
 
 from fecreep.core.arrays import Floats
 from fecreep.core.errors import for_each, warn
-from fecreep.model.dynamic_references import dynamic_doubts, dynamic_times, dynamics_of, mode_count, responding
+from fecreep.model.dynamic_references import dynamic_times, dynamic_warnings, dynamics_of, mode_count, responding
 from fecreep.results.probes import Probes
 from fecreep.solve.dynamics.fatigue import assess
 from fecreep.solve.dynamics.harmonic import steady_state
-from fecreep.solve.dynamics.linearised import Frozen, frozen
+from fecreep.solve.dynamics.linearised import LinearisedState, frozen
 from fecreep.solve.dynamics.modal import Modal
 from fecreep.solve.dynamics.passage import Crossing
 from fecreep.solve.dynamics.paths import MemberPath, Path, ShellPath
@@ -21,13 +21,16 @@ from fecreep.solve.linear.factors import Factor
 from fecreep.structure.structure import Structure
 
 
-class Survey:
+class DynamicAnalyses:
     def __init__(self, structure: Structure, probes: Probes) -> None:
         """Refuses what is wrong on the mesh, before anything is solved."""
-        self._structure, self._probes, self._model = structure, probes, structure.setting.model
-        model, mesh = self._model, structure.mesh
+        self._structure = structure
+        self._probes = probes
+        self._model = structure.context.model
+        model = self._model
+        mesh = structure.mesh
         self.times = dynamic_times(model)
-        for doubt in dynamic_doubts(model):
+        for doubt in dynamic_warnings(model):
             warn(doubt)
         for kind in ("masses", "harmonics"):
             for name, table in getattr(model, kind).items():
@@ -45,7 +48,8 @@ class Survey:
         self, time: float, probed: Floats, new_factor: Callable[[], Factor], earlier: list[dict[str, Any]]
     ) -> dict[str, Any]:
         """The findings in the committed state, which stays as it is. Miner's sums go on from the `earlier` ones."""
-        model, found = self._model, dict[str, Any](time=np.array(time))
+        model = self._model
+        found = dict[str, Any](time=np.array(time))
         values = dict(zip(model.probes, probed, strict=True))
         with frozen(self._structure, time, new_factor) as state:
             vibration = Vibration(state, count) if (count := mode_count(model)) else None
@@ -68,8 +72,9 @@ class Survey:
                 f"dynamics.times: the run ends at {time:g}, so there is nothing for {missed[0]:g}. Give earlier times."
             )
 
-    def _forced(self, state: Frozen, vibration: Vibration | None, present: dict[str, float]) -> dict[str, Any]:
-        model, response = self._model, Response(state, self._probes)
+    def _forced(self, state: LinearisedState, vibration: Vibration | None, present: dict[str, float]) -> dict[str, Any]:
+        model = self._model
+        response = Response(state, self._probes)
         damping = dynamics_of(model).damping
         modal = Modal(response, vibration, damping) if vibration and damping else None
         found: dict[str, Any] = {"probe_names": response.names, "present": np.array(list(present.values()))}
@@ -97,7 +102,9 @@ class Survey:
         for (name, now), changes in zip(present.items(), extremes, strict=True):
             if not (material := self._model.materials.get(self._probes.materials.get(f"probes.{name}", ""))):
                 continue
-            low, high, strength = now + changes.min(), now + changes.max(), material._cracks_at(self._model.units)
+            low = now + changes.min()
+            high = now + changes.max()
+            strength = material._cracks_at(self._model.units)
             remedy = "To see what it does, apply the axles as loads of a stage."
             if strength and (now < 0 < high or now < strength(np.array(np.inf)) < high):
                 warn(f"passages.{passage}: it takes '{name}' to a tension of {high:.4g}, but opens no crack. {remedy}")

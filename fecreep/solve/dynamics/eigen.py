@@ -52,15 +52,18 @@ def lowest(inverse: Inverse, mass: csr_array, count: int) -> tuple[Floats, Float
         if _lanczos(others, mass, 1, _ROUGH, seed)[0][0] >= values[-1] * (1 - 1e-6):
             break
         more = _lanczos(others, mass, min(seed, 4), _ACCURACY, seed)
-        values, vectors = np.append(values, more[0]), np.hstack([vectors, more[1]])
+        values = np.append(values, more[0])
+        vectors = np.hstack([vectors, more[1]])
         order = np.argsort(values)[:count]
-        values, vectors = values[order], vectors[:, order]
+        values = values[order]
+        vectors = vectors[:, order]
     return values, vectors
 
 
 def _lanczos(inverse: Inverse, mass: csr_array, count: int, tolerance: float, seed: int) -> tuple[Floats, Floats]:
     operator = LinearOperator(mass.shape, inverse, dtype=float)
-    start, room = np.random.default_rng(seed).normal(size=mass.shape[0]), count + max(count + 1, 11)
+    start = np.random.default_rng(seed).normal(size=mass.shape[0])
+    room = count + max(count + 1, 11)
     try:  # with a shift, ARPACK takes only the shape of its first argument
         values, vectors = eigsh(operator, count, mass, sigma=0, OPinv=operator, v0=start, ncv=room, tol=tolerance)
     except ArpackError:

@@ -37,7 +37,8 @@ def by_curve(curve: list[tuple[float, float]], cutoff: float | None, ranges: Flo
 
 def by_stuessi(law: Stuessi, ranges: Floats, means: Floats) -> Floats:
     """The damage of each cycle: equations 3, 1 and 2 of Stüssi (1956), each solved backwards."""
-    strength, tops = law.strength, means + ranges / 2
+    strength = law.strength
+    tops = means + ranges / 2
     notch = law.notch + (1 - law.notch) * means / strength  # eq. 3: the notched top stress over the smooth one
 
     def refuse(outside: np.ndarray, cause: str) -> None:
@@ -51,7 +52,8 @@ def by_stuessi(law: Stuessi, ranges: Floats, means: Floats) -> Floats:
 
     def alternating(top: Floats) -> Floats:
         """The amplitude about no mean stress that does the same harm to a smooth bar, by eq. 1."""
-        amplitude, reserve = np.maximum(top / notch - means, 0), strength * (strength - means)
+        amplitude = np.maximum(top / notch - means, 0)
+        reserve = strength * (strength - means)
         return amplitude * reserve / np.maximum(reserve - amplitude * means, 1e-300)
 
     refuse(alternating(means) > law.endurance, "has a mean that alone is beyond the endurance at this notch")
@@ -66,7 +68,8 @@ def assess(
     if np.isnan(present):
         cause = f"what '{fatigue.probe}' reads is not there at time {time:g}"
         raise ModelError(f"{place}.probe: {cause}. Choose dynamics.times at which it stands.")
-    spectrum, stresses = [], [present]
+    spectrum = []
+    stresses = [present]
     for name, count in fatigue.traffic.items():
         options = []
         for turns in crossings[name].turns[fatigue.probe]:
@@ -84,7 +87,8 @@ def assess(
             stresses += [present + turns.min(), present + turns.max()]
         spectrum.append(max(options, key=lambda rows: (rows[:, 3].sum(), rows[:, 0].max(initial=0))))
     rows = np.concatenate(spectrum)
-    period, damage = fatigue.period or year, rows[:, 3].sum()
+    period = fatigue.period or year
+    damage = rows[:, 3].sum()
     return {
         "stress": np.array([min(stresses), max(stresses)]),
         "spectrum": rows[np.argsort(-rows[:, 0])],

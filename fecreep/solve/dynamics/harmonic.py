@@ -12,17 +12,20 @@ from fecreep.solve.dynamics.response import Response
 
 def steady_state(place: str, harmonic: Harmonic, response: Response, modal: Modal) -> dict[str, Floats]:
     structure = response.state.structure
-    nodes, loads = structure.mesh.select(harmonic.at, f"{place}.at"), np.zeros(structure.free.shape)
-    if not structure.alive[nodes].all():
-        where = structure.mesh.describe(nodes[structure.alive[nodes].argmin()])
+    nodes = structure.mesh.select(harmonic.at, f"{place}.at")
+    loads = np.zeros(structure.free.shape)
+    if not structure.active_nodes[nodes].all():
+        where = structure.mesh.describe(nodes[structure.active_nodes[nodes].argmin()])
         raise ModelError(f"{place}.at: nothing stands at {where} at time {response.state.time:g}. Choose another.")
     loads[nodes] = [getattr(harmonic, key) for key in FORCES]
     response.refuse_unmet(loads)
-    frequencies, natural = harmonic._frequencies(structure.setting.model.units), modal.omegas / (2 * np.pi)
+    frequencies = harmonic._frequencies(structure.context.model.units)
+    natural = modal.omegas / (2 * np.pi)
     if harmonic.sweep:  # which is not to step over a peak
         peaks = (natural[:, None] * (1 + modal.damping[:, None] * [-2, -1, -0.5, 0, 0.5, 1, 2])).ravel()
         frequencies = np.union1d(frequencies, peaks[(peaks > frequencies[0]) & (peaks < frequencies[-1])])
-    omegas, shares = 2 * np.pi * frequencies[:, None], modal.static_shapes @ loads.ravel()
+    omegas = 2 * np.pi * frequencies[:, None]
+    shares = modal.static_shapes @ loads.ravel()
     stiffness = modal.omegas**2 - omegas**2 + 2j * modal.damping * modal.omegas * omegas
     static = response.to_loads(loads)
     rest = static - shares @ modal.values

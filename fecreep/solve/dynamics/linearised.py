@@ -15,27 +15,29 @@ from fecreep.elements.beam.shapes import BeamShapes
 from fecreep.materials.unloading import Unloading
 from fecreep.solve.dynamics.unbonded import Unbonded
 from fecreep.solve.linear.factors import Factor
-from fecreep.solve.linear.solver import Singular, Solver
+from fecreep.solve.linear.solver import LinearSolver, Singular
 from fecreep.structure.structure import Structure
 
 Flexibility = Callable[[Floats], Floats]  # from loads (nodes, 6) to displacements
 
 
 @contextmanager
-def frozen(structure: Structure, time: float, new_factor: Callable[[], Factor]) -> Iterator["Frozen"]:
-    instant, plastic = Step(time, time), structure.beams.plastic if structure.beams else None
-    groups = [fibres for block in structure.solids for batch in block.parts.fibred for fibres in batch.fibres]
-    rules, yields = [fibres.rule for fibres in groups], bool(plastic and plastic.possible)
+def frozen(structure: Structure, time: float, new_factor: Callable[[], Factor]) -> Iterator["LinearisedState"]:
+    instant = Step(time, time)
+    plastic = structure.beams.plastic if structure.beams else None
+    groups = [fibres for block in structure.solids for batch in block.parts.fibre_batches for fibres in batch.fibres]
+    rules = [fibres.inelastic for fibres in groups]
+    yields = bool(plastic and plastic.possible)
     structure.hold(instant)
     try:
         for fibres in groups:
-            fibres.rule = Unloading(fibres.rule, fibres.stress, fibres.tangent, fibres.moduli)
+            fibres.inelastic = Unloading(fibres.inelastic, fibres.stress, fibres.tangent, fibres.moduli)
         if plastic:
             plastic.possible = False
-        yield Frozen(structure, time, new_factor)
+        yield LinearisedState(structure, time, new_factor)
     finally:
-        for fibres, rule in zip(groups, rules, strict=True):
-            fibres.rule = rule
+        for fibres, inelastic in zip(groups, rules, strict=True):
+            fibres.inelastic = inelastic
         if plastic:
             plastic.possible = yields
         structure.hold(instant)
@@ -43,21 +45,24 @@ def frozen(structure: Structure, time: float, new_factor: Callable[[], Factor]) 
             tendons.resume()
 
 
-class Frozen:
+class LinearisedState:
     """`stressed` feels the present forces in any geometry. `static` is what a run would do with a small load."""
 
     def __init__(self, structure: Structure, time: float, new_factor: Callable[[], Factor]) -> None:
-        self.structure, self.time, self._new_factor = structure, time, new_factor
+        self.structure = structure
+        self.time = time
+        self._new_factor = new_factor
         structure.hold(Step(time, time))
-        terms, idle = structure.stiffness().terms, structure.idle
+        terms = structure.stiffness().terms
+        idle = structure.idle
         self._plain = Stiffness(terms) if structure.geometry == "linear" else None
         if self._plain:
             terms = terms + structure.stress_stiffness(self._plain).terms
         self._tangent = Stiffness([term for term in terms if term not in idle.terms()] + idle.faint_terms())
         structure.hold(Step(time, time))
-        self._memento = structure.memento()
+        self._snapshot = structure.snapshot()
         if beams := structure.beams:
-            self.axes = beams.motion.frames.copy()
+            self.axes = beams.kinematics.frames.copy()
             self.to_ends = statics.to_ends(self.axes, beams.offsets)
             self.shapes = BeamShapes(beams.lines.lengths, beams.centres, *beams.end_strains())
             self.flexibility = beams.flexibility.copy()
@@ -65,7 +70,7 @@ class Frozen:
 
     def rewind(self) -> None:
         """Forget the last trial."""
-        self.structure.recall(self._memento)
+        self.structure.rollback(self._snapshot)
 
     def move(self, displacements: Floats) -> None:
         """Put a small movement on trial."""
@@ -81,8 +86,10 @@ class Frozen:
 
     def stressed(self, tied: Mask) -> list[tuple[Mask, Flexibility]]:
         """For each family of free freedoms that neither the stiffness nor `tied` (6, 6) joins to another."""
-        meeting = np.any([tied, self._unbonded.meeting(), *(term.meeting for _, term in self._tangent.terms)], axis=0)
-        parts = [free for kinds in families(np.asarray(meeting)) if (free := self.structure.free & kinds).any()]
+        dof_coupling = np.any(
+            [tied, self._unbonded.dof_coupling(), *(term.dof_coupling for _, term in self._tangent.terms)], axis=0
+        )
+        parts = [free for kinds in families(np.asarray(dof_coupling)) if (free := self.structure.free & kinds).any()]
         shared = len(parts) == 1 and not self._plain
         return [(free, self.static if shared else self._inverse(self._tangent, free)) for free in parts]
 
@@ -91,7 +98,8 @@ class Frozen:
         return self._inverse(self._plain or self._tangent, self.structure.free)
 
     def _inverse(self, stiffness: Stiffness, free: Mask) -> Flexibility:
-        structure, solver = self.structure, Solver(self._new_factor(), 0.0)
+        structure = self.structure
+        solver = LinearSolver(self._new_factor(), 0.0)
         if not free.any():
             return np.zeros_like
         solver.reset(free, 1)

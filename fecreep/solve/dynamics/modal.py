@@ -19,7 +19,9 @@ class Modal:
     """The products of nodal loads with `shapes` drive the modes, and those with `static_shapes` are their shares."""
 
     def __init__(self, response: Response, vibration: Vibration, damping: list[float]) -> None:
-        self.omegas, self._all, self._names = vibration.omegas, vibration.all, response.names
+        self.omegas = vibration.omegas
+        self._all = vibration.all
+        self._names = response.names
         self.damping = np.array(damping)[np.arange(len(self.omegas)).clip(max=len(damping) - 1)]
         self.values = response.to_modes(vibration)
         self.shapes = vibration.shapes.reshape(len(self.omegas), -1)

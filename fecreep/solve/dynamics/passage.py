@@ -13,8 +13,12 @@ from fecreep.solve.dynamics.paths import GAP, STATIONS, Path
 from fecreep.solve.dynamics.response import Response
 
 _MOST_VALUES = 30_000_000  # of one history: its steps, times its probes and modes
-_FIRST, _LAST = 100, 16  # steps in a period of the lowest mode that the path excites, and of the highest
-_FADED, _LONGEST = 3.0, 50  # free vibration is followed until it is down to exp(-3), or for so many periods
+# steps in a period of the lowest mode that the path excites, and of the highest
+_FIRST = 100
+_LAST = 16
+# free vibration is followed until it is down to exp(-3), or for so many periods
+_FADED = 3.0
+_LONGEST = 50
 _SHOWN = 1000  # stretches of a history, of which each keeps its two extremes
 
 
@@ -24,10 +28,13 @@ class Crossing:
     def __init__(
         self, place: str, passage: Passage, path: Path, response: Response, modal: Modal | None, counted: set[str]
     ) -> None:
-        model = response.state.structure.setting.model
-        self._place, self._path, self._names = place, path, response.names
+        model = response.state.structure.context.model
+        self._place = place
+        self._path = path
+        self._names = response.names
         self._behind, self._weights = passage._train()
-        self.speeds, lines = passage._speeds(model.units), response.along(path)
+        self.speeds = passage._speeds(model.units)
+        lines = response.along(path)
         self.turns: dict[str, list[Floats]] = {name: [] for name in counted}
         self._heads = self._positions(lines)
         self._static = self._summed(lines)
@@ -42,7 +49,8 @@ class Crossing:
             self._note(self._static)
             return
         assert modal
-        self._modal, loads = modal, path.loads(response.state)
+        self._modal = modal
+        loads = path.loads(response.state)
         self._forces, shares = self._summed(loads @ modal.shapes.T), self._summed(loads @ modal.static_shapes.T)
         self._rest = self._static - modal.values.T @ shares
         sizes = np.abs(self._forces).max(1)
@@ -53,7 +61,8 @@ class Crossing:
 
     def _positions(self, lines: Floats) -> Floats:
         """Of the head: evenly spread, and wherever an axle stands on a jump or a peak of an influence line."""
-        distance, length = self._path.distance, self._path.length
+        distance = self._path.distance
+        length = self._path.length
         peaks = distance[np.append(np.nan_to_num(lines).argmin(0), np.nan_to_num(lines).argmax(0))]
         corners = np.concatenate([self._path.corners, peaks, np.array([-GAP, 1 + GAP]) * length])
         span = length + self._behind.max()
@@ -68,7 +77,8 @@ class Crossing:
 
     def _summed(self, lines: Floats) -> Floats:
         """(columns, positions) under the whole train, from (stations, columns) under a unit axle."""
-        distance, total = self._path.distance, np.zeros((lines.shape[1], len(self._heads)))
+        distance = self._path.distance
+        total = np.zeros((lines.shape[1], len(self._heads)))
         for behind, weight in zip(self._behind, self._weights, strict=True):
             # An axle on the very end has left, whatever the rounding, as one on the very start has arrived.
             on = slice(*np.searchsorted(self._heads, behind + self._path.length * (np.arange(2) - GAP / 2)))
@@ -77,7 +87,8 @@ class Crossing:
 
     def _clock(self, speed: float) -> tuple[Floats, float]:
         """Even times from just before the first axle arrives until the vibration has died down, and their step."""
-        omegas, damping = self._modal.omegas[self._excited], self._modal.damping[self._excited]
+        omegas = self._modal.omegas[self._excited]
+        damping = self._modal.damping[self._excited]
         periods = 2 * np.pi / omegas
         step = min(periods[0] / _FIRST, periods[-1] / _LAST, self._pace / speed)
         after = min(_FADED / max(float((damping * omegas).min()), 1e-300), _LONGEST * periods[0])
@@ -93,20 +104,26 @@ class Crossing:
             forces = _resampled(clock * speed, self._heads, self._forces[self._excited])
             rows = zip(forces, modal.omegas[self._excited], modal.damping[self._excited], strict=True)
             moves, accelerations = np.array([oscillate(row, step, *mode) for row, *mode in rows]).swapaxes(0, 1)
-            values, times = modal.values[self._excited].T, np.union1d(clock[2:], self._heads[1:] / speed)
+            values = modal.values[self._excited].T
+            times = np.union1d(clock[2:], self._heads[1:] / speed)
             history = _resampled(times, clock, values @ moves) + _resampled(times * speed, self._heads, self._rest)
             yield times, history, np.abs(values @ accelerations).max(1)
 
     def _sweep(self, moving: np.ndarray) -> None:
         count = len(self._names)
-        extremes, accelerations = [], []
-        worst, critical, shown = np.full(count, -1.0), np.full(count, np.nan), np.full((count, 2 * _SHOWN, 2), np.nan)
+        extremes = []
+        accelerations = []
+        worst = np.full(count, -1.0)
+        critical = np.full(count, np.nan)
+        shown = np.full((count, 2 * _SHOWN, 2), np.nan)
         for speed, (times, history, acceleration) in zip(self.speeds, self._histories(), strict=True):
             extremes.append(np.stack([history.min(1), history.max(1)], axis=1))
             accelerations.append(np.where(moving, acceleration, np.nan))
             self._note(history)
             for probe in np.flatnonzero((peaks := np.abs(extremes[-1]).max(1)) > worst):
-                worst[probe], critical[probe], shown[probe] = peaks[probe], speed, _thinned(times, history[probe])
+                worst[probe] = peaks[probe]
+                critical[probe] = speed
+                shown[probe] = _thinned(times, history[probe])
         self.results |= {"speeds": self.speeds, "extremes": np.stack(extremes, axis=1)}
         self.results |= {"acceleration": np.array(accelerations).T, "critical_speed": critical, "history": shown}
 
@@ -122,7 +139,8 @@ class Crossing:
 
         A probe jumps where an axle passes its section, but no mode feels that.
         """
-        speed, omega = self.speeds[-1], self._modal.omegas[-1]
+        speed = self.speeds[-1]
+        omega = self._modal.omegas[-1]
         smooth = np.diff(self._heads) > 3 * GAP * self._path.length
         rest = np.pad((np.diff(self._rest) * smooth).cumsum(1), ((0, 0), (1, 0)))
         clock, step = self._clock(speed)

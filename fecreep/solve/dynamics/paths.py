@@ -9,7 +9,7 @@ from fecreep.core.arrays import Floats, Indices
 from fecreep.core.errors import ModelError
 from fecreep.mesh.mesh import NEAR, Mesh, spot
 from fecreep.model.dynamics import Passage
-from fecreep.solve.dynamics.linearised import Frozen
+from fecreep.solve.dynamics.linearised import LinearisedState
 
 STATIONS = 500  # the fewest along a path
 _FEWEST = 4  # in an element
@@ -24,7 +24,7 @@ class Path:
     distance: Floats
     corners: Floats
 
-    def loads(self, state: Frozen) -> csr_array:
+    def loads(self, state: LinearisedState) -> csr_array:
         """(stations, freedoms of all nodes)."""
         raise NotImplementedError
 
@@ -34,7 +34,8 @@ class Path:
         spans = np.diff(joints)
         counts = 2 * np.ceil(np.maximum(STATIONS * spans / length, _FEWEST) / 2).astype(int)
         even = np.concatenate([a + h * np.arange(n) / n for a, h, n in zip(joints, spans, counts, strict=False)])
-        jumps, gap = np.unique(np.concatenate([[0, length], jumps])), GAP * length
+        jumps = np.unique(np.concatenate([[0, length], jumps]))
+        gap = GAP * length
         jumps = jumps[np.diff(jumps, prepend=-length) > 10 * gap]
         self.corners = (jumps[:, None] + [-gap, gap]).ravel()[1:-1]
         clear = np.searchsorted(jumps, even + 10 * gap) == np.searchsorted(jumps, even - 10 * gap)
@@ -55,10 +56,14 @@ class MemberPath(Path):
 
     def __init__(self, place: str, passage: Passage, mesh: Mesh, sections: list[tuple[int, float]]) -> None:
         """`sections` are the elements and fractions that probes read."""
-        names, lines, self._left = passage.members or [], mesh.lines, float(np.mean(passage.wheels))
+        names = passage.members or []
+        lines = mesh.lines
+        self._left = float(np.mean(passage.wheels))
         chains = [np.arange(len(lines))[mesh.chain(name, f"{place}.members")] for name in names]
         tips = [(lines.nodes[chain[0], 0], lines.nodes[chain[-1], 1]) for chain in chains]
-        node, pieces, senses = tips[0][0 if len(tips) == 1 or tips[0][1] in tips[1] else 1], [], []
+        node = tips[0][0 if len(tips) == 1 or tips[0][1] in tips[1] else 1]
+        pieces = []
+        senses = []
         for number, (chain, (first, last)) in enumerate(zip(chains, tips, strict=True)):
             if node not in (first, last):
                 cause = f"'{names[number]}' does not begin where '{names[number - 1]}' ends, so an axle would fall off"
@@ -66,7 +71,8 @@ class MemberPath(Path):
             sense, node = (1, last) if node == first else (-1, first)
             pieces.append(chain[::sense])
             senses.append(np.full(len(chain), sense))
-        order, onward = np.concatenate(pieces), np.concatenate(senses)
+        order = np.concatenate(pieces)
+        onward = np.concatenate(senses)
         joints = np.append(0, lines.lengths[order].cumsum())
         jumps = list(joints[np.cumsum([len(chain) for chain in chains])])
         for element, fraction in sections:
@@ -75,17 +81,18 @@ class MemberPath(Path):
         self._mark(joints, np.array(jumps))
         on = np.searchsorted(joints[1:-1], self.distance)
         share = (self.distance - joints[on]) / lines.lengths[order[on]]
-        self.elements, self._onward = order[on], onward[on]
+        self.elements = order[on]
+        self._onward = onward[on]
         self.fractions = np.where(self._onward > 0, share, 1 - share)
 
-    def local_loads(self, state: Frozen) -> Floats:
+    def local_loads(self, state: LinearisedState) -> Floats:
         """(stations, 6): the axle as a force and a moment on the member's axis."""
         axes = state.axes[self.elements]
         left = np.cross(-_DOWN, axes[:, 0] * self._onward[:, None])
         arms = self._left * left / np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-9)
         return np.hstack([axes @ _DOWN, np.einsum("nij,nj->ni", axes, np.cross(arms, _DOWN))])
 
-    def loads(self, state: Frozen) -> csr_array:
+    def loads(self, state: LinearisedState) -> csr_array:
         structure = state.structure
         ends = np.einsum("nij,ni->nj", state.shapes.at(self.elements, self.fractions), self.local_loads(state))
         forces = ends.reshape(-1, 2, 6) @ state.to_ends[self.elements]
@@ -101,7 +108,8 @@ class ShellPath(Path):
         import shapely  # slow to import
 
         self._points = mesh.points if mesh.perfect is None else mesh.perfect
-        near, numbers = NEAR * mesh.size, [mesh.shells[name] for name in passage.shells or ()]
+        near = NEAR * mesh.size
+        numbers = [mesh.shells[name] for name in passage.shells or ()]
         own = {corners: np.flatnonzero(np.isin(cells.owner, numbers)) for corners, cells in mesh.cells.items()}
         self._kinds = np.concatenate([np.full(len(cells), corners) for corners, cells in own.items()])
         self._cells = np.concatenate(list(own.values()))
@@ -109,12 +117,15 @@ class ShellPath(Path):
         polygons = shapely.polygons(outlines[..., :2])
         upright = shapely.area(polygons) <= 1e-4 * np.ptp(outlines, axis=1).max(1) ** 2
         tree = shapely.STRtree(np.where(upright, None, polygons))
-        points, wheels = np.array(passage.points, float), np.array(passage.wheels)
+        points = np.array(passage.points, float)
+        wheels = np.array(passage.wheels)
         steps = np.diff(points, axis=0)
-        plans, reach = np.linalg.norm(steps[:, :2], axis=1), np.append(0, np.linalg.norm(steps, axis=1).cumsum())
+        plans = np.linalg.norm(steps[:, :2], axis=1)
+        reach = np.append(0, np.linalg.norm(steps, axis=1).cumsum())
         if plans.min() <= near:
             raise ModelError(f"{place}.points: two lie above each other, and no axle can go there. Remove one.")
-        lefts, joints = np.cross(-_DOWN, steps) / plans[:, None], [reach]
+        lefts = np.cross(-_DOWN, steps) / plans[:, None]
+        joints = [reach]
         for k, ends in enumerate(pairwise(points)):
             for line in (shapely.linestrings((np.array(ends) + y * lefts[k])[:, :2]) for y in wheels):
                 crossings = shapely.get_coordinates(shapely.intersection(line, polygons[tree.query(line)]))
@@ -130,9 +141,10 @@ class ShellPath(Path):
             cause = f"a wheel at {spot(np.round(self._places[off[0]], 5))} is off the shells that the path names"
             raise ModelError(f"{place}.points: {cause}. Move the points or the wheels, or name more shells.")
         order = np.lexsort((np.abs(outlines[under, :, 2].mean(1) - self._places[found, 2]), found))
-        self._under, self._wheels = under[order][np.diff(found[order], prepend=-1) > 0], len(wheels)
+        self._under = under[order][np.diff(found[order], prepend=-1) > 0]
+        self._wheels = len(wheels)
 
-    def loads(self, state: Frozen) -> csr_array:
+    def loads(self, state: LinearisedState) -> csr_array:
         shape = len(self.distance), state.structure.free.size
         matrix = csr_array(shape)
         for block in state.structure.shells:
@@ -158,6 +170,7 @@ def _shares(corners: Floats, places: Floats) -> Floats:
     for _ in range(12):
         slopes = np.stack([first + twist * b, second + twist * a], axis=2)
         change = np.linalg.solve(slopes, (places - origin - first * a - second * b - twist * a * b)[..., None])
-        a, b = a + change[:, 0], b + change[:, 1]
+        a = a + change[:, 0]
+        b = b + change[:, 1]
     shares = np.hstack([np.ones_like(a), a, b, a * b]) @ factors
     return np.where(np.abs(shares) < 1e-12, 0, shares)

@@ -8,7 +8,7 @@ from fecreep.model.analysis import MEMBER_FORCES
 from fecreep.model.dynamic_references import responding
 from fecreep.results.members import reported
 from fecreep.results.probes import Probes
-from fecreep.solve.dynamics.linearised import Frozen
+from fecreep.solve.dynamics.linearised import LinearisedState
 from fecreep.solve.dynamics.mass import POINTS, WEIGHTS
 from fecreep.solve.dynamics.paths import MemberPath, Path
 from fecreep.solve.dynamics.vibration import Vibration
@@ -19,9 +19,11 @@ _SMALL = 1e-7  # the size of a trial, as an angle or a strain
 class Response:
     """`names` are the probes that respond, and `noise` is what rounding gives them for a unit movement."""
 
-    def __init__(self, state: Frozen, probes: Probes) -> None:
-        self.state, self._probes, structure = state, probes, state.structure
-        model = structure.setting.model
+    def __init__(self, state: LinearisedState, probes: Probes) -> None:
+        self.state = state
+        self._probes = probes
+        structure = state.structure
+        model = structure.context.model
         self.names = responding(model)
         self._columns = [list(model.probes).index(name) for name in self.names]
         self._tendons = any(model.probes[name].tendon for name in self.names)
@@ -63,9 +65,10 @@ class Response:
 
     def _sensitivity(self, column: int, element: int) -> Floats:
         """(6,): how a probe follows the forces of its section while the nodes are held."""
-        state, beams = self.state, self.state.structure.beams
+        state = self.state
+        beams = self.state.structure.beams
         assert beams
-        probe = state.structure.setting.model.probes[self.names[column]]
+        probe = state.structure.context.model.probes[self.names[column]]
         found = np.zeros(6)
         if probe.quantity in MEMBER_FORCES and not probe.part:
             found = reported(np.eye(6))[:, MEMBER_FORCES.index(probe.quantity)]
@@ -85,7 +88,8 @@ class Response:
 
     def along(self, path: Path) -> Floats:
         """(stations, probes): the influence lines of a unit axle."""
-        state, matrix = self.state, path.loads(self.state)
+        state = self.state
+        matrix = path.loads(self.state)
         shape = state.structure.free.shape
         self.refuse_unmet((np.random.default_rng(0).uniform(1, 2, matrix.shape[0]) @ matrix).reshape(shape))
         loaded = np.unique(matrix.indices)
@@ -101,7 +105,9 @@ class Response:
 
     def to_modes(self, vibration: Vibration) -> Floats:
         """(modes, probes): their values in each mode, whose loads are its own inertia."""
-        state, squares, lines = self.state, vibration.omegas**2, self.state.structure.mesh.lines
+        state = self.state
+        squares = vibration.omegas**2
+        lines = self.state.structure.mesh.lines
         modes = zip(vibration.shapes, vibration.momenta, squares, strict=True)
         values = np.array([self.to(shape, square * momentum) for shape, momentum, square in modes])
         for column, (element, fraction, sensitivity) in self._sections.items():

@@ -30,7 +30,9 @@ class Unbonded:
             return forces, gather([tendons.disagreement() * tendons.anchored for tendons in structure.tendons])
 
         sizes = _NUDGE * gather([tendons.anchored for tendons in structure.tendons])
-        still, pulls, lacks = trial(0 * sizes), [], []
+        still = trial(0 * sizes)
+        pulls = []
+        lacks = []
         for size, stresses in zip(sizes, np.diag(sizes), strict=True):
             forces, lack = trial(stresses)
             pulls.append(csr_array((still[0] - forces)[None] / size))
@@ -40,7 +42,7 @@ class Unbonded:
         self._pulls = vstack(pulls, format="csr")
         self._rates = np.linalg.solve(np.array(lacks).T, np.diag([rate for *_, rate in self._loose]))
 
-    def meeting(self) -> Mask:
+    def dof_coupling(self) -> Mask:
         """(6, 6): which kinds of freedom they tie together."""
         pulled = np.isin(np.arange(6), self._pulls.indices % 6 if self._loose else [])
         return np.outer(pulled, pulled)

@@ -7,7 +7,7 @@ import numpy as np
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import ModelError, warn
 from fecreep.solve.dynamics.eigen import lowest_among
-from fecreep.solve.dynamics.linearised import Flexibility, Frozen
+from fecreep.solve.dynamics.linearised import Flexibility, LinearisedState
 from fecreep.solve.dynamics.mass import Mass
 from fecreep.solve.modes import leading, normalised
 
@@ -27,20 +27,23 @@ def _within(free: Mask, flexibility: Flexibility, loads: Floats) -> Floats:
 class Vibration:
     """`omegas` are in rad/s. `shapes` (modes, nodes, 6) have a unit modal mass. They may be `all` that there are."""
 
-    def __init__(self, state: Frozen, count: int) -> None:
-        self.state, self.mass = state, Mass(state)
-        structure, matrix = state.structure, self.mass.matrix
+    def __init__(self, state: LinearisedState, count: int) -> None:
+        self.state = state
+        self.mass = Mass(state)
+        structure = state.structure
+        matrix = self.mass.matrix
         heavy = np.count_nonzero(matrix.diagonal()[structure.free.ravel()])
         if not heavy:
             remedy = "Give unit_weight to what stands then, or add [masses] at nodes that are free."
             if structure.beams and (structure.beams.sizes == 1).any():
                 remedy += ' A cable vibrates between its ends only under geometry = "large".'
             raise ModelError(f"dynamics: at time {state.time:g} no node that can move has any mass. {remedy}")
-        parts = state.stressed(self.mass.meeting())
+        parts = state.stressed(self.mass.dof_coupling())
         modes = lowest_among(
             [(partial(_within, free, moves), matrix[free.ravel()][:, free.ravel()]) for free, moves in parts], count
         )
-        self.omegas, self.all = np.sqrt([value for value, *_ in modes]), len(modes) < count or count >= heavy
+        self.omegas = np.sqrt([value for value, *_ in modes])
+        self.all = len(modes) < count or count >= heavy
         self.shapes = np.array([_spread(parts[k][0], vector) for _, k, vector in modes])
         self.momenta = np.array([matrix @ shape.ravel() for shape in self.shapes]).reshape(self.shapes.shape)
         for omega, shape in zip(self.omegas, self.shapes, strict=True):
@@ -50,7 +53,8 @@ class Vibration:
         self._check_mesh()
 
     def results(self) -> dict[str, Floats]:
-        matrix, size = self.mass.matrix, self.state.structure.mesh.size
+        matrix = self.mass.matrix
+        size = self.state.structure.mesh.size
         sway = np.tile(np.eye(6)[0], len(self.shapes[0]))
         total = float(sway @ (matrix @ sway))
         modes = np.array([normalised(shape, size) for shape in self.shapes])
@@ -65,11 +69,15 @@ class Vibration:
 
     def _check_mesh(self) -> None:
         structure = self.state.structure
-        for block in (block for block in structure.solids if len(block.live)):
+        for block in (block for block in structure.solids if len(block.active_ids)):
             shell = block is not structure.beams
-            owners = (block.cells if shell else block.lines).owner[block.live]  # type: ignore[union-attr]
+            owners = (block.cells if shell else block.lines).owner[block.active_ids]  # type: ignore[union-attr]
             for number, (omega, shape) in enumerate(zip(self.omegas, self.shapes, strict=True), 1):
-                errors = self._cell_errors(block.nodes[block.live], shape) if shell else self._line_errors(omega, shape)
+                errors = (
+                    self._cell_errors(block.nodes[block.active_ids], shape)
+                    if shell
+                    else self._line_errors(omega, shape)
+                )
                 if errors.sum() > _COARSE:
                     kind = "shells" if shell else "members"
                     name = list(getattr(structure.mesh, kind))[np.bincount(owners, errors).argmax()]
@@ -77,7 +85,7 @@ class Vibration:
                     break
 
     def _advice(self, name: str, number: int, omega: float) -> str:
-        member = self.state.structure.setting.model.members.get(name)
+        member = self.state.structure.context.model.members.get(name)
         cause = f"from mode {number} on, frequencies may be off by more than {_COARSE:.0%}"
         if member and member.type != "beam":
             remedy = 'Ask for fewer modes, or make it a beam or a cable of more divisions under geometry = "large".'
@@ -86,19 +94,22 @@ class Vibration:
 
     def _line_errors(self, omega: float, shape: Floats) -> Floats:
         """What each element would yield between held nodes under its own inertia, which its static shapes lack."""
-        state, beams = self.state, self.state.structure.beams
+        state = self.state
+        beams = self.state.structure.beams
         assert beams
-        live, lengths = beams.live, beams.lines.lengths[beams.live, None]
-        ends = (shape[beams.nodes[live]] @ state.to_ends[live].swapaxes(1, 2)).reshape(-1, 12, 1)
-        middles = (state.shapes.at(live, np.full(len(live), 0.5)) @ ends)[:, :3, 0]
-        own, masses = np.einsum("nii->ni", state.flexibility[live, 1]), self.mass.sections[live, :1, 0]
+        active_ids = beams.active_ids
+        lengths = beams.lines.lengths[beams.active_ids, None]
+        ends = (shape[beams.nodes[active_ids]] @ state.to_ends[active_ids].swapaxes(1, 2)).reshape(-1, 12, 1)
+        middles = (state.shapes.at(active_ids, np.full(len(active_ids), 0.5)) @ ends)[:, :3, 0]
+        own = np.einsum("nii->ni", state.flexibility[active_ids, 1])
+        masses = self.mass.sections[active_ids, :1, 0]
         softness = own[:, [0, 3, 4]] * lengths**2 / 12
         softness[:, 1:] += own[:, [2, 1]] * lengths**4 / 720
-        hanging = np.isin(live, beams.cables.live) & (beams.basic[live, 0] > 0)
-        softness[hanging, 1:] = lengths[hanging] ** 2 / 12 / beams.basic[live[hanging], :1]
+        hanging = np.isin(active_ids, beams.cables.active_ids) & (beams.basic[active_ids, 0] > 0)
+        softness[hanging, 1:] = lengths[hanging] ** 2 / 12 / beams.basic[active_ids[hanging], :1]
         shares = omega**2 * masses * softness / 2
         # An element that would resonate alone has modes that are missing, however little its nodes move.
-        resonates = shares[:, :: 2 if state.structure.setting.model.analysis.plane else 1].max(1) > 0.4
+        resonates = shares[:, :: 2 if state.structure.context.model.analysis.plane else 1].max(1) > 0.4
         return (shares * masses * lengths * middles**2).sum(1) + resonates
 
     def _cell_errors(self, nodes: Indices, shape: Floats) -> Floats:

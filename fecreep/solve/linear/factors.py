@@ -35,12 +35,14 @@ class Pardiso:
     name = "pardiso"
 
     def __init__(self, threads: int) -> None:
-        self._library, self._threads = ctypes.CDLL(_mkl_path()), threads
+        self._library = ctypes.CDLL(_mkl_path())
+        self._threads = threads
         if sys.platform == "linux" and "MKL_THREADING_LAYER" not in os.environ:
             with suppress(OSError):  # numba's threads are GNU's, and a second pool would spin while they work
                 ctypes.CDLL("libgomp.so.1", ctypes.RTLD_GLOBAL)
                 self._library.MKL_Set_Threading_Layer(3)
-        self._handle, self._options = np.zeros(64, np.int64), np.zeros(64, np.int32)
+        self._handle = np.zeros(64, np.int64)
+        self._options = np.zeros(64, np.int32)
         # Our own options; nested dissection; count the factor's entries; indices from 0.
         self._options[[0, 1, 17, 34]] = 1, 2, -1, 1
         self._upper = csr_array(np.ones((1, 1)))
@@ -57,7 +59,8 @@ class Pardiso:
 
     def analyse(self, upper: csr_array) -> None:
         self._call(-1)
-        self._upper, self._options[17] = upper, -1
+        self._upper = upper
+        self._options[17] = -1
         self._call(11)
         self.entries = int(self._options[17]) if self._options[17] > 0 else int(self._options[16]) * 128
 
@@ -102,10 +105,12 @@ class Cholmod:
         import cvxopt
         import cvxopt.cholmod
 
-        self._cvxopt, self._threads = cvxopt, threads
+        self._cvxopt = cvxopt
+        self._threads = threads
 
     def analyse(self, upper: csr_array) -> None:
-        dense, rows = self._cvxopt.matrix, np.repeat(np.arange(upper.shape[0]), np.diff(upper.indptr))
+        dense = self._cvxopt.matrix
+        rows = np.repeat(np.arange(upper.shape[0]), np.diff(upper.indptr))
         # The rows of the upper triangle are the columns of the lower one, in the same order.
         self._lower = self._cvxopt.spmatrix(1.0, dense(upper.indices.astype(int)), dense(rows), upper.shape)
         self._factor = self._cvxopt.cholmod.symbolic(self._lower)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fecreep.assembly.stiffness import Stiffness
-from fecreep.assembly.triangle import Triangle
+from fecreep.assembly.triangle import UpperTriangle
 from fecreep.core import memory
 from fecreep.core.arrays import Floats, Mask
 from fecreep.core.errors import AnalysisError
@@ -25,13 +25,14 @@ class Singular(Exception):
     """The matrix is not positive definite."""
 
 
-class Solver:
+class LinearSolver:
     def __init__(self, factor: Factor, accuracy: float) -> None:
         """`accuracy` is the error allowed in the energy norm, beside the largest step so far."""
-        self.factor, self._accuracy = factor, accuracy
+        self.factor = factor
+        self._accuracy = accuracy
         self.factorisations = self.substitutions = 0
         self.softest = 1.0  # about the least eigenvalue of the matrix scaled to a unit diagonal
-        self.foretold = 0.0  # the work of the last loads, as the factor alone would have it
+        self.predicted_work = 0.0  # the work of the last loads, as the factor alone would have it
         self.work = 0.0  # of the largest step so far
 
     def reset(self, free: Mask, room: int, steady: bool = True) -> None:
@@ -39,7 +40,10 @@ class Solver:
 
         The least eigenvalue of a `steady` one stays about what it was.
         """
-        self._free, self._triangle, self._factored, self._steady = free, Triangle(free), False, steady
+        self._free = free
+        self._triangle = UpperTriangle(free)
+        self._factored = False
+        self._steady = steady
         self._subspace = Subspace(len(free), room, apart=steady)
 
     def _decompose(self, stiffness: Stiffness, shifts: Sequence[float] = (0.0,)) -> bool:
@@ -70,7 +74,8 @@ class Solver:
         return mode
 
     def factorise(self, stiffness: Stiffness) -> None:
-        known, self._factored = self._factored, False
+        known = self._factored
+        self._factored = False
         if not self._decompose(stiffness):
             raise Singular
         if not known:
@@ -79,7 +84,8 @@ class Solver:
                 raise Singular
         if not self._steady:
             self._subspace.clear()
-        self._factored, self._wasted = True, 0
+        self._factored = True
+        self._wasted = 0
         self._cost = 6 + self.factor.entries / len(self._diagonal) / 6  # of a factorisation, in iterations
 
     def softest_mode(self, stiffness: Stiffness) -> Floats:
@@ -107,18 +113,23 @@ class Solver:
         fresh = not self._factored
         if fresh:
             self.factorise(stiffness)
-        subspace, used, last = self._subspace, 0, False
+        subspace = self._subspace
+        used = 0
+        last = False
         right = subspace.dots(loads)
         while True:
             sizes, shapes = np.linalg.eigh(subspace.project(stiffness))
             if not (fresh or self._steady) and sizes.min(initial=0) < 0:  # instability or rounding: a factor tells
                 self.factorise(stiffness)
-                fresh, right, last = True, right[:, :0], False
+                fresh = True
+                right = right[:, :0]
+                last = False
                 continue
             sizes = np.where(sizes > 1e-14 * sizes.max(1, initial=0, keepdims=True), sizes, np.inf)
             modal = np.einsum("fj,fjk->fk", subspace.families @ right, shapes) / sizes
             coefficients = subspace.families.T @ np.einsum("fjk,fk->fj", shapes, modal)
-            solution, work = subspace.combine(coefficients), max(self.work, float(np.vdot(right, coefficients)))
+            solution = subspace.combine(coefficients)
+            work = max(self.work, float(np.vdot(right, coefficients)))
             if last:
                 break
             residual = loads - stiffness.times(solution) if subspace.size else loads  # fixed freedoms are ignored
@@ -130,11 +141,12 @@ class Solver:
                 self.factorise(stiffness)
                 fresh = True
                 if not subspace.size:
-                    right, residual = right[:, :0], loads
+                    right = right[:, :0]
+                    residual = loads
             direction = self.substitute(residual)
             energies = subspace.families @ np.einsum("ni,ni->i", direction, residual)
             energy = float(energies.sum())
-            self.foretold = self.foretold if used else energy
+            self.predicted_work = self.predicted_work if used else energy
             if not energy > 0:
                 break
             if subspace.size == subspace.room:

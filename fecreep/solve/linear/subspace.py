@@ -19,7 +19,8 @@ class Subspace:
     def __init__(self, nodes: int, room: int, apart: bool) -> None:
         """Unless they may be kept `apart`, all freedoms are one family."""
         self._vectors = np.empty((room, nodes, 6))
-        self.size, self.room = 0, room
+        self.size = 0
+        self.room = room
         self.families: Floats = np.eye(6) if apart else np.ones((1, 6))  # 1 where a freedom belongs to a family
         self._projected: dict[Term, Floats] = {}  # (6, room, room): the share of each kind of freedom
         self._recent: list[Floats] = []  # the last solutions, as coefficients (6, room)
@@ -30,7 +31,7 @@ class Subspace:
         for _, term in stiffness.terms:
             if term not in self._projected:
                 if len(self.families) > 1:
-                    self.families = families(term.meeting | (self.families.T @ self.families > 0)).astype(float)
+                    self.families = families(term.dof_coupling | (self.families.T @ self.families > 0)).astype(float)
                 self._projected[term] = np.zeros((6, self.room, self.room))
                 for k in range(self.size):
                     self._extend(term, k)
@@ -63,7 +64,8 @@ class Subspace:
         return total
 
     def clear(self) -> None:
-        self.size, self._recent = 0, []
+        self.size = 0
+        self._recent = []
 
     def remember(self, coefficients: Floats) -> None:
         self._recent = [self._padded(coefficients), *self._recent[: self.room // 3]]
@@ -78,7 +80,8 @@ class Subspace:
         solutions = np.stack([current, *self._recent], axis=-1)
         solutions = solutions[self.families.argmax(1)][self.families.argmax(0)]  # families may have merged since
         basis = np.linalg.qr(solutions)[0]
-        kept, turned = basis.shape[2], basis.swapaxes(1, 2)
+        kept = basis.shape[2]
+        turned = basis.swapaxes(1, 2)
         self._vectors[:kept] = [self.combine(basis[:, :, k]) for k in range(kept)]
         for projected in self._projected.values():
             projected[:, :kept, :kept] = turned @ projected @ basis
@@ -93,10 +96,18 @@ def _dots(vectors: Floats, rows: Indices, values: Floats, products: Floats) -> N
         v = vectors[k]
         for n in range(len(rows)):
             row = np.uint64(rows[n])
-            s0, s1, s2 = s0 + v[row, 0] * values[n, 0], s1 + v[row, 1] * values[n, 1], s2 + v[row, 2] * values[n, 2]
-            s3, s4, s5 = s3 + v[row, 3] * values[n, 3], s4 + v[row, 4] * values[n, 4], s5 + v[row, 5] * values[n, 5]
-        products[0, k], products[1, k], products[2, k] = s0, s1, s2
-        products[3, k], products[4, k], products[5, k] = s3, s4, s5
+            s0 = s0 + v[row, 0] * values[n, 0]
+            s1 = s1 + v[row, 1] * values[n, 1]
+            s2 = s2 + v[row, 2] * values[n, 2]
+            s3 = s3 + v[row, 3] * values[n, 3]
+            s4 = s4 + v[row, 4] * values[n, 4]
+            s5 = s5 + v[row, 5] * values[n, 5]
+        products[0, k] = s0
+        products[1, k] = s1
+        products[2, k] = s2
+        products[3, k] = s3
+        products[4, k] = s4
+        products[5, k] = s5
 
 
 @kernel
@@ -104,7 +115,8 @@ def _combine(vectors: Floats, weights: Floats, total: Floats) -> None:
     """weights[k] repeats the six coefficients of a direction. Memory delivers four directions at once the fastest."""
     count, width = weights.shape
     for piece in prange((len(total) + width - 1) // width):
-        first, length = np.uint64(width * piece), np.uint64(min(width, len(total) - width * piece))
+        first = np.uint64(width * piece)
+        length = np.uint64(min(width, len(total) - width * piece))
         for i in range(length):
             total[first + i] = 0.0
         for k in range(count % 4):

@@ -6,12 +6,12 @@ from scipy.sparse.linalg import LinearOperator, eigs, gmres, splu
 
 from fecreep.assembly.stiffness import Stiffness
 from fecreep.core.arrays import Floats, Mask
-from fecreep.solve.linear.solver import Singular, Solver
+from fecreep.solve.linear.solver import LinearSolver, Singular
 
 _WATCHED = 6  # eigenvalues
 
 
-def solve(solver: Solver, stiffness: Stiffness, loads: Floats, free: Mask) -> Floats:
+def solve(solver: LinearSolver, stiffness: Stiffness, loads: Floats, free: Mask) -> Floats:
     """By the symmetric part, with GMRES for the rest. If that part is not definite, by a factor of the whole."""
     skew = stiffness.skew
     try:
@@ -32,15 +32,16 @@ def solve(solver: Solver, stiffness: Stiffness, loads: Floats, free: Mask) -> Fl
     except Singular:
         if not skew:
             raise
-    return Whole(stiffness, free).solve(loads)
+    return LUFactor(stiffness, free).solve(loads)
 
 
-class Whole:
+class LUFactor:
     """An LU factor of the whole tangent, scaled to a unit diagonal."""
 
     def __init__(self, stiffness: Stiffness, free: Mask) -> None:
         assert stiffness.skew
-        self._free, matrices = free, []
+        self._free = free
+        matrices = []
         for factor, term in stiffness.terms + stiffness.skew.terms:
             counts = np.zeros(len(free) + 1, np.int64)
             counts[term.pattern.rows + 1] = np.diff(term.pattern.starts)

@@ -7,10 +7,10 @@ from fecreep.core.arrays import Floats
 from fecreep.core.errors import AnalysisError, NoConvergence, warn
 from fecreep.core.state import State
 from fecreep.core.step import Step
-from fecreep.model.sequence import Change
+from fecreep.model.sequence import StageChange
 from fecreep.solve.linear.factors import Factor
-from fecreep.solve.linear.solver import SINGULAR, Singular, Solver
-from fecreep.solve.nonlinear.newton import Failure, Newton
+from fecreep.solve.linear.solver import SINGULAR, LinearSolver, Singular
+from fecreep.solve.nonlinear.newton import Newton, StepFailure
 from fecreep.structure.structure import Structure
 
 _ILL_CONDITIONED = 1e-10
@@ -19,19 +19,20 @@ _MOST_ROUNDS = 60
 
 class Equilibrium:
     def __init__(self, structure: Structure, factor: Factor) -> None:
-        self.structure, self._tolerance = structure, structure.setting.model.analysis.tolerance
+        self.structure = structure
+        self._tolerance = structure.context.model.analysis.tolerance
         accuracy = max(3e-3 * self._tolerance, 1e-11)
-        self.solver = Solver(factor, accuracy)
+        self.solver = LinearSolver(factor, accuracy)
         self.newton = Newton(structure, self.solver, accuracy)
         self._weights = np.repeat([1, 1 / structure.mesh.size], 3)  # of forces and moments
         self.restraint = 0.0  # the sum of the forces that the step has had to balance
 
-    def restage(self, change: Change, until: float) -> bool:
+    def restage(self, change: StageChange, until: float) -> bool:
         structure = self.structure
         if rebuilt := structure.restage(change, until):
             # Beams and all that is nonlinear have a new matrix in every step, which makes each direction dear.
-            lines = len(structure.beams.live) if structure.beams else 0
-            lasting = structure.linear and sum(len(shells.live) for shells in structure.shells) > 4 * lines
+            lines = len(structure.beams.active_ids) if structure.beams else 0
+            lasting = structure.linear and sum(len(shells.active_ids) for shells in structure.shells) > 4 * lines
             self.solver.reset(structure.free, 64 if lasting else 12, steady=structure.linear)
         return rebuilt
 
@@ -55,15 +56,17 @@ class Equilibrium:
         try:
             self._solve(step, after)
         except NoConvergence as trouble:  # within an element or a material, also on the way back from a failure
-            raise Failure(False, str(trouble)) from None
+            raise StepFailure(False, str(trouble)) from None
 
     def _solve(self, step: Step, after: bool) -> None:
-        structure, beams = self.structure, self.structure.beams
+        structure = self.structure
+        beams = self.structure.beams
         movement = structure.begin(step, after)
-        pose = structure.start.moved(movement) if structure.linear else structure.start
+        configuration = structure.start.moved(movement) if structure.linear else structure.start
         if (guess := structure.guess()) is not None:
-            pose, movement = pose.moved(guess + movement), np.zeros_like(movement)
-        residual = structure.unbalanced(pose)
+            configuration = configuration.moved(guess + movement)
+            movement = np.zeros_like(movement)
+        residual = structure.unbalanced(configuration)
         loose = self._check_idle(residual) or bool(beams and beams.cables.fresh and structure.geometry != "linear")
         self.restraint = float(np.ones(len(residual)) @ np.abs(structure.internal) @ self._weights)
         if structure.linear:
@@ -71,7 +74,7 @@ class Equilibrium:
         else:
             try:
                 self.newton.follow(movement, residual, divisible=not step.length, loose=loose)
-            except Failure as failure:
+            except StepFailure as failure:
                 if failure.at_once and not step.length and not failure.carried:
                     self._check_mechanism(structure.stiffness(pull=1e-3 * loose))
                 raise
@@ -81,7 +84,8 @@ class Equilibrium:
 
     def _settle_tendons(self, step: Step) -> None:
         """Mend the guess of relaxation and of the forces of unbonded tendons, until the structure bears it out."""
-        structure, tendons = self.structure, self.structure.tendons
+        structure = self.structure
+        tendons = self.structure.tendons
         guesses: list[tuple[Floats, Floats]] = []
         ends = np.cumsum([len(some.guess) for some in tendons])[:-1]
         while True:
@@ -93,9 +97,9 @@ class Equilibrium:
             guesses.append((np.concatenate([some.guess / some.anchored for some in tendons]), lack))
             for some, guess in zip(tendons, np.split(_anderson(guesses), ends), strict=True):
                 some.guess = guess * some.anchored
-            if structure.beams and structure.beams.tendons.profiles:
+            if structure.beams and structure.beams.tendons.paths:
                 structure.beams.linearise()
-            residual = structure.unbalanced(structure.pose)
+            residual = structure.unbalanced(structure.configuration)
             if structure.linear:
                 self._balance(residual)
             else:
@@ -138,10 +142,10 @@ class Equilibrium:
                 self._check_mechanism(stiffness)
                 raise
             if self.solver.softest > _ILL_CONDITIONED:
-                structure.balanced(structure.pose.moved(correction))
+                structure.balanced(structure.configuration.moved(correction))
                 return
             # The elements' own forces are more exact than their sum in a matrix, so they can refine a solution.
-            residual = structure.unbalanced(structure.pose.moved(correction))
+            residual = structure.unbalanced(structure.configuration.moved(correction))
             if np.abs(correction).max() <= 0.1 * self._tolerance * np.abs(structure.displacements).max():
                 return
         cause = "its stiffnesses differ so much that rounding spoils the answer"

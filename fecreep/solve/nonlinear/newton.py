@@ -4,17 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fecreep.assembly.configuration import Pose
+from fecreep.assembly.configuration import Configuration
 from fecreep.assembly.stiffness import Stiffness
 from fecreep.core.arrays import Floats, Mask
 from fecreep.core.errors import NoConvergence
 from fecreep.core.state import State
 from fecreep.model.geometry import FREEDOMS
 from fecreep.solve.linear import unsymmetric
-from fecreep.solve.linear.solver import Singular, Solver
+from fecreep.solve.linear.solver import LinearSolver, Singular
 from fecreep.structure.structure import Structure
 
-_MOST, _MOST_LOOSE = 25, 300  # iterations
+# iterations
+_MOST = 25
+_MOST_LOOSE = 300
 _FINEST = 1e-4  # of the share of a jump that has been carried
 _FIRST = 1e-3  # the share of a jump under which a loose structure finds its shape
 _BALANCED = 1e-8  # of the forces. Where all has yielded and nothing moves, no work tells how small a residual is
@@ -24,7 +26,7 @@ _ADRIFT = {"linear": 1, "second-order": 1, "large": 20}  # a movement in one ste
 
 
 @dataclass
-class Failure(Exception):
+class StepFailure(Exception):
     """The step has no equilibrium near its start that Newton's method can find, or no stable one."""
 
     unstable: bool
@@ -36,10 +38,12 @@ class Failure(Exception):
 
 
 class Newton:
-    def __init__(self, structure: Structure, solver: Solver, accuracy: float) -> None:
-        self._structure, self._solver, self._accuracy = structure, solver, accuracy
+    def __init__(self, structure: Structure, solver: LinearSolver, accuracy: float) -> None:
+        self._structure = structure
+        self._solver = solver
+        self._accuracy = accuracy
         self._geometric = structure.geometry != "linear"
-        self._inexact = any(block.parts.drifts for block in structure.solids)
+        self._inexact = any(block.parts.inexact_tangent for block in structure.solids)
         self._work = 0.0  # the largest of a step so far
         self.iterations = 0  # of the last step
         self.restraint = np.zeros(6)  # the sum of the forces with which the last imposed movement began
@@ -50,22 +54,31 @@ class Newton:
         A `loose` structure has cables or joints that get their stiffness only from the forces that they will find.
         After a failure the structure is left in its last stable state.
         """
-        structure, carried, growth = self._structure, 0.0, 2.0
+        structure = self._structure
+        carried = 0.0
+        growth = 2.0
         # Such a structure finds its shape under a small share, since nothing watches the path on which it gets there.
         share = _FIRST if loose and divisible and structure.firm.any() else 1.0
-        self.iterations, steadied, unstable = 0, False, False
+        self.iterations = 0
+        steadied = False
+        unstable = False
         while carried < 1:
-            pose, memento, target = structure.pose, structure.memento(), min(carried + share, 1.0)
+            configuration = structure.configuration
+            snapshot = structure.snapshot()
+            target = min(carried + share, 1.0)
             try:
                 rise = target - carried
                 self.converge((1 - target) * residual, rise * movement, target, loose, steadied, rise / target)
                 share = 1.0 if loose else (target - carried) * growth
-                carried, growth, loose, steadied = target, 2.0, False, False
-            except Failure as failure:
+                carried = target
+                growth = 2.0
+                loose = False
+                steadied = False
+            except StepFailure as failure:
                 steadied = not (steadied or loose) and self._geometric and bool(self._slack().any())
                 if divisible or steadied:
-                    structure.warm(carried, memento)
-                    structure.unbalanced(pose)
+                    structure.warm(carried, snapshot)
+                    structure.unbalanced(configuration)
                 if steadied:
                     unstable |= failure.unstable  # slack cables can stall the iteration just short of such a share
                     continue
@@ -73,7 +86,8 @@ class Newton:
                 if not divisible or (failure.at_once and not loose) or target - carried < max(_FINEST * carried, 1e-12):
                     failure.carried = carried
                     raise
-                share, growth = 0.3 * (target - carried), 1.0
+                share = 0.3 * (target - carried)
+                growth = 1.0
 
     def converge(
         self, spared: Floats | float, movement: Floats, warming: float,
@@ -84,21 +98,28 @@ class Newton:
         If it is `loose` or `steadied`, the iteration begins as if the cables were taut, and is given more time.
         It adds that `share` of all that a jump has brought by its end.
         """
-        structure, self._spared, patient = self._structure, spared, loose or steadied
+        structure = self._structure
+        self._spared = spared
+        patient = loose or steadied
         self._number = self._leans = 0
-        estimate, earlier = 0.0, None
-        flow, flowed = structure.flow, structure.flow.strains() if structure.flow else []
+        estimate = 0.0
+        earlier = None
+        flow = structure.flow
+        flowed = structure.flow.strains() if structure.flow else []
         try:
             pull = 1e-3 * patient
-            stiffness, began = structure.stiffness(pull), structure.pose
+            stiffness = structure.stiffness(pull)
+            began = structure.configuration
             if structure.warm(warming, None):
                 structure.unbalanced(began)
             forced = stiffness.times(movement) if movement.any() else movement
             first = residual = structure.residual - spared - forced * structure.free
-            work, self.restraint = max(self._work, 1e-10 * float(np.vdot(movement, forced))), np.abs(forced).sum(0)
+            work = max(self._work, 1e-10 * float(np.vdot(movement, forced)))
+            self.restraint = np.abs(forced).sum(0)
             for self._number in range(_MOST_LOOSE if patient else _MOST):
                 if patient and self._number and self._lean(stiffness, first):
-                    residual, stiffness = structure.residual - spared, structure.stiffness(pull)
+                    residual = structure.residual - spared
+                    stiffness = structure.stiffness(pull)
                     continue
                 self._solver.work = 1e-4 * work
                 if self._inexact:
@@ -107,44 +128,49 @@ class Newton:
                 energy = float(np.vdot(correction, residual))
                 self.iterations += 1
                 if self._number == 0:
-                    predicted, estimate, correction = energy, self._solver.foretold, correction + movement
+                    predicted = energy
+                    estimate = self._solver.predicted_work
+                    correction = correction + movement
                 careful = patient or not self._geometric or self._number >= (1 if flow else 4)
                 move = _mixed(correction, residual, *earlier) if earlier and self._number >= 3 else correction
                 slope = float(np.vdot(move, residual)) if careful and not (self._number == 0 and movement.any()) else 0
-                unbalanced, (residual, length) = residual, self._search(move, slope)
+                unbalanced = residual
+                (residual, length) = self._search(move, slope)
                 earlier = (correction, unbalanced, length * move) if self._inexact and not patient else None
                 if self._number == 0:
-                    guess = structure.pose
+                    guess = structure.configuration
                     work = max(work, abs(energy) * length)
                 elif self._number == 1 and flow and flow.flows(flowed):  # the first tangent knew of no yielding
-                    guess, predicted = structure.pose, 0.0
+                    guess = structure.configuration
+                    predicted = 0.0
                 # An old factor misjudges the work of this residual about as it did that of the last one.
-                misjudged, estimate = max(1, abs(energy) / max(estimate, 1e-300)), self._solver.energy(residual)
+                misjudged = max(1, abs(energy) / max(estimate, 1e-300))
+                estimate = self._solver.energy(residual)
                 error = misjudged * estimate
                 stalled = self._size(correction) <= 1e-12 * self._size(structure.displacements)
                 stalled |= bool(flow) and self._force(residual) <= _BALANCED * self._force(structure.internal)
                 done = pull < 1e-8 and (error <= self._accuracy**2 * work or stalled)
                 if flow and (where := flow.runaway(flowed, share, 1 if done else 30) or structure.collapse()):
-                    raise Failure(True, where, mode=structure.pose.increment - began.increment)
+                    raise StepFailure(True, where, mode=structure.configuration.increment - began.increment)
                 if done:
                     break
-                if self._slack().any() and self._size(structure.pose.increment) > _ADRIFT[structure.geometry]:
-                    raise Failure(True, "where slack cables no longer hold the structure")
+                if self._slack().any() and self._size(structure.configuration.increment) > _ADRIFT[structure.geometry]:
+                    raise StepFailure(True, "where slack cables no longer hold the structure")
                 pull *= 0.3 if length > 0.3 else 0.8
                 stiffness = structure.stiffness(pull)
             else:
                 node, freedom = np.unravel_index(np.abs(correction * residual).argmax(), residual.shape)
-                raise Failure(False, f"at {structure.mesh.describe(int(node))} in {FREEDOMS[freedom]}")
+                raise StepFailure(False, f"at {structure.mesh.describe(int(node))} in {FREEDOMS[freedom]}")
             self._number = -1
             if collapse := structure.collapse():
-                raise Failure(True, collapse, mode=structure.pose.increment - began.increment)
+                raise StepFailure(True, collapse, mode=structure.configuration.increment - began.increment)
             if self._geometric:
                 self._judge(began, guess, first, predicted, loose)
             self._work = max(work, self._work) if not loose else self._work or work
         except Singular:
-            raise Failure(True, at_once=self._number == 0) from None
+            raise StepFailure(True, at_once=self._number == 0) from None
         except NoConvergence as trouble:
-            raise Failure(False, str(trouble)) from None
+            raise StepFailure(False, str(trouble)) from None
 
     def _slack(self) -> Mask:
         return self._structure.beams.cables.slack if self._structure.beams else np.zeros(0, bool)
@@ -154,7 +180,9 @@ class Newton:
 
         It falls the way that it is pushed. If it is not pushed, it must be caught both ways.
         """
-        structure, slack, start = self._structure, self._slack().copy(), self._structure.pose
+        structure = self._structure
+        slack = self._slack().copy()
+        start = self._structure.configuration
         if not (self._geometric and slack.any() and structure.firm.any()):
             return False
         try:
@@ -186,16 +214,20 @@ class Newton:
 
     def _search(self, correction: Floats, slope: float) -> tuple[Floats, float]:
         """Move along a correction. Given its `slope`, the work of the residual on it, do not overshoot by much."""
-        structure, start = self._structure, self._structure.pose
+        structure = self._structure
+        start = self._structure.configuration
         if not np.isfinite(correction).all():
             raise NoConvergence("because a correction is not finite")
-        length, (low, low_slope) = 1.0, (0.0, slope)
+        length = 1.0
+        (low, low_slope) = (0.0, slope)
         if slope > 0 and self._geometric:
             length = min(1.0, 0.2 / max(self._size(correction), 1e-300))
         if slope > 0 and structure.flow:  # by a tangent that has yielded, it may be far too long
             reach = (2 if self._number else 100) * self._size(structure.displacements)
             length = min(length, reach / max(self._size(correction), 1e-300) if reach > 1e-8 else 1)
-        memento, high, high_slope = structure.memento() if slope > 0 else None, length, -np.inf
+        snapshot = structure.snapshot() if slope > 0 else None
+        high = length
+        high_slope = -np.inf
         for attempt in range(30):
             try:
                 residual = structure.unbalanced(start.moved(length * correction)) - self._spared
@@ -203,8 +235,10 @@ class Newton:
             except NoConvergence:
                 if slope <= 0 or attempt >= 4:
                     raise
-                structure.recall(memento)
-                high, high_slope, length = length, -np.inf, (low + length) / 2
+                structure.rollback(snapshot)
+                high = length
+                high_slope = -np.inf
+                length = (low + length) / 2
                 continue
             if not np.isfinite(found):
                 raise NoConvergence("because a force is not finite")
@@ -216,25 +250,26 @@ class Newton:
             length = low + (high - low) * float(np.clip(low_slope / (low_slope - high_slope), 0.2, 0.8))
         return residual, length
 
-    def _judge(self, began: Pose, guess: Pose, first: Floats, predicted: float, loose: bool) -> None:
+    def _judge(self, began: Configuration, guess: Configuration, first: Floats, predicted: float, loose: bool) -> None:
         """Raise Failure unless the equilibrium is stable, and on the branch on which the step began."""
-        structure, beams = self._structure, self._structure.beams
+        structure = self._structure
+        beams = self._structure.beams
         if beams and beams.buckled.any():
-            raise Failure(True, f"between the nodes of '{beams.member(int(beams.buckled.argmax()))}'")
+            raise StepFailure(True, f"between the nodes of '{beams.member(int(beams.buckled.argmax()))}'")
         firm = structure.firm[:, None]  # cables alone have only one equilibrium, however far away it is
-        moved = self._size((structure.pose.increment - began.increment) * firm)
-        missed = self._size((structure.pose.increment - guess.increment) * firm)
+        moved = self._size((structure.configuration.increment - began.increment) * firm)
+        missed = self._size((structure.configuration.increment - guess.increment) * firm)
         try:
             ending = self.definite(structure.stiffness(), first)
         except Singular:
-            raise Failure(True, on_path=missed <= 0.01 * moved) from None
+            raise StepFailure(True, on_path=missed <= 0.01 * moved) from None
         if loose or moved <= max(
             0.02 * self._size(structure.displacements * firm), 2 * _PLAY * bool(self._leans), 1e-6
         ):
             return
         # A large move is trusted only if the tangents at both its ends foretell it.
         if missed > 0.25 * moved or (predicted > 1e-6 * self._work and not 0.4 < ending / predicted < 2.5):
-            raise Failure(True)
+            raise StepFailure(True)
 
     def definite(self, stiffness: Stiffness, loads: Floats) -> float:
         """Raise Singular unless the tangent is stable. Gives the work that some loads would do on it."""
@@ -244,7 +279,7 @@ class Newton:
             self._solver.factorise(stiffness)
             return self._solver.energy(loads)
         except Singular:
-            if not stiffness.skew or (whole := unsymmetric.Whole(stiffness, self._structure.free)).diverges():
+            if not stiffness.skew or (whole := unsymmetric.LUFactor(stiffness, self._structure.free)).diverges():
                 raise
             return float(np.vdot(whole.solve(loads), loads))
 
@@ -257,7 +292,8 @@ class Newton:
 
 def _mixed(correction: Floats, residual: Floats, last: Floats, last_residual: Floats, moved: Floats) -> Floats:
     """By an inexact tangent, corrections shrink at a steady rate. The last one tells their sum (Anderson 1965)."""
-    change, gain = correction - last, residual - last_residual
+    change = correction - last
+    gain = residual - last_residual
     if (size := float(np.vdot(change, gain))) <= 0:
         return correction
     move = correction - np.clip(np.vdot(correction, gain) / size, -4, 1) * (moved + change)

@@ -13,23 +13,30 @@ _GROWTH = 4.0
 _MOST_FORCED = 500
 
 
-class Control:
+class StepController:
     """Proposes steps and judges them. `error` is always a share of the error that a step is allowed."""
 
     def __init__(self, shortest: float, timeline: Timeline, unforeseen: bool = False) -> None:
         """`shortest` suits the linear laws just after a jump. Creep at an `unforeseen` rate may need far less."""
-        self.shortest, self._resolution, self._unforeseen = shortest, 100 * timeline.resolution, unforeseen
+        self.shortest = shortest
+        self._resolution = 100 * timeline.resolution
+        self._unforeseen = unforeseen
         self.before: tuple[float, ...] = ()  # the last steps since a jump
         self._length = self._first = shortest
-        self._jumped, self._growth = 0.0, _GROWTH
+        self._jumped = 0.0
+        self._growth = _GROWTH
         self._forced = 0
 
     def jump(self, time: float) -> None:
-        self.before, self._length, self._jumped = (), self._first, time
+        self.before = ()
+        self._length = self._first
+        self._jumped = time
 
     def cut(self, step: Step, tolerance: float) -> bool:
         """Shorten a step that has failed, unless it already tells the time of the failure closely enough."""
-        self._length, self._growth, self.before = 0.35 * step.length, 1.0, step.before
+        self._length = 0.35 * step.length
+        self._growth = 1.0
+        self.before = step.before
         least = self._finest(step) if self._unforeseen else max(1e-6 * self.shortest, self._resolution)
         return step.length > max(0.3 * tolerance * (step.start - self._jumped), least)
 
@@ -37,10 +44,10 @@ class Control:
         """The least step that rounding allows, which near time 0 is very short."""
         return max(1e-12 * abs(step.start), 1e-20 * self._resolution)
 
-    def propose(self, time: float, event: float) -> Step:
-        count = np.ceil((event - time) / self._length - 0.05)
-        length = (event - time) / max(count, 1) if count <= 3 else self._length  # no sliver before the event
-        return Step(time, event if count <= 1 else time + length, self.before, time - self._jumped)
+    def propose(self, time: float, point: float) -> Step:
+        count = np.ceil((point - time) / self._length - 0.05)
+        length = (point - time) / max(count, 1) if count <= 3 else self._length  # no sliver before the event
+        return Step(time, point if count <= 1 else time + length, self.before, time - self._jumped)
 
     def accepts(self, step: Step, error: float) -> bool:
         """A step that is already the shortest is taken all the same: creep soon forgets so brief an error."""
@@ -95,16 +102,17 @@ class Control:
         self._forced = state["forced"]
 
 
-class FixedSteps(Control):
+class FixedSteps(StepController):
     """A given number of steps, even in log(1 + t / shortest), where t counts from the last jump."""
 
     def __init__(self, shortest: float, timeline: Timeline, count: int) -> None:
         super().__init__(shortest, timeline)
         self._length = self._first = np.inf
-        spans, jumped = [], timeline.start
-        for event, later in pairwise(timeline.events):
-            jumped = event.time if event.jumps else jumped
-            spans.append((jumped, *np.log1p((np.array([event.time, later.time]) - jumped) / shortest)))
+        spans = []
+        jumped = timeline.start
+        for point, later in pairwise(timeline.breakpoints):
+            jumped = point.time if point.jumps else jumped
+            spans.append((jumped, *np.log1p((np.array([point.time, later.time]) - jumped) / shortest)))
         if count < len(spans):
             cause = f"{count} steps cannot hit all {len(spans)} stages, times and points of histories"
             raise ModelError(f"analysis.steps: {cause}. Give at least {len(spans)}, or remove the key.")
@@ -118,17 +126,18 @@ class FixedSteps(Control):
         ]
         self._times = np.concatenate([*inner, [np.inf]])
 
-    def propose(self, time: float, event: float) -> Step:
+    def propose(self, time: float, point: float) -> Step:
         planned = float(self._times[np.searchsorted(self._times, time, side="right")])
-        return Step(time, min(planned, event, time + self._length), self.before, time - self._jumped)
+        return Step(time, min(planned, point, time + self._length), self.before, time - self._jumped)
 
     def accepts(self, step: Step, error: float) -> bool:
         self.before = (step.length, *self.before[:1])
-        self._length, self._growth = self._length * self._growth, min(1.5 * self._growth, _GROWTH)
+        self._length = self._length * self._growth
+        self._growth = min(1.5 * self._growth, _GROWTH)
         return True
 
 
-class Scales:
+class StressScales:
     """What an error of stress is compared with: the largest stress that its material has had so far."""
 
     def __init__(self) -> None:

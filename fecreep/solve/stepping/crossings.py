@@ -30,6 +30,7 @@ def up_to_peak(step: Step, measure: Measure) -> Step:
     """The step, or the part of it up to a peak above zero."""
     from scipy.optimize import minimize_scalar
 
-    bounds, options = (step.start, step.end), {"xatol": 3e-3 * step.length}
+    bounds = (step.start, step.end)
+    options = {"xatol": 3e-3 * step.length}
     peak = minimize_scalar(lambda time: -measure(replace(step, end=time)), bounds=bounds, options=options)
     return replace(step, end=float(peak.x)) if peak.fun < 0 else step

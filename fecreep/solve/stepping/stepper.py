@@ -12,22 +12,22 @@ from fecreep.core.errors import AnalysisError, warn
 from fecreep.core.state import State, copy_into
 from fecreep.core.step import Step
 from fecreep.model.geometry import FREEDOMS
-from fecreep.model.sequence import Change
+from fecreep.model.sequence import StageChange
 from fecreep.preprocess.chains import FIT_SHARE
-from fecreep.results.failure_monitor import Excess, Watch
+from fecreep.results.failure_monitor import Exceedance, FailureMonitor
 from fecreep.results.fields import Fields
 from fecreep.results.overstress import Overstress
 from fecreep.results.probes import Probes
 from fecreep.results.writer import Writer
-from fecreep.solve.dynamics.analyses import Survey
+from fecreep.solve.dynamics.analyses import DynamicAnalyses
 from fecreep.solve.linear.factors import Factor
 from fecreep.solve.modes import leading, normalised
 from fecreep.solve.nonlinear.equilibrium import Equilibrium
-from fecreep.solve.nonlinear.newton import Failure
+from fecreep.solve.nonlinear.newton import StepFailure
 from fecreep.solve.stepping import crossings
-from fecreep.solve.stepping.controller import Scales
+from fecreep.solve.stepping.controller import StressScales
 from fecreep.solve.stepping.plan import Plan
-from fecreep.solve.stepping.timeline import Event
+from fecreep.solve.stepping.timeline import Breakpoint
 from fecreep.structure.structure import Structure
 
 Progress = Callable[[float, float], None]  # the time reached, and about what share of the work is done
@@ -37,30 +37,38 @@ class Stop(Exception):
     """A limit is reached, or stability is lost."""
 
 
-class March:
+class TimeStepper:
     def __init__(self, plan: Plan, new_factor: Callable[[], Factor], writer: Writer, progress: Progress | None) -> None:
-        self._clock, self.seconds = perf_counter(), 0.0
-        self.plan, self._writer, self._progress = plan, writer, progress
-        self.structure = Structure(plan.setting, plan.timeline.histories)
+        self._clock = perf_counter()
+        self.seconds = 0.0
+        self.plan = plan
+        self._writer = writer
+        self._progress = progress
+        self.structure = Structure(plan.context, plan.timeline.histories)
         self.equilibrium = Equilibrium(self.structure, new_factor())
         # Secondary moments are those of the same structure under the forces of its tendons and nothing else.
         self._prestress = None
         if any(probe.prestress == "secondary" for probe in plan.model.probes.values()):
-            self._prestress = Equilibrium(Structure(plan.setting, {}, passive=True), new_factor())
+            self._prestress = Equilibrium(Structure(plan.context, {}, passive=True), new_factor())
         twin = self._prestress.structure if self._prestress else None
-        self._probes, self._fields = Probes(self.structure, twin), Fields(self.structure, twin)
-        self.new_factor, self._survey = new_factor, Survey(self.structure, self._probes)
-        self._watch = Watch(self.structure)
+        self._probes = Probes(self.structure, twin)
+        self._fields = Fields(self.structure, twin)
+        self.new_factor = new_factor
+        self._survey = DynamicAnalyses(self.structure, self._probes)
+        self._watch = FailureMonitor(self.structure)
         self._overstress = Overstress(self.structure)
-        self._control, self._scales = plan.control(), Scales()
-        self.time, self.stage = plan.timeline.start, -1
+        self._controller = plan.control()
+        self._scales = StressScales()
+        self.time = plan.timeline.start
+        self.stage = -1
         self.steps = self.rejected = self.unknowns = 0
         self.limit = self.failure = self.instability = ""
         self.iterations = np.zeros(100, np.int64)  # how many steps took so many
         self._values = np.zeros(len(plan.model.probes))
         self._softened = np.inf  # when the loads first passed the long-term buckling load
         self._shown = True
-        self._excess, self._earlier_share = Excess(), -1.0
+        self._excess = Exceedance()
+        self._earlier_share = -1.0
         tolerance = plan.model.analysis.tolerance
         self._accumulation = max(1, (1e-4 / tolerance) ** 0.1)  # a tight tolerance has more steps, whose errors add up
         self._imbalance = self._loading = 0.0
@@ -70,11 +78,11 @@ class March:
         """Gives the status. `pause` is called before each step, when nothing is on trial."""
         self._pause = pause
         try:
-            for number, event in enumerate(self.plan.timeline.events):
-                if self.stage < 0 or event.time > self.time:
-                    self._advance(event, number)
-                    self._arrive(event)
-                    if event.time in self._survey.times:
+            for number, point in enumerate(self.plan.timeline.breakpoints):
+                if self.stage < 0 or point.time > self.time:
+                    self._advance(point, number)
+                    self._arrive(point)
+                    if point.time in self._survey.times:
                         found = self._survey.look(self.time, self._values, self.new_factor, self._writer.dynamics())
                         self._writer.add_dynamics(found)
         except Stop:
@@ -103,7 +111,8 @@ class March:
 
     def count_time(self) -> None:
         now = perf_counter()
-        self.seconds, self._clock = self.seconds + now - self._clock, now
+        self.seconds = self.seconds + now - self._clock
+        self._clock = now
 
     def summary(self) -> dict[str, Any]:
         """The attributes of the results file."""
@@ -123,57 +132,60 @@ class March:
             "threads": numba.get_num_threads(),
             "factorisations": solver.factorisations,
             "substitutions": solver.substitutions,
-            "fit_error": max(chain.error for chain in self.plan.setting.chains.values()),
+            "fit_error": max(chain.error for chain in self.plan.context.chains.values()),
             "time_error": self._scales.worst() * self._accumulation,
             "equilibrium_error": self.imbalance,
             "solve_seconds": self.seconds,
         }
 
-    def _advance(self, event: Event, number: int) -> None:
-        tolerance, began = self.plan.model.analysis.tolerance, self.time
-        while self.time < event.time:
+    def _advance(self, point: Breakpoint, number: int) -> None:
+        tolerance = self.plan.model.analysis.tolerance
+        began = self.time
+        while self.time < point.time:
             self._pause()
-            step = self._control.propose(self.time, event.time)
+            step = self._controller.propose(self.time, point.time)
             try:
                 error = self._try(step, after=False) * self._accumulation / ((1 - FIT_SHARE) * tolerance)
-                if not self._control.accepts(step, error):
+                if not self._controller.accepts(step, error):
                     self.rejected += 1
                     continue
                 # The first, shortest steps after a jump may be less accurate than promised. They are not shown.
-                shown = error <= 1 or step.end == event.time or bool(self.plan.model.analysis.steps)
+                shown = error <= 1 or step.end == point.time or bool(self.plan.model.analysis.steps)
                 self._settle(step, after=False, shown=shown)
-            except Failure as failure:
-                self.rejected, self._control.before = self.rejected + 1, step.before
+            except StepFailure as failure:
+                self.rejected = self.rejected + 1
+                self._controller.before = step.before
                 if failure.on_path:
                     self._softened = min(self._softened, self.time)
-                if not self._control.cut(step, min(tolerance, 1e-3) if self.structure.flow else tolerance):
+                if not self._controller.cut(step, min(tolerance, 1e-3) if self.structure.flow else tolerance):
                     self._give_up(failure, "")
                 continue
             if self._progress:
                 share = np.log1p((self.time - began) / self.plan.shortest) / np.log1p(
-                    (event.time - began) / self.plan.shortest
+                    (point.time - began) / self.plan.shortest
                 )
-                self._progress(self.time, (number - 1 + share) / (len(self.plan.timeline.events) - 1))
+                self._progress(self.time, (number - 1 + share) / (len(self.plan.timeline.breakpoints) - 1))
 
-    def _arrive(self, event: Event) -> None:
-        instant, loads = Step(event.time, event.time), self.structure.loads
-        if event.changes and self.stage >= 0:
+    def _arrive(self, point: Breakpoint) -> None:
+        instant = Step(point.time, point.time)
+        loads = self.structure.loads
+        if point.changes and self.stage >= 0:
             self._keep_fields()  # as things stand just before the stage
-        for change in event.changes:
+        for change in point.changes:
             self._restage(change)
             self._jump(instant, f"stage '{change.stage.name}'")
             self._keep_fields()
-        if not event.changes:
-            if event.jumps and loads.jumps(event.time):
+        if not point.changes:
+            if point.jumps and loads.jumps(point.time):
                 self._jump(instant, "")
                 self._overstress.look(self.time)
-            elif event.bends:
-                self._control.jump(event.time)
+            elif point.bends:
+                self._controller.jump(point.time)
                 self._overstress.look(self.time)
-            if event.reported:
+            if point.reported:
                 self._keep_fields()
 
-    def _restage(self, change: Change) -> None:
+    def _restage(self, change: StageChange) -> None:
         self.stage += 1
         for equilibrium in filter(None, (self.equilibrium, self._prestress)):
             equilibrium.restage(change, self.plan.timeline.until(change))
@@ -192,14 +204,15 @@ class March:
     def _jump(self, instant: Step, stage: str) -> None:
         try:
             self._try(instant, after=True)
-        except Failure as failure:
+        except StepFailure as failure:
             self._give_up(failure, stage or "the jump of the loads", staged=bool(stage))
         self._settle(instant, after=True, shown=True)
-        self._control.jump(instant.end)
+        self._controller.jump(instant.end)
 
-    def _give_up(self, failure: Failure, jump: str, staged: bool = False) -> NoReturn:
+    def _give_up(self, failure: StepFailure, jump: str, staged: bool = False) -> NoReturn:
         """Keep the last stable state, and tell a loss of stability from a failure of the iteration."""
-        structure, instant = self.structure, Step(self.time, self.time)
+        structure = self.structure
+        instant = Step(self.time, self.time)
         when = f"at time {self.time:.7g}" + f", under {100 * failure.carried:.4g}% of {jump}" * bool(jump)
         if not failure.unstable:
             remedy = "Try more divisions or a finer mesh there, a smaller tolerance, or a load that rises by a history."
@@ -230,23 +243,26 @@ class March:
         """Solve a step on trial. Gives its relative error."""
         self.equilibrium.solve(step, after)
         error = self._scales.relative(self.structure.errors(), self._floors())
-        if not np.isfinite(error) or not np.isfinite(self.structure.pose.increment).all():
+        if not np.isfinite(error) or not np.isfinite(self.structure.configuration.increment).all():
             raise AnalysisError(f"at time {step.end:g} the answer is not finite. Check the sizes of loads and moduli.")
         return error
 
     def _floors(self) -> dict[str, float]:
         """A structure that moves freely has only rounding for stress, and that is no measure for its errors."""
-        setting, structure = self.plan.setting, self.structure
-        moved = float(np.abs(structure.displacements[:, :3]).max()) / setting.mesh.size
+        context = self.plan.context
+        structure = self.structure
+        moved = float(np.abs(structure.displacements[:, :3]).max()) / context.mesh.size
         strain = max(1e-3 * moved, 1e-2 * structure.free_strain())
-        return {material: strain * setting.modulus(material) for material in setting.chains}
+        return {material: strain * context.modulus(material) for material in context.chains}
 
     def _settle(self, step: Step, after: bool, shown: bool) -> None:
         """Accept the step on trial, or the part of it up to a limit."""
         step = self._up_to_hinge(step)
         values, excess, passed = self._up_to_limit(step, after)
-        step, self._earlier_share = passed or step, self._excess.share
-        self._excess, self.limit = excess, excess.limit if passed else ""
+        step = passed or step
+        self._earlier_share = self._excess.share
+        self._excess = excess
+        self.limit = excess.limit if passed else ""
         if passed and excess.where:
             self.failure = f"{excess.limit} at time {step.end:.7g}, {excess.where}"
         unbalanced, loading = self.structure.imbalance()
@@ -255,7 +271,9 @@ class March:
         for equilibrium in filter(None, (self.equilibrium, self._prestress)):
             equilibrium.structure.commit()
         self._scales.commit(shown)
-        self.time, self._values, self._shown = step.end, values, shown
+        self.time = step.end
+        self._values = values
+        self._shown = shown
         self.iterations[min(self.equilibrium.newton.iterations, len(self.iterations) - 1)] += 1
         self.steps += bool(step.length)
         if shown or self.limit:
@@ -272,9 +290,11 @@ class March:
             self._prestress.solve(step, after)
         return self._probes.values()
 
-    def _nearest(self, values: Floats) -> Excess:
+    def _nearest(self, values: Floats) -> Exceedance:
         """Of the model's limits and the failures of its materials."""
-        return max(Excess(*self._probes.excess(values)), self._watch.excess(), key=lambda e: (bool(e.limit), e.share))
+        return max(
+            Exceedance(*self._probes.excess(values)), self._watch.excess(), key=lambda e: (bool(e.limit), e.share)
+        )
 
     def _up_to_hinge(self, step: Step) -> Step:
         """The step on trial, shortened to where a new plastic hinge forms."""
@@ -288,10 +308,10 @@ class March:
 
         step = crossings.up_to_zero(step, overstress, hinges.margin, hinges.overstress(), 1e-9 * step.length)
         self._try(step, after=False)
-        self._control.jump(step.end)
+        self._controller.jump(step.end)
         return step
 
-    def _up_to_limit(self, step: Step, after: bool) -> tuple[Floats, Excess, Step | None]:
+    def _up_to_limit(self, step: Step, after: bool) -> tuple[Floats, Exceedance, Step | None]:
         """The probes, the nearest limit, and if that is passed, the part of the step on trial up to it."""
         values = self._measure(step, after)
         excess = self._nearest(values)
@@ -336,7 +356,7 @@ class March:
             "values": self._values,
             "shown": self._shown,
             "softened": self._softened,
-            "control": self._control.state(),
+            "control": self._controller.state(),
             "scales": self._scales.state(),
             "equilibrium": self.equilibrium.state(),
             "overstress": self._overstress.state(),
@@ -358,7 +378,7 @@ class March:
         copy_into(self._values, state["values"])
         self._shown = state["shown"]
         self._softened = state["softened"]
-        self._control.restore(state["control"])
+        self._controller.restore(state["control"])
         self._scales.restore(state["scales"])
         self.equilibrium.restore(state["equilibrium"])
         self._overstress.restore(state["overstress"])

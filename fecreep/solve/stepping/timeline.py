@@ -8,55 +8,59 @@ import numpy as np
 from fecreep.loads.histories import make_history
 from fecreep.model.dynamic_references import dynamic_times
 from fecreep.model.model import Model
-from fecreep.model.sequence import Change, changes
-from fecreep.preprocess.chains import Use
+from fecreep.model.sequence import StageChange, changes
+from fecreep.preprocess.chains import MaterialUse
 
 
 @dataclass
-class Event:
+class Breakpoint:
     time: float
-    changes: list[Change] = field(default_factory=list)
+    changes: list[StageChange] = field(default_factory=list)
     jumps: bool = False  # a stage is here, or a load may jump
     bends: bool = False  # the rate of a load or of a law changes, so the steps before say nothing of those after
     reported: bool = False  # whole fields are kept
 
 
 class Timeline:
-    def __init__(self, model: Model, uses: dict[str, Use]) -> None:
-        every, analysis = changes(model), model.analysis
-        self.start, self.end = every[0].stage.time, analysis.end
+    def __init__(self, model: Model, uses: dict[str, MaterialUse]) -> None:
+        every = changes(model)
+        analysis = model.analysis
+        self.start = every[0].stage.time
+        self.end = analysis.end
         self.changes = [change for change in every if change.stage.time <= self.end]
         # A step shorter than this would be lost in the rounding of the time itself.
         self.resolution = 1e-13 * max(abs(self.start), abs(self.end)) or 1.0
-        events = {time: Event(time, reported=True) for time in (*analysis.times, *dynamic_times(model), self.end)}
+        breakpoints = {
+            time: Breakpoint(time, reported=True) for time in (*analysis.times, *dynamic_times(model), self.end)
+        }
         for change in self.changes:
-            event = events.setdefault(change.stage.time, Event(change.stage.time))
-            event.changes.append(change)
-            event.jumps = event.reported = True
-        anchors = np.array(sorted(events))
+            point = breakpoints.setdefault(change.stage.time, Breakpoint(change.stage.time))
+            point.changes.append(change)
+            point.jumps = point.reported = True
+        anchors = np.array(sorted(breakpoints))
         self.histories = {
             name: make_history(name, load, self.start, self.end, anchors) for name, load in model.loads.items()
         }
         for history in self.histories.values():
             for time in history.times[(history.times > self.start) & (history.times <= self.end)].tolist():
-                event = events.setdefault(time, Event(time))
-                event.jumps |= history.at(time, False) != history.at(time, True)
-                event.bends |= history.bends(time)
+                point = breakpoints.setdefault(time, Breakpoint(time))
+                point.jumps |= history.at(time, False) != history.at(time, True)
+                point.bends |= history.bends(time)
         if not analysis.steps:
-            known = np.array(sorted(events))
+            known = np.array(sorted(breakpoints))
             for time in {float(f"{kink:.12g}") for use in uses.values() for kink in use.kinks()}:
                 if self.start < time < self.end:
                     nearest = float(known[np.abs(known - time).argmin()])
                     at = nearest if abs(nearest - time) <= 1e4 * self.resolution else time
-                    events.setdefault(at, Event(at)).bends = True
-        self.events = [events[time] for time in sorted(events)]
+                    breakpoints.setdefault(at, Breakpoint(at)).bends = True
+        self.breakpoints = [breakpoints[time] for time in sorted(breakpoints)]
 
     def gap(self) -> float:
         """The shortest time from a jump to the next event."""
-        gaps = (later.time - event.time for event, later in pairwise(self.events) if event.jumps)
+        gaps = (later.time - point.time for point, later in pairwise(self.breakpoints) if point.jumps)
         return min(gaps, default=0.0)
 
-    def until(self, change: Change) -> float:
+    def until(self, change: StageChange) -> float:
         """The time of the next stage, or the end."""
         later = next(k for k, other in enumerate(self.changes) if other is change) + 1
         return self.changes[later].stage.time if later < len(self.changes) else self.end

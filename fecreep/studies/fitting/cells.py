@@ -152,7 +152,8 @@ def decimal_mark(cells: Iterable[tuple[str, str]], separator: str) -> str:
 
 def number(cell: str, mark: str, place: str) -> float:
     """The value of a cell, without any sign of per cent."""
-    digits, other = _digits(cell), "," if mark == "." else "."
+    digits = _digits(cell)
+    other = "," if mark == "." else "."
     if _GROUPED[mark].fullmatch(digits):
         digits = digits.replace(other, "")
     if not is_number(cell) or other in digits or digits.count(mark) > 1:

@@ -55,13 +55,15 @@ def read_table(
     body = _readings(name, body, places, header, separator)
     cells = {role: [(f"{name}, line {row.line}", row[k]) for row in body] for role, k in places.items()}
     mark = mark or decimal_mark((cell for column in cells.values() for cell in column if is_number(cell[1])), separator)
-    stated, columns = _stated(name, above), {}
+    stated = _stated(name, above)
+    columns = {}
     found: dict[str, Unit] = {}
     for role, column in cells.items():
         values = np.array([np.nan if is_missing(cell) else number(cell, mark, place) for place, cell in column])
         if role == "loading_age":  # it is often written in the first row of a test only
             values = values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
-        heading, kind = headings[places[role]] if places[role] < len(headings) else "", KINDS[role]
+        heading = headings[places[role]] if places[role] < len(headings) else ""
+        kind = KINDS[role]
         heading += "".join(f" [{line.value}]" for line in stated.get(f"{kind} unit", []))
         unit = units.get(kind) or _unit(name, heading, kind)
         if per_cent := [cell for cell in column if cell[1].endswith("%")]:
@@ -150,7 +152,8 @@ def _header(
     best = max(last, key=lambda k: score(table[k]), default=None)
     if best is None or not score(table[best]):
         return rows, [], []
-    headings, above = list(table[best]), rows[:best]
+    headings = list(table[best])
+    above = rows[:best]
     for row, words in zip(rows[best + 1 :], table[best + 1 :], strict=True):
         if sum(map(bool, words)) < 2 and not all(map(is_unit, words)) or "=" in row.text:
             above.append(row)
@@ -221,7 +224,8 @@ def _readings(name: str, rows: list[Row], places: dict[str, int], header: list[s
     clock = places.get("time", places.get("age", 0))
     last = max((row.line for row in rows if is_number(row[clock])), default=0)
     width = len(header) or Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    kept, remarks = [], []
+    kept = []
+    remarks = []
     for row in rows:
         place = f"{name}, line {row.line}"
         if not (is_number(row[clock]) or is_missing(row[clock])) and (row.line > last or not _reads(row, places)):
@@ -259,7 +263,8 @@ def _stated(name: str, rows: list[Row]) -> dict[str, list[Stated]]:
         if len(cells) in (2, 3) and is_number(cells[1]) and (len(cells) == 2 or not is_number(cells[2])):
             pairs = [(cells[0].rstrip("=: "), " ".join(cells[1:]))]
         for key, value in pairs:
-            role, value = quantity(key := clean(key))[0], clean(value)
+            role = quantity(key := clean(key))[0]
+            value = clean(value)
             role = "loading_age" if role == "age" else role
             if re.search(r"(\b|_)units?\b", key.lower()):
                 role = f"{role} unit" if role in EXAMPLES else ""

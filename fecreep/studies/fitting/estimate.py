@@ -37,7 +37,8 @@ class Problem:
         return np.log([[p.low + p.shift, p.high + p.shift] for p in self.family.free.values()]).T
 
     def predict(self, x: Floats, rough: bool = False) -> Floats:
-        material, units = self.family.material(self.values(x)), self.family.units
+        material = self.family.material(self.values(x))
+        units = self.family.units
         with np.errstate(all="ignore"):
             found = np.concatenate([response(material, units, test, self.shrinks, rough) for test in self.tests])
         return np.clip(np.nan_to_num(found, nan=1e40), -1e40, 1e40)
@@ -88,7 +89,8 @@ def _slopes(function: Callable[[Floats], Floats], x: Floats) -> Floats:
 def search(problem: Problem, more: list[Values] | None = None) -> tuple[float, Floats]:
     """The best fit from the family's starts and `more`, with its Bayesian information criterion."""
     problem = replace(problem, tests=[_thinned(test) for test in problem.tests])
-    readings, peaks = problem.readings(), problem.peaks()
+    readings = problem.readings()
+    peaks = problem.peaks()
     starts = [problem.unknowns(values) for values in problem.family.starts()]
     starts.sort(key=lambda x: float(np.sum(((problem.predict(x, rough=True) - readings) / peaks) ** 2)))
     starts = starts[:_SEARCHES] + [problem.unknowns(values) for values in more or []]
@@ -114,7 +116,8 @@ def estimate(problem: Problem, x: Floats) -> Estimate:
     noise = _noise(problem, problem.predict(x))
     x = problem.solve(x, noise * (problem.peaks() / noise).mean())[1]
     residuals = (problem.readings() - problem.predict(x)) / noise
-    count, freedom = len(residuals), len(residuals) - len(x)
+    count = len(residuals)
+    freedom = len(residuals) - len(x)
     variance = max(float(residuals @ residuals) / freedom, 1e-6)
     correlation = sum(float(part[1:] @ part[:-1]) for part in problem.by_test(residuals)) / (variance * freedom)
     correlation = min(correlation, 1 - 2 / count) if correlation > min(2.5 / np.sqrt(count), 0.5) else 0.0
@@ -128,7 +131,8 @@ def estimate(problem: Problem, x: Floats) -> Estimate:
 
 def _noise(problem: Problem, fitted: Floats) -> Floats:
     """The scatter of each reading: constant within a test, or growing with the reading, whichever is likelier."""
-    peaks, misses = problem.peaks(), problem.readings() - fitted
+    peaks = problem.peaks()
+    misses = problem.readings() - fitted
 
     def scatter(shape: Floats) -> Floats:
         squares = (misses / shape) ** 2 + _EXACT**2

@@ -89,7 +89,8 @@ def span(tests: list[Specimen]) -> tuple[float, float]:
 
 def parametric(law: str, tests: list[Specimen], terms: int = 0) -> Family:
     """A law in closed form, with starts and bounds on the scale of the readings."""
-    (shortest, longest), first = span(tests), tests[0]
+    (shortest, longest) = span(tests)
+    first = tests[0]
     ratios = np.abs(first.values[first.stages == first.stages[0]] / first.levels[0]) + 1e-200
     late = max(ratios[-3:].mean(), 1e-3 * np.abs(first.values).max() / np.abs(first.levels).max())
     early = float(np.clip(np.median(ratios[:3]), late / 30, late * 30))
@@ -122,7 +123,8 @@ def parametric(law: str, tests: list[Specimen], terms: int = 0) -> Family:
 
 def scaled(material: Material, units: Units, tests: list[Specimen], shrinks: bool) -> Family:
     """A material of a model, of which the modulus and the factors are free as far as the tests show them."""
-    free, table = {}, plain(material)
+    free = {}
+    table = plain(material)
     if any(test.levels.any() for test in tests):
         if isinstance(material, Concrete) or isinstance(getattr(material, "E", None), float):
             modulus = material._modulus(units)

@@ -139,7 +139,8 @@ def _problem(
             raise ModelError(f"--fix: '{key}' is not a parameter of this fit. {suggest(key, family.free)}")
         if key == "E" and "stress" not in units and str(given).strip()[-1:].isalpha():
             raise ModelError(f"--fix E: '{given}' has a unit, but the stress has none. Give both one, or neither.")
-        value, limits = amount(given, kind_of(key), units, f"--fix {key}"), family.free[key]
+        value = amount(given, kind_of(key), units, f"--fix {key}")
+        limits = family.free[key]
         may_vanish = key.startswith(("phi", "flow_rate")) or key.endswith("_factor")
         if not (limits.low <= value <= limits.high if key in ("n", "m") else value > 0 or (may_vanish and value == 0)):
             wanted = f"from {limits.low:g} to {limits.high:g}" if key in ("n", "m") else "above 0"
@@ -165,7 +166,8 @@ def _chain(
     room = (sum(len(set(test.times)) for test in tests) - 3) // 2
     best: tuple[float, Problem, Floats] | None = None
     for count in range(max(named, 1), (terms or max(min(room, _MOST_TERMS), named, 1)) + 1):
-        problem, more = _problem(parametric("kelvin-chain", tests, count), tests, False, fix, units), []
+        problem = _problem(parametric("kelvin-chain", tests, count), tests, False, fix, units)
+        more = []
         if best:
             before = best[1].values(best[2])
             phi = 0.05 * max(best[1].family.keys(before)["phi"])

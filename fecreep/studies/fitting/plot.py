@@ -23,7 +23,8 @@ def plot_fit(found: Estimate, units: dict[str, Unit], forecast: float | None, pa
     figure.suptitle(f"Fit of the law {problem.family.table['law']}", fontweight="bold")
     grid = figure.add_gridspec(2 * len(kinds), 2 + bool(forecast), height_ratios=[3, 1] * len(kinds))
     named = {kind: f", {units[kind].name}" if kind in units else "" for kind in ("time", "stress", "strain")}
-    (shortest, longest), fitted = span(problem.tests), problem.by_test(problem.predict(found.x))
+    (shortest, longest) = span(problem.tests)
+    fitted = problem.by_test(problem.predict(found.x))
     for row, kind in enumerate(kinds):
         for column, scale in enumerate(("log", "linear")):
             top = figure.add_subplot(grid[2 * row, column], xscale=scale, ylabel=kind + named[kind])
@@ -32,7 +33,8 @@ def plot_fit(found: Estimate, units: dict[str, Unit], forecast: float | None, pa
             bottom.axhline(0, color="black", linewidth=0.8)
             for k, (test, values) in enumerate(zip(problem.tests, fitted, strict=True)):
                 if (test.measured == "stress") == (kind == "stress"):
-                    dense, style = _dense(test, shortest), {"color": f"C{k}", "markersize": 3}
+                    dense = _dense(test, shortest)
+                    style = {"color": f"C{k}", "markersize": 3}
                     shown = test.times > (0 if scale == "log" else -np.inf)
                     label = " " + test.name.replace("$", r"\$")  # a label that begins with _ would be hidden
                     top.plot(test.times[shown], test.values[shown], "o", alpha=0.6, label=label, **style)

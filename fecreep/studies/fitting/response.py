@@ -18,12 +18,15 @@ def response(material: Material, units: Units, test: Specimen, shrinks: bool, ro
     """The readings, by superposition of the load's steps. `rough` takes 1 / J for the relaxation function."""
     if isinstance(material, Norton):
         return _norton(material, test)
-    law, age, total = material._law(units), test.age or 0.0, np.zeros(len(test.times))
+    law = material._law(units)
+    age = test.age or 0.0
+    total = np.zeros(len(test.times))
     for stage, (start, change) in enumerate(zip(test.starts, np.diff(test.levels, prepend=0), strict=True)):
         after = test.stages >= stage
         if not change or not after.any():
             continue
-        durations, loaded = np.maximum(test.times[after] - start, 0), np.array(age + start)
+        durations = np.maximum(test.times[after] - start, 0)
+        loaded = np.array(age + start)
         if test.measured == "stress":
             total[after] += change * (1 / law.compliance(loaded, durations) if rough else _held(law, loaded, durations))
         else:
@@ -36,7 +39,8 @@ def response(material: Material, units: Units, test: Specimen, shrinks: bool, ro
 
 def _held(law: Law, age: Floats, durations: Floats) -> Floats:
     """R, on a grid that does not depend on the law, so that it is smooth in the parameters."""
-    lost, later = np.zeros(len(durations)), durations > 0
+    lost = np.zeros(len(durations))
+    later = durations > 0
     if later.any():
         last = durations.max()
         first = max(durations[later].min(), 1e-9 * last) / 1000
@@ -48,8 +52,12 @@ def _held(law: Law, age: Floats, durations: Floats) -> Floats:
 
 def _norton(material: Norton, test: Specimen) -> Floats:
     """The rate B · σ^n · t^m, integrated over each stage at constant stress or at constant strain."""
-    E, n, power, age = material.E, material.n, material.m + 1, test.age or 0.0
-    total, creep = np.zeros(len(test.times)), 0.0
+    E = material.E
+    n = material.n
+    power = material.m + 1
+    age = test.age or 0.0
+    total = np.zeros(len(test.times))
+    creep = 0.0
     ends = np.append(test.starts[1:], test.times[-1])
     for stage, (start, end, level) in enumerate(zip(test.starts, ends, test.levels, strict=True)):
         during = test.stages == stage
@@ -59,7 +67,8 @@ def _norton(material: Norton, test: Specimen) -> Floats:
         flow = rate * (times**power - (age + start) ** power) / power  # per unit of that stress
         if test.measured == "stress":
             stresses = stress * np.exp(-np.log1p((n - 1) * E * flow) / (n - 1) if n > 1 else -E * flow)
-            total[during], creep = stresses[:-1], level - stresses[-1] / E
+            total[during] = stresses[:-1]
+            creep = level - stresses[-1] / E
         else:
             total[during] = creep + stress * flow[:-1] + (stress / E if test.measured == "strain" else 0)
             creep += stress * flow[-1]

@@ -39,8 +39,10 @@ def read_tests(
         raise ModelError(f"--decimal: '{decimal}' is not allowed here. Use point or comma.")
     for role in column.keys() - KINDS.keys():
         raise ModelError(f"--column: '{role}' is not a quantity that a fit reads. {suggest(role, KINDS)}")
-    chosen, stated = {role: str(name) for role, name in column.items()}, _stated_units(unit)
-    each, files = _for_each(options, len(sources)), []
+    chosen = {role: str(name) for role, name in column.items()}
+    stated = _stated_units(unit)
+    each = _for_each(options, len(sources))
+    files = []
     for k, (source, given) in enumerate(zip(sources, each, strict=True)):
         name, rows, separator = _rows(source, k, given.pop("sheet", None))
         files.append(read_table(name, rows, separator, chosen, stated, _MARKS[decimal]))

@@ -74,7 +74,8 @@ def specimens(file: DataFile, given: dict[str, Value], units: dict[str, Unit]) -
         for kind in [KINDS[role]]
     }
     measured, held = _kind_of_test(file, columns, given)
-    level, unload = option(held, held), option("unload", "time")
+    level = option(held, held)
+    unload = option("unload", "time")
     if level is None and held not in columns:
         raise ModelError(
             f"{file.name}: the {held} that was held is not known. Give --{held}, or a column of it. "
@@ -96,7 +97,8 @@ def specimens(file: DataFile, given: dict[str, Value], units: dict[str, Unit]) -
             notes += [f"from line {file.lines[rows].min()}"] if len(runs) > 1 else []
             name = ", ".join([file.name, *notes])
             none = np.zeros(0)
-            values, stages = columns[measured][rows], np.zeros(len(rows), int)
+            values = columns[measured][rows]
+            stages = np.zeros(len(rows), int)
             test = Specimen(
                 name, measured, None if ages is None else age, none, none, times[rows], stages, values, file.lines[rows]
             )
@@ -106,7 +108,8 @@ def specimens(file: DataFile, given: dict[str, Value], units: dict[str, Unit]) -
 
 
 def _from_title(file: DataFile, role: str, units: dict[str, Unit]) -> float | None:
-    found, kind = set(), KINDS[role]
+    found = set()
+    kind = KINDS[role]
     for place, key, text in file.stated.get(role, []):
         digits, rest = re.findall(r"([+-]?[\d.,]+(?:[eE][+-]?\d+)?)(.*)", text)[0]
         mark = (
@@ -224,7 +227,8 @@ def _under_load(test: Specimen, loads: Floats, unload: float | None) -> Specimen
             firsts.append(row)
             total = 0.0
         total += loads[row]
-    starts, levels = test.times[firsts], np.array([part.mean() for part in np.split(loads, firsts)[1:]])
+    starts = test.times[firsts]
+    levels = np.array([part.mean() for part in np.split(loads, firsts)[1:]])
     if firsts[0] == 0 or test.times[firsts[0] - 1] <= 0:
         starts[0] = 0
     sudden = np.abs(np.diff(levels, prepend=0)) > 0.2 * peak
@@ -268,10 +272,12 @@ def _unloaded(test: Specimen, time: float) -> Specimen:
             f"--unload: {test.name} has no readings after that time, or no load before it. Give a time as in the file."
         )
     then = np.flatnonzero(np.isclose(test.times, time, rtol=1e-9, atol=0))
-    stages, kept = (test.times > time).astype(int), np.ones(len(test.times), bool)
+    stages = (test.times > time).astype(int)
+    kept = np.ones(len(test.times), bool)
     kept[then] = False  # a lone reading at that instant may be from before or after
     if len(then) > 1 and abs(test.values[then[-1]]) < 0.95 * abs(test.values[then[0]]):
-        kept[then[[0, -1]]], stages[then[[0, -1]]] = True, (0, 1)
+        kept[then[[0, -1]]] = True
+        stages[then[[0, -1]]] = (0, 1)
     return replace(test, starts=np.array([0, time]), levels=np.append(test.levels, 0), stages=stages).only(kept)
 
 

@@ -17,10 +17,14 @@ _OUTLIER = 6  # standard deviations
 
 
 def parameters(found: Estimate) -> dict[str, dict[str, Any]]:
-    problem, x, table = found.problem, found.x, {}
-    errors, (least, most) = np.linalg.norm(found.root, axis=1), problem.bounds()
+    problem = found.problem
+    x = found.x
+    table = {}
+    errors = np.linalg.norm(found.root, axis=1)
+    (least, most) = problem.bounds()
     halves = found.quantile * errors
-    lows, highs = problem.values(np.maximum(x - halves, least)), problem.values(np.minimum(x + halves, most))
+    lows = problem.values(np.maximum(x - halves, least))
+    highs = problem.values(np.minimum(x + halves, most))
     at_bound = np.minimum(x - least, most - x) < 1e-2
     for k, (key, value) in enumerate(problem.values(x).items()):
         known = halves[k] < _OPEN or (key == "B" and halves[k] < 100)
@@ -45,7 +49,8 @@ def misfit(found: Estimate) -> list[dict[str, Any]]:
     """A summary of each test, with warnings of what the law does not follow."""
     problem = found.problem
     summaries: list[dict[str, Any]] = []
-    fitted, residuals = problem.by_test(problem.predict(found.x)), problem.by_test(found.residuals)
+    fitted = problem.by_test(problem.predict(found.x))
+    residuals = problem.by_test(found.residuals)
     usual = 1.4826 * np.median(np.abs(found.residuals))
     for test, values, misses in zip(problem.tests, fitted, residuals, strict=True):
         shares = (test.values - values) / np.abs(test.values).max()

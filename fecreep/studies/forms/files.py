@@ -27,7 +27,8 @@ def check(mesh: str | PathLike[str] | None, taken: list[Any]) -> None:
     """Refuse, before any work, a name under which the mesh would do harm."""
     if mesh is None:
         return
-    path, remedy = Path(mesh), "Choose another name for the mesh, such as found.msh."
+    path = Path(mesh)
+    remedy = "Choose another name for the mesh, such as found.msh."
     if path.suffix.lower() != ".msh":
         raise ModelError(f"{path}: the mesh is written in Gmsh's format, and must end in .msh. {remedy}")
     if not path.absolute().parent.is_dir():
@@ -43,11 +44,13 @@ def check(mesh: str | PathLike[str] | None, taken: list[Any]) -> None:
 
 def write(mesh: str | PathLike[str], model: Model, found: Mesh) -> None:
     """A model file that has been edited, or was written by someone else, is left alone."""
-    path, tables = Path(mesh), plain(model)
+    path = Path(mesh)
+    tables = plain(model)
     groups = _name_everything(model, found, tables)
     _replace(path, _gmsh(found.points, groups))
     kept = {key: table for key, table in tables.items() if key not in ("form", "nodes")}
-    body, path = to_text({"format": MODEL_FORMAT} | kept | {"mesh": path.name}), path.with_suffix(".toml")
+    body = to_text({"format": MODEL_FORMAT} | kept | {"mesh": path.name})
+    path = path.with_suffix(".toml")
     earlier = path.read_text("utf-8", "replace") if path.exists() else _signed("")
     if earlier == _signed(earlier.partition("\n")[2]):
         _replace(path, _signed(body))
@@ -108,7 +111,8 @@ def _drawn_cells(model: Model, found: Mesh) -> Groups:
 
 def _gmsh(points: Floats, groups: Groups) -> str:
     """MSH 2.2, which lists a cell once for each of its groups. meshio cannot give one name to lines and points."""
-    names, cells = {}, []
+    names = {}
+    cells = []
     for tag, (name, blocks) in enumerate(groups.items(), 1):
         for block in filter(len, blocks):
             dimension, kind = _GMSH[block.shape[1]]

@@ -37,8 +37,10 @@ def find_form(
     `mesh` names a .msh file for the surface. The same model on that mesh is written beside it, as a .toml file.
     """
     with listening() as warnings:
-        given, clock = read(model), perf_counter()
-        form, inputs = given.model.form, [given.model.mesh, model if isinstance(model, str | PathLike) else None]
+        given = read(model)
+        clock = perf_counter()
+        form = given.model.form
+        inputs = [given.model.mesh, model if isinstance(model, str | PathLike) else None]
         if not form:
             raise ModelError("form: the model does not say which surface to find. Add a table [form] with a 'rise'.")
         check_output(output, inputs)
@@ -54,11 +56,11 @@ def find_form(
                 f"form.rise: it is out of scale with a surface {start.mesh.size:.3g} across. Check its unit."
             )
         with using_threads(None, plan) as count:
-            plan.rehearse(choose_factor(None)(count), first=True)
+            plan.dry_run(choose_factor(None)(count), first=True)
             hanging = Hanging(start, plan.timeline.histories, time, form)
             hanging.hang(1e-2 * plan.model.analysis.tolerance)
         shape = replace(start.mesh, points=hanging.points, perfect=start.mesh.points)
-        plan.setting = plan.setting.with_mesh(shape)
+        plan.context = plan.context.with_mesh(shape)
         _check_cells(start, shape, hanging)
         if mesh is not None:
             files.write(mesh, given.model, shape)
@@ -76,7 +78,7 @@ def _time(model: Model, time: float | None) -> float:
 
 
 def _built(plan: Plan) -> Structure:
-    structure = Structure(plan.setting, plan.timeline.histories)
+    structure = Structure(plan.context, plan.timeline.histories)
     for change in plan.timeline.changes:
         structure.restage(change, plan.timeline.until(change))
     return structure
@@ -84,23 +86,24 @@ def _built(plan: Plan) -> Structure:
 
 def _faults(structure: Structure) -> Iterator[str]:
     """What a sheet cannot have."""
-    model, standing = structure.setting.model, structure.standing
+    model = structure.context.model
+    active_names = structure.active_names
     later = "and add it to the model that is found."
     for kind in ("members", "tendons"):
         for name in getattr(model, kind):
             yield f"{kind}.{name}: a form is found for shells alone. Put supports or loads in its place, {later}"
     for name, shell in model.shells.items():
-        if name not in standing:
+        if name not in active_names:
             yield f"shells.{name}: it does not stand at the time of the form. Give a form.time at which all shells do."
         if shell.offset:
             yield f"shells.{name}.offset: the form is that of the nodes. Remove the offset."
     for name, support in model.supports.items():
-        if name in standing and support.stiffness:
+        if name in active_names and support.stiffness:
             yield f"supports.{name}.stiffness: a form is found on rigid supports. Use 'fix' for the spring, {later}"
     for name, load in model.loads.items():
-        if name in standing and isinstance(load, Force) and (load.mx or load.my or load.mz):
+        if name in active_names and isinstance(load, Force) and (load.mx or load.my or load.mz):
             yield f"loads.{name}: no surface carries a moment without bending. Remove the moment, {later}"
-        if name in standing and isinstance(load, Displacement | Temperature):
+        if name in active_names and isinstance(load, Displacement | Temperature):
             warn(f"loads.{name}: a {load.type} has no part in the form. It acts in the model that is found.")
 
 
@@ -108,7 +111,8 @@ def _edges(mesh: Mesh) -> tuple[Indices, Indices]:
     """Each side of each cell, with equal ones together, and the number of its cell among all."""
     blocks = [cells.nodes for cells in mesh.cells.values()]
     sides = np.sort(np.concatenate([np.stack([n, np.roll(n, 1, axis=1)], axis=-1).reshape(-1, 2) for n in blocks]))
-    corners, order = np.concatenate([np.full(len(n), n.shape[1]) for n in blocks]), np.lexsort(sides.T)
+    corners = np.concatenate([np.full(len(n), n.shape[1]) for n in blocks])
+    order = np.lexsort(sides.T)
     return sides[order], np.repeat(np.arange(len(corners)), corners)[order]
 
 
@@ -124,7 +128,8 @@ def _check_cells(start: Structure, found: Mesh, hanging: Hanging) -> None:
     """A sheet that wrinkles may shrink to nothing there, or double over."""
     folds = [block.nodes[sheet.spread.min(1) < _SHRUNK, 0] for block, sheet in hanging.sheets.items()]
     sides, cells = _edges(found)
-    shared, kinks = np.flatnonzero((sides[1:] == sides[:-1]).all(1)), []
+    shared = np.flatnonzero((sides[1:] == sides[:-1]).all(1))
+    kinks = []
     for points in (start.mesh.points, found.points):
         normals = np.concatenate([shell_axes(points, b.nodes, b.shape.axes[:, 0])[:, 2] for b in start.shells])
         kinks.append((normals[cells[shared]] * normals[cells[shared + 1]]).sum(1))
@@ -145,7 +150,8 @@ def _keep(writer: Writer, plan: Plan, hanging: Hanging, time: float) -> None:
         local = axes @ sheet.forces() @ axes.swapaxes(1, 2) / hanging.factor
         block.forces[:, :, :3] = local[:, None, [0, 1, 0], [0, 1, 1]]
     fields = Fields(structure, None)
-    layout, values = fields.layout(), fields.values()
+    layout = fields.layout()
+    values = fields.values()
     values["reaction"][:, :3] = hanging.reactions()[layout["supported_nodes"]]
     writer.describe(layout)
     writer.row(time, len(plan.timeline.changes) - 1, np.zeros(0))

@@ -24,21 +24,27 @@ class Hanging:
     """The sheet is in equilibrium with `factor` times the loads. A negative factor hangs a shell in compression."""
 
     def __init__(self, structure: Structure, histories: dict[str, History], time: float, form: Form) -> None:
-        self._structure, self._time, self._form = structure, time, form
-        self._loading, tables = structure.loads.at(time, after=True), structure.setting.model.loads
+        self._structure = structure
+        self._time = time
+        self._form = form
+        self._loading = structure.loads.at(time, after=True)
+        tables = structure.context.model.loads
         lined = any(isinstance(load, LineLoad) for load in tables.values())
         self._relaid = {
             name: histories[name] for name in histories if lined and isinstance(tables[name], LineLoad | Force)
         }
         self._start = self.points = structure.mesh.points
         self._free = structure.free[:, :3].ravel()
-        setting, taut = structure.setting, form.sheet == "taut"
+        context = structure.context
+        taut = form.sheet == "taut"
         moduli = np.array(
-            [setting.shell_section(name).stiffness[[0, 1], [0, 1]].mean() for name in setting.model.shells]
+            [context.shell_section(name).stiffness[[0, 1], [0, 1]].mean() for name in context.model.shells]
         )
         moduli = np.ones_like(moduli) if taut else moduli / moduli.max()
         self.sheets = {b: Sheet(self._start[b.nodes], moduli[b.cells.owner], taut) for b in structure.shells}
-        self.factor, self.iterations, self.error = 0.0, 0, 1.0
+        self.factor = 0.0
+        self.iterations = 0
+        self.error = 1.0
 
     def hang(self, tolerance: float) -> None:
         """Newton's method for the shape and the factor together.
@@ -46,7 +52,9 @@ class Hanging:
         A flat or slack sheet has no stiffness across itself. The tangent therefore gets a pull in all directions, which
         fades with the unbalanced forces and has no part in the answer.
         """
-        rise, sense, normals = self._form.rise, 1 if self._form.stress == "tension" else -1, self._normals()
+        rise = self._form.rise
+        sense = 1 if self._form.stress == "tension" else -1
+        normals = self._normals()
         strain = (rise / self._structure.mesh.size) ** 2
         for self.iterations in range(_MOST_ITERATIONS):
             loads, resistance = self._forces()
@@ -98,17 +106,19 @@ class Hanging:
 
     def _forces(self) -> tuple[Floats, Floats]:
         """The loads on the surface as it now lies, and the resistance of the sheet."""
-        setting, loading = self._structure.setting, self._loading
+        context = self._structure.context
+        loading = self._loading
         nodal = loading.get("force")
         if self._relaid:  # loaded edges have new lengths
-            mesh = replace(setting.mesh, points=self.points, perfect=self._start)
-            moved = Loads(setting.with_mesh(mesh), self._relaid)
-            moved.restage(self._structure.standing)
+            mesh = replace(context.mesh, points=self.points, perfect=self._start)
+            moved = Loads(context.with_mesh(mesh), self._relaid)
+            moved.restage(self._structure.active_names)
             nodal = moved.at(self._time, after=True).get("force")
         loads, resistance = np.zeros((2, *self.points.shape))
         loads += 0 if nodal is None else nodal[:, :3]
         for block, sheet in self.sheets.items():
-            corners, pressure = self.points[block.nodes], loading.get("pressure", block.corners)
+            corners = self.points[block.nodes]
+            pressure = loading.get("pressure", block.corners)
             sheet.move(corners)
             np.add.at(resistance, block.nodes, sheet.resistance())
             np.add.at(loads, block.nodes, sheet.shares()[..., None] * self._per_area(block)[:, None])
@@ -117,7 +127,8 @@ class Hanging:
         return loads, resistance
 
     def _per_area(self, block: Shells) -> Floats:
-        loading, force = self._loading, np.zeros((len(block.nodes), 3))
+        loading = self._loading
+        force = np.zeros((len(block.nodes), 3))
         if (spread := loading.get("spread", block.corners)) is not None:
             force += spread
         if (factor := loading.get("weight", block.corners)) is not None:
@@ -125,7 +136,8 @@ class Hanging:
         return force
 
     def _tangent(self, damping: float) -> csc_array:
-        whole, loading = csc_array((self.points.size,) * 2), self._loading
+        whole = csc_array((self.points.size,) * 2)
+        loading = self._loading
         for block, sheet in self.sheets.items():
             following = np.einsum("ni,nabj->naibj", self._per_area(block), sheet.share_slopes())
             if (pressure := loading.get("pressure", block.corners)) is not None:

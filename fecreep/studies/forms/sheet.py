@@ -18,13 +18,16 @@ class Sheet:
         triangular = np.linalg.qr(tangents, mode="r")
         self._slopes = slopes @ np.linalg.inv(triangular)  # of the shape functions: (n, p, c, 2)
         self._areas = weights * np.abs(np.linalg.det(triangular))
-        self._stiffness, self._taut = stiffness[:, None], taut
+        self._stiffness = stiffness[:, None]
+        self._taut = taut
 
     def move(self, corners: Floats) -> None:
         """Turn the axes of each point to its principal strains."""
         slope = corners.swapaxes(1, 2)[:, None] @ self._slopes
         squares, axes = np.linalg.eigh(slope.swapaxes(2, 3) @ slope)
-        self._F, self._g, self._squares = slope @ axes, self._slopes @ axes, squares.clip(1e-12)
+        self._F = slope @ axes
+        self._g = self._slopes @ axes
+        self._squares = squares.clip(1e-12)
         self.strains = (squares - 1) / 2
         self._pulls = np.ones_like(squares) if self._taut else self.strains.clip(0)
         self.spread = np.sqrt(self._squares.prod(-1))  # the growth of the area
@@ -36,12 +39,15 @@ class Sheet:
 
     def tangent(self, damping: float) -> Floats:
         """Their derivatives (n, c, 3, c, 3), as if the sheet were strained by `damping` more in all directions."""
-        g, F, weights = self._g, self._F, self._stiffness * self._areas
+        g = self._g
+        F = self._F
+        weights = self._stiffness * self._areas
         geometric = np.einsum("npk,npak,npbk->nab", weights[..., None] * (self._pulls + damping), g, g)
         matrices = np.einsum("nab,ij->naibj", geometric, np.eye(3))
         if self._taut:
             return matrices
-        taut, gap = self.strains > -1e-12, np.diff(self.strains)[..., 0]
+        taut = self.strains > -1e-12
+        gap = np.diff(self.strains)[..., 0]
         shear = np.divide(np.diff(self._pulls)[..., 0], gap, out=1.0 * taut[..., 0], where=gap > 1e-12)
         for k, m, modulus in ((0, 0, taut[..., 0] / 4), (1, 1, taut[..., 1] / 4), (0, 1, shear / 2)):
             rates = g[..., k, None] * F[:, :, None, :, m] + g[..., m, None] * F[:, :, None, :, k]  # of 2 E[k, m]
@@ -67,6 +73,8 @@ def _points(corners: int) -> tuple[Floats, Floats, Floats]:
     """At the Gauss points: the shape functions (p, c), their slopes (p, c, 2), and the weights."""
     if corners == 3:
         return np.full((1, 3), 1 / 3), np.array([[[-1.0, -1], [1, 0], [0, 1]]]), np.array([0.5])
-    xi, eta = np.array([-1, 1, 1, -1]), np.array([-1, -1, 1, 1])
-    along, across = 1 + np.outer(xi, xi) / np.sqrt(3), 1 + np.outer(eta, eta) / np.sqrt(3)
+    xi = np.array([-1, 1, 1, -1])
+    eta = np.array([-1, -1, 1, 1])
+    along = 1 + np.outer(xi, xi) / np.sqrt(3)
+    across = 1 + np.outer(eta, eta) / np.sqrt(3)
     return along * across / 4, np.stack([xi * across, eta * along], axis=-1) / 4, np.ones(4)

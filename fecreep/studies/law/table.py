@@ -138,7 +138,8 @@ def _durations(longest: float, first: int) -> Floats:
 
 
 def _table(name: str, material: Material, units: Units, ages: list[float], end: float, tolerance: float) -> LawTable:
-    law, first = material._law(units), int(np.floor(np.log10(end - ages[0]))) - 5
+    law = material._law(units)
+    first = int(np.floor(np.log10(end - ages[0]))) - 5
     if law.hardens and ages[0] == 0:
         raise ModelError("law: it has no stiffness at the age 0. Give later ages at loading.")
     shortest = first_duration(law, ages[0], 1e-13 * end, 10.0**first, tolerance)  # as a run chooses its first step
@@ -149,14 +150,18 @@ def _table(name: str, material: Material, units: Units, ages: list[float], end: 
         chain = None
     curves = {}
     for age in ages:
-        durations, start = _durations(end - age, first), np.array([age])
-        compliance, found = law.compliance(start, durations), coefficients(law, age, durations)
-        phi_code, absent = found.phi, np.full(len(durations), np.nan)
+        durations = _durations(end - age, first)
+        start = np.array([age])
+        compliance = law.compliance(start, durations)
+        found = coefficients(law, age, durations)
+        phi_code = found.phi
+        absent = np.full(len(durations), np.nan)
         if material.law in _REFERENCES:
             phi_code = found.phi * _REFERENCES[material.law][1] * material._modulus(units) / found.modulus
         if material.law in _ASYMPTOTIC:
             phi_code = np.maximum(compliance / law.compliance(start, np.array(_STATIC * units._size("day"))) - 1, 0)
-        steel, missed = absent, np.zeros(len(durations)) if chain else absent
+        steel = absent
+        missed = np.zeros(len(durations)) if chain else absent
         if material.relaxation:
             stress = np.array(STEEL_STRESS * getattr(material.relaxation, "fpk", 1.0))
             steel = material.relaxation._loss(stress, durations, units) / stress

@@ -115,18 +115,24 @@ def _distribute(client: Any, job: Job, inputs: Floats, numbers: list[int]) -> Ou
     # As a task, the job is made again when the workers that hold it are lost. Scattered data would be gone.
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # of a large mesh in the graph
         shared = client.submit(_unpack, pickle.dumps(job), version("fecreep"), key=f"job-{name}")
-    waiting, suspects, alone = deque(numbers), deque[int](), False
+    waiting = deque(numbers)
+    suspects = deque[int]()
+    alone = False
     running: dict[Any, int] = {}
-    threads, counted, staffed = 0, -float("inf"), time.monotonic()
+    threads = 0
+    counted = -float("inf")
+    staffed = time.monotonic()
     while waiting or running or suspects:
         if (now := time.monotonic()) > counted + 1:
-            threads, counted = sum(client.nthreads().values()), now
+            threads = sum(client.nthreads().values())
+            counted = now
             staffed = now if threads else staffed
             if now > staffed + _PATIENCE:
                 warn("scheduler: it has no workers, so the study waits. Start some, or stop and resume later.")
         if not waiting and not running:
             # A sample that kills its workers takes those queued behind it along. Alone, each shows what it is.
-            waiting, alone = deque([suspects.popleft()]), True
+            waiting = deque([suspects.popleft()])
+            alone = True
         while waiting and len(running) < 2 * threads + 2:
             number = waiting.popleft()
             key = f"{'retry' if alone else 'sample'}-{name}-{number}"

@@ -42,7 +42,8 @@ class Design:
 
     def fingerprint(self) -> str:
         """Of all that decides the samples' results. Titles, percentiles and readings do not."""
-        job, study = self.job, self.study
+        job = self.job
+        study = self.study
         tables = {key: table for key, table in job.tables.items() if key not in ("title", "mesh")}
         drawn = [study.method, study.samples, study.seed, [plain(given) for given in study.inputs.values()]]
         digest = hashlib.sha256(json.dumps([tables, drawn, job.probes, job.times.tolist()], sort_keys=True).encode())
@@ -55,7 +56,7 @@ class Design:
                 digest.update(np.asarray(array, "<f8").tobytes() + b"|")
         return digest.hexdigest()
 
-    def rehearse(self) -> None:
+    def dry_run(self) -> None:
         """Find the faults that every sample would meet."""
         try:
             with standing_in(self.job.mesh):
@@ -146,7 +147,8 @@ def _faults(study: Study, model: Model, probes: list[str]) -> Iterator[str]:
     for number, reading in enumerate(study.readings, 1):
         times += [(f"readings[{number}].time", reading.time)]
         times += [] if reading.since is None else [(f"readings[{number}].since", reading.since)]
-    start, end = model._stages()[0].time, model.analysis.end
+    start = model._stages()[0].time
+    end = model.analysis.end
     for place, time in times:
         if not start <= time <= end:
             yield f"{place}: {time:g} is outside the analysis, {start:g} to {end:g}. Give a time of the model."

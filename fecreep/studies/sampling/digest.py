@@ -22,7 +22,8 @@ def last_row(tables: Tables, probe: int) -> int:
 def digest(tables: Tables) -> dict[str, Any]:
     """Ready for JSON: what is not a finite number is None."""
     keys = ("format", "format_version", "program_version", "title", "status", "method", "units", "warnings")
-    counts, names = Counter[str](tables["samples/status"]), tables["inputs/names"]
+    counts = Counter[str](tables["samples/status"])
+    names = tables["inputs/names"]
     found = {key: tables[key] for key in keys}
     found |= {"samples": counts.total(), "counts": {status: counts[status] for status in STATUSES}}
     found |= {"percentiles": _plain(tables["percentiles"]), "readings": len(tables.get("readings/probe", ()))}

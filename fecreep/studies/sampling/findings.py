@@ -18,7 +18,8 @@ _MOST_WARNINGS = 10
 
 class Findings:
     def __init__(self, design: Design, earlier: Tables | None) -> None:
-        self.design, count = design, len(design.inputs)
+        self.design = design
+        count = len(design.inputs)
         self.samples: dict[str, Any] = {
             "inputs": design.inputs,
             "status": ["pending"] * count,
@@ -40,8 +41,11 @@ class Findings:
 
     def tables(self, heard: list[str]) -> Tables:
         """`heard` are the warnings so far. Those about the findings follow them."""
-        design, samples = self.design, self.samples
-        study, model, job = design.study, design.model, design.job
+        design = self.design
+        samples = self.samples
+        study = design.study
+        model = design.model
+        job = design.job
         status = np.array(samples["status"])
         ends = np.where(status == "complete", np.inf, samples["end_time"])
         percentiles = np.unique(study.percentiles)
@@ -67,7 +71,7 @@ class Findings:
         )
         found["importance/life"], found["importance/life_explained"] = importance(samples["inputs"], ends)
         found |= self._forecast("prior", np.full(len(status), 1 / len(status)), ends, percentiles)
-        doubts = self._doubts(status, heard)
+        doubts = self._warnings(status, heard)
         if study.readings:
             found["readings/probe"] = [reading.probe for reading in study.readings]
             for key in ("time", "since", "value", "scatter"):
@@ -85,8 +89,10 @@ class Findings:
         found |= {"weights": weights, "effective_samples": np.array(1 / (weights @ weights))}
         return {f"{group}/{key}": values for key, values in found.items()}
 
-    def _doubts(self, status: Any, heard: list[str]) -> list[str]:
-        samples, doubts, count = self.samples, [], len(status)
+    def _warnings(self, status: Any, heard: list[str]) -> list[str]:
+        samples = self.samples
+        doubts = []
+        count = len(status)
         if (failed := np.flatnonzero(status == "failed")).size:
             doubts.append(
                 f"{len(failed)} of {count} samples failed, and the findings leave them out, which may bias them. "
@@ -98,7 +104,8 @@ class Findings:
                 f"{samples['end_time'][ended].min():.6g}. From then on a band is that of the survivors alone, "
                 "and leaves out the worst cases. Read it with its share."
             )
-        study, solved = self.design.study, int((~np.isin(status, ("failed", "pending"))).sum())
+        study = self.design.study
+        solved = int((~np.isin(status, ("failed", "pending"))).sum())
         tail, percentile = min((min(share, 100 - share), share) for share in study.percentiles)
         if study.method != "grid" and 0 < solved < (needed := math.ceil(100 / tail - 1e-6)):
             doubts.append(

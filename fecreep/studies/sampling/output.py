@@ -32,7 +32,8 @@ class Output:
             remedy = "Go on with it by --resume, or delete it."
             raise ModelError(f"{self._partial.name}: an unfinished study may be in this file. {remedy}")
         if resume and (source := self._partial if self._partial.exists() else self.path).exists():
-            self.earlier, self.unfinished = _resumable(source, design), source
+            self.earlier = _resumable(source, design)
+            self.unfinished = source
         self._next = time.monotonic() + _INTERVAL
 
     def due(self) -> bool:

@@ -63,7 +63,9 @@ def find(model: Model, path: str) -> Target:
     here: Any = model
     place: Place = ()
     owner: Table = model
-    field, depth, rest = "", 0, "." + path.strip()
+    field = ""
+    depth = 0
+    rest = "." + path.strip()
     while rest:
         passed = path.strip()[: len(path.strip()) - len(rest)] if place else "the model"
         if here is None:
@@ -72,7 +74,9 @@ def find(model: Model, path: str) -> Target:
             raise ValueError(f"'{passed}' is one value, with nothing in it. End the path there.")
         step, rest = _step(here, rest, passed)
         if isinstance(here, Table):
-            owner, field, depth = here, str(step), len(place) + 1
+            owner = here
+            field = str(step)
+            depth = len(place) + 1
             here, step = getattr(here, field), type(here).model_fields[field].alias or field
         else:
             here = here[step]

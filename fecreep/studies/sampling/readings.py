@@ -13,18 +13,19 @@ _COARSE = 0.3  # of the scatter
 
 def weigh(readings: list[Reading], job: Job, probes: Floats, lasts: Floats) -> tuple[Floats, Floats | None, list[str]]:
     """What each sample gives for each reading, the weights if any sample has them all, and warnings."""
-    foretold, errors = np.empty((2, len(probes), len(readings)))
+    predicted, errors = np.empty((2, len(probes), len(readings)))
     for number, reading in enumerate(readings):
         history = probes[:, :, job.probes.index(reading.probe)]
         value, error = _at(job, history, lasts, reading.time)
         zero, more = (0, 0) if reading.since is None else _at(job, history, lasts, reading.since)
-        foretold[:, number], errors[:, number] = value - zero, error + more
+        predicted[:, number] = value - zero
+        errors[:, number] = error + more
     values, scatters = np.array([(reading.value, reading.scatter) for reading in readings], float).T
-    misfits = (foretold - values) / scatters
+    misfits = (predicted - values) / scatters
     squares = np.nan_to_num((misfits**2).sum(axis=1), nan=np.inf, posinf=np.inf)
     if np.isinf(squares).all():
         cause = "no sample has a value for all of them, so they are not used"
-        return foretold, None, [f"readings: {cause}. Check that each probe stands at its time, before any limit."]
+        return predicted, None, [f"readings: {cause}. Check that each probe stands at its time, before any limit."]
     weights = np.exp((squares.min() - squares) / 2)
     weights /= weights.sum()
     doubts = []
@@ -39,7 +40,7 @@ def weigh(readings: list[Reading], job: Job, probes: Floats, lasts: Floats) -> t
         if (error := weights @ np.nan_to_num(errors[:, number])) > _COARSE * scatters[number]:
             cause = f"it lies between the study's times, where a value may be off by {error:.2g}"
             doubts.append(f"{place}: {cause}. Add its time to 'times', and run the study again.")
-    return foretold, weights, doubts
+    return predicted, weights, doubts
 
 
 def _at(job: Job, history: Floats, lasts: Floats, time: float) -> tuple[Floats, Floats]:
@@ -47,12 +48,15 @@ def _at(job: Job, history: Floats, lasts: Floats, time: float) -> tuple[Floats, 
 
     Between rows it is a cubic in the logarithm of the time since the last jump. It never reaches across a jump.
     """
-    times, values, errors = job.times, np.full(len(history), np.nan), np.zeros(len(history))
+    times = job.times
+    values = np.full(len(history), np.nan)
+    errors = np.zeros(len(history))
     if (same := np.flatnonzero(np.isclose(times, time, rtol=1e-12, atol=0))).size:
         return history[:, same[-1]], errors
     stretch = np.cumsum(np.append(False, job.before[:-1]))
     rows = np.flatnonzero(stretch == stretch[np.searchsorted(times, time)])
-    start, first = times[rows[0]], times[rows[1]] - times[rows[0]]
+    start = times[rows[0]]
+    first = times[rows[1]] - times[rows[0]]
     places = np.log1p((times[rows] - start) / first) - np.log1p((time - start) / first)
     patterns, kinds = np.unique(~np.isnan(history[:, rows]), axis=0, return_inverse=True)
     for kind, known in enumerate(patterns):

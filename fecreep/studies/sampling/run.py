@@ -40,7 +40,7 @@ def study(
             return stamped(findings.tables(heard))
 
         if pending := findings.pending():
-            design.rehearse()
+            design.dry_run()
             count = len(design.inputs)
             try:
                 with closing(outcomes(design.job, findings.samples["inputs"], pending, workers, scheduler)) as coming:

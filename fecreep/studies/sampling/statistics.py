@@ -38,7 +38,8 @@ def lives(ends: Floats, weights: Floats, percentiles: Floats) -> dict[str, Float
     order = order[~np.isnan(ends[order]) & (weights[order] > 0)]
     if not len(order):
         return {"life": np.full(len(percentiles), np.nan), "ended": np.array(np.nan)}
-    ends, weights = ends[order], weights[order] / weights[order].sum()
+    ends = ends[order]
+    weights = weights[order] / weights[order].sum()
     reached = np.searchsorted(np.cumsum(weights), percentiles / 100 - 1e-12).clip(max=len(ends) - 1)
     return {"life": ends[reached], "ended": np.array(weights[np.isfinite(ends)].sum())}
 
@@ -50,15 +51,18 @@ def importance(inputs: Floats, outputs: Floats, sizes: Floats | float = 0.0) -> 
     """
     columns = outputs.reshape(len(outputs), -1)
     noise = _NOISE * np.broadcast_to(sizes, outputs.shape[1:]).ravel()
-    coefficients, explained = np.full((columns.shape[1], inputs.shape[1]), np.nan), np.full(columns.shape[1], np.nan)
-    last, ranks = None, inputs
+    coefficients = np.full((columns.shape[1], inputs.shape[1]), np.nan)
+    explained = np.full(columns.shape[1], np.nan)
+    last = None
+    ranks = inputs
     for number, values in enumerate(columns.T):
         known = ~np.isnan(values)
         values = values[known]
         if len(values) < inputs.shape[1] + 2 or np.allclose(values, values[0], rtol=_NOISE, atol=noise[number]):
             continue
         if last is None or (known != last).any():
-            last, ranks = known, _ranks(inputs[known])
+            last = known
+            ranks = _ranks(inputs[known])
         wanted = _ranks(values)
         coefficients[number] = np.linalg.lstsq(ranks, wanted, rcond=None)[0]
         explained[number] = 1 - np.mean((wanted - ranks @ coefficients[number]) ** 2)

@@ -13,7 +13,8 @@ import numpy as np
 from fecreep.core.errors import ModelError
 from fecreep.results.drafts import Draft
 
-FORMAT, FORMAT_VERSION = "fecreep study", 1
+FORMAT = "fecreep study"
+FORMAT_VERSION = 1
 Tables = dict[str, Any]
 _ATTRIBUTES = ("format", "format_version", "program_version", "title", "status", "method", "fingerprint")
 _FORECAST = ("weights", "effective_samples", "bands", "mean", "share", "life", "ended", "inputs")

@@ -83,7 +83,7 @@ class Study(Table):
             if varied.distribution:
                 raise ValueError(f"method: a grid needs 'values', and the input '{name}' has none. Use \"sobol\".")
 
-    def _doubts(self, units: Units) -> list[str]:
+    def _warnings(self, units: Units) -> list[str]:
         doubts = []
         if self.method == "sobol" and self.samples and self.samples & (self.samples - 1):
             better = 1 << self.samples.bit_length()

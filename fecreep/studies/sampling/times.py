@@ -16,14 +16,16 @@ _DECADES = 5
 def common_times(model: Model, wanted: list[float] | None) -> tuple[Floats, Mask]:
     """The time of each row, and whether it is the state just before a stage or a jump, which then has two rows."""
     timeline = Timeline(model, {})
-    corners = [event for event in timeline.events if not event.reported and (event.jumps or event.bends)]
-    events = [event for event in timeline.events if event.reported] + corners * (len(corners) <= _MOST_CORNERS)
-    times = {event.time for event in events}
+    corners = [event for event in timeline.breakpoints if not event.reported and (event.jumps or event.bends)]
+    breakpoints = [event for event in timeline.breakpoints if event.reported] + corners * (
+        len(corners) <= _MOST_CORNERS
+    )
+    times = {event.time for event in breakpoints}
     if wanted is None:
         # Fixed steps are shared out among the times, so more of those would change the analysis.
-        starts = sorted(event.time for event in events if event.jumps or event.bends)
+        starts = sorted(event.time for event in breakpoints if event.jumps or event.bends)
         wanted = [] if model.analysis.steps else _spaced(starts, timeline.end)
-    jumps = {event.time for event in timeline.events if event.jumps} - {timeline.start}
+    jumps = {event.time for event in timeline.breakpoints if event.jumps} - {timeline.start}
     for time in wanted:
         same = (other for other in times | jumps if abs(other - time) <= 1e4 * timeline.resolution)
         times.add(next(same, time))
@@ -35,7 +37,8 @@ def _spaced(starts: list[float], end: float) -> list[float]:
     """Round durations after each jump, evenly spread over their logarithm, and closer after the last."""
     if end <= starts[0]:
         return []
-    shortest, times = (end - starts[0]) / 10**_DECADES, []
+    shortest = (end - starts[0]) / 10**_DECADES
+    times = []
     lowest = math.floor(math.log10(shortest))
     gaps = [(start, stop) for start, stop in zip(starts, [*starts[1:], end], strict=True) if stop > start]
     for start, stop in gaps if len(gaps) <= _MOST_FOLLOWED else gaps[-1:]:

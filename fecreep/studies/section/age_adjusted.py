@@ -21,7 +21,7 @@ _UNIFORM = np.array([1.0, 0, 0])
 
 
 @dataclass(frozen=True)
-class Course:
+class SectionHistory:
     """What a material does between loading and each later time."""
 
     modulus: float
@@ -43,7 +43,7 @@ class States(NamedTuple):
 
 class Answer(NamedTuple):
     states: States
-    courses: list[Course]  # of each piece
+    courses: list[SectionHistory]  # of each piece
     relaxation: Floats  # (later times, pieces): the reduced relaxation
     restraint: dict[str, Floats]  # (later times, 3) by cause
 
@@ -53,10 +53,12 @@ def lever(y: float, z: float) -> Floats:
 
 
 def age_adjusted(file: SectionFile, section: BeamProperties) -> Answer:
-    tendons, count = list(file.tendons.values()), len(section.parts)
+    tendons = list(file.tendons.values())
+    count = len(section.parts)
     kinds = [(part.material, part.cast or 0) for part in section.parts] + [(t.material, 0) for t in tendons]
     known = {kind: _course(file, *kind) for kind in dict.fromkeys(kinds)}
-    courses, normal = [known[kind] for kind in kinds], _normals(file, section)
+    courses = [known[kind] for kind in kinds]
+    normal = _normals(file, section)
 
     def strain(moduli: Floats, forces: Floats) -> Floats:
         return np.linalg.solve(np.einsum("p,pij->ij", moduli, normal), forces)
@@ -95,7 +97,8 @@ def _normals(file: SectionFile, section: BeamProperties) -> Floats:
     normals = list(section.normal.copy())
     general = next((k for k, part in enumerate(section.parts) if isinstance(part, General)), -1)
     for name, tendon in file.tendons.items():
-        arms, host = np.outer(*[lever(tendon.y, tendon.z)] * 2), section.host(tendon.y, tendon.z)
+        arms = np.outer(*[lever(tendon.y, tendon.z)] * 2)
+        host = section.host(tendon.y, tendon.z)
         if (host := host if host >= 0 else general) < 0:
             raise ModelError(f"tendons.{name}: y = {tendon.y:g}, z = {tendon.z:g} is outside the section. Move it in.")
         if tendon.duct_diameter:
@@ -108,9 +111,11 @@ def _normals(file: SectionFile, section: BeamProperties) -> Floats:
     return np.array(normals)
 
 
-def _course(file: SectionFile, name: str, cast: float) -> Course:
-    law, given = file.materials[name]._law(file.units), file.given.get(name, Given())
-    age, durations = file.forces.time - cast, np.array(file.analysis.times) - file.forces.time
+def _course(file: SectionFile, name: str, cast: float) -> SectionHistory:
+    law = file.materials[name]._law(file.units)
+    given = file.given.get(name, Given())
+    age = file.forces.time - cast
+    durations = np.array(file.analysis.times) - file.forces.time
     found = coefficients(law, age, durations)
     shrinkage = law.shrinkage(age + durations) - law.shrinkage(np.array([age])) if law.shrinkage else 0.0
     phi, chi, shrinkage = (
@@ -121,11 +126,12 @@ def _course(file: SectionFile, name: str, cast: float) -> Course:
         raise ModelError(f"given.{name}.chi: it is missing, and the law has no creep to find it from. 0.8 is usual.")
     if given.chi and not phi.any():
         raise ModelError(f"given.{name}.chi: the material does not creep. Give 'phi' too, or remove the key.")
-    return Course(found.modulus, phi, chi, shrinkage)
+    return SectionHistory(found.modulus, phi, chi, shrinkage)
 
 
 def _relaxation(file: SectionFile, name: str, stress: float) -> Floats:
     if given := file.given.get(name, Given()).relaxation:
         return np.array(given)
-    law, durations = file.materials[name].relaxation, np.array(file.analysis.times) - file.forces.time
+    law = file.materials[name].relaxation
+    durations = np.array(file.analysis.times) - file.forces.time
     return -_REDUCTION * law._loss(np.array(stress), durations, file.units) if law else np.zeros(1)

@@ -29,10 +29,11 @@ def analyse_section(source: str | PathLike[str] | dict[str, Any]) -> dict[str, A
         file = validate(SectionFile, tables)
         refuse(faults(file))
         section = _properties(file)
-        answer, steps = age_adjusted(file, section), None
+        answer = age_adjusted(file, section)
+        steps = None
         # With other creep, shrinkage or relaxation than the law's, the steps would answer another question.
         if any(given.phi or given.shrinkage or given.relaxation for given in file.given.values()):
-            for doubt in section.doubts:
+            for doubt in section.warnings:
                 warn(f"section: {doubt}")
         else:
             from fecreep.studies.section.steps import step_by_step
@@ -100,7 +101,8 @@ def _inputs(file: SectionFile, section: BeamProperties, answer: Answer, row: int
 def _state(
     file: SectionFile, section: BeamProperties, points: list[Floats], states: States, row: int
 ) -> dict[str, Any]:
-    planes, count = states.stresses[row], len(section.parts)
+    planes = states.stresses[row]
+    count = len(section.parts)
     parts = []
     for name, part, plane, places in zip(_names(section), section.parts, planes[:count], points, strict=True):
         slopes = [None, None] if isinstance(part, Bar) else (0.0 - plane[[2, 1]]).tolist()

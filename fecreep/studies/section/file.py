@@ -53,7 +53,7 @@ class Given(Table):
         if any(stress > 0 for stress in self.relaxation or []):
             raise ValueError("relaxation: it is a change of stress, and a loss is negative. Change its sign.")
 
-    def _doubts(self, units: Units) -> list[str]:
+    def _warnings(self, units: Units) -> list[str]:
         doubts = []
         if any(strain > 0 for strain in self.shrinkage or []):
             doubts.append("shrinkage: a positive strain is swelling. Write a negative one for shrinkage.")
@@ -83,7 +83,9 @@ class SectionFile(Table):
 
 def faults(file: SectionFile) -> Iterator[str]:
     """What is wrong across the tables."""
-    parts, start, times = parts_of(file.section), file.forces.time, file.analysis.times
+    parts = parts_of(file.section)
+    start = file.forces.time
+    times = file.analysis.times
     if not parts:
         yield "section: this is a shell section. Give a 'shape' or 'parts'."
     if any(later <= earlier for earlier, later in pairwise([start, *times])):
@@ -101,7 +103,8 @@ def faults(file: SectionFile) -> Iterator[str]:
             yield f"section: part {label(part, k)} may bend about both axes. Give it Iy and Iz, or make it a 'bar'."
         if part.material in file.materials and file.materials[part.material].relaxation:
             yield f"section: the material '{part.material}' has 'relaxation', which is for tendons. Use [tendons]."
-    solid, steels = [part.material for part in parts], [tendon.material for tendon in file.tendons.values()]
+    solid = [part.material for part in parts]
+    steels = [tendon.material for tendon in file.tendons.values()]
     for name, given in file.given.items():
         if name not in solid + steels:
             yield f"given.{name}: no part or tendon is of this material. {suggest(name, dict.fromkeys(solid + steels))}"

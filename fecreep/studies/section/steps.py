@@ -18,7 +18,8 @@ def step_by_step(file: SectionFile, section: BeamProperties) -> States:
     length = float(np.sqrt(section.areas.sum()))
     gauges = [_gauges(section, k) for k in range(len(section.parts))]
     results = run(Model.model_validate(_cantilever(file, section, length, gauges)), threads=1)
-    strains, stresses = [], []
+    strains = []
+    stresses = []
     for time in (file.forces.time, *file.analysis.times):
         read = results.at(time)
         strains.append(np.array([read["ux"], -read["ry"], read["rz"]]) / length)
@@ -61,7 +62,8 @@ def _cantilever(file: SectionFile, section: BeamProperties, length: float, gauge
     for k, points in enumerate(gauges):
         for n, (y, z) in enumerate(points):
             probes[f"{k} {n}"] = stress | {"member": "the beam", "part": parts[k]["name"], "y": y, "z": z}
-    forces, times = file.forces, file.analysis.times
+    forces = file.forces
+    times = file.analysis.times
     return {
         "units": plain(file.units),
         "materials": plain(file.materials),

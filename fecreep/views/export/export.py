@@ -37,7 +37,8 @@ def export(
     """
     results = opened(results)
     path = checked(output, (".vtkhdf", ".vtu", ".csv"), results._source)
-    ending, fields = path.suffix.lower(), None if field is None else list(map(str, np.atleast_1d(field)))
+    ending = path.suffix.lower()
+    fields = None if field is None else list(map(str, np.atleast_1d(field)))
     options = {"time": time, "stage": stage, "before": before, "since": since, **where}
     if ending == ".csv" and not fields:
         refuse_unused("the table of probes", ("field",), **options)
@@ -95,7 +96,8 @@ def _write_field(
 ) -> None:
     if len(fields) > 1:
         raise ModelError("field: a CSV file holds one field, since each has its own rows. Export them one by one.")
-    name, chosen = fields[0], results._chosen(fields[0], where)
+    name = fields[0]
+    chosen = results._chosen(fields[0], where)
 
     def table(state: str) -> columns.Columns:
         return columns.of_field(results, name, results._change(name, state, earlier)[chosen], where)

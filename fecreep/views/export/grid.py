@@ -30,15 +30,15 @@ class Grids:
     """
 
     def __init__(self, states: States, fields: list[str] | None) -> None:
-        self._states, layout = states, states.layout
-        count, nodes = layout.counts["nodes"], layout["shell_rows/node"]
+        self._states = states
+        layout = states.layout
+        count = layout.counts["nodes"]
+        nodes = layout["shell_rows/node"]
         copied = np.setdiff1d(np.arange(len(nodes)), np.unique(nodes, return_index=True)[1])
         self._of_shell_row = nodes.copy()
         self._of_shell_row[copied] = count + np.arange(len(copied))
-        lines, ends = (
-            layout["lines/nodes"].reshape(-1, 2),
-            layout.places("tendon_rows", np.array([0.0, 1.0])).reshape(-1, 3),
-        )
+        lines = layout["lines/nodes"].reshape(-1, 2)
+        ends = layout.places("tendon_rows", np.array([0.0, 1.0])).reshape(-1, 3)
         carriers, shares = layout.carriers("tendon_rows")
         nearest = np.take_along_axis(carriers, shares.argmax(2), 1)
         self._node = np.concatenate([np.arange(count), nodes[copied], nearest.ravel()])
@@ -46,7 +46,8 @@ class Grids:
         self._corners = [layout.corners(cells) for cells in ("triangles", "quadrilaterals")]
         tendons = count + len(copied) + np.arange(len(ends)).reshape(-1, 2)
         self._cells = [np.concatenate([lines, tendons]), *(self._of_shell_row[rows] for rows in self._corners)]
-        self._first_tendon, self._count = len(lines), sum(map(len, self._cells))
+        self._first_tendon = len(lines)
+        self._count = sum(map(len, self._cells))
         self._owners = {
             "member": self._on_cells(layout["lines/member"], 0, -1),
             "tendon": self._on_cells(layout["tendon_rows/tendon"], len(lines), -1),
@@ -76,7 +77,8 @@ class Grids:
 
     def at(self, state: str | None) -> Grid:
         """Without a state, the structure as drawn. It serves a run that has kept only the shape of its failure."""
-        states, scene = self._states, self._states.scene
+        states = self._states
+        scene = self._states.scene
         stands = states.stands(state) if state else scene.named(scene.standing[0])
         keep = [stands[np.concatenate([scene.lines, scene.tendons])[:, 0]], *(stands[c[:, 0]] for c in self._corners)]
         cells = [nodes[kept] for nodes, kept in zip(self._cells, keep, strict=True)]
@@ -91,8 +93,10 @@ class Grids:
         )
 
     def _data(self, state: str) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-        states, layout = self._states, self._states.layout
-        point_data, cell_data = dict[str, np.ndarray](), dict[str, np.ndarray]()
+        states = self._states
+        layout = self._states.layout
+        point_data = dict[str, np.ndarray]()
+        cell_data = dict[str, np.ndarray]()
         for field in (field for field in _VECTORS if field in self._fields):
             values = states.results._read(field, state)
             if field == "reaction":  # once for each node, so that their sum is right
@@ -119,7 +123,9 @@ class Grids:
 
     def _carriers(self, state: str) -> Indices:
         """For each node, one of its points that a standing cell uses: a copy, while its first shell is not there."""
-        layout, scene = self._states.layout, self._states.scene
-        found, rows = np.arange(layout.counts["nodes"]), np.flatnonzero(self._states.stands(state)[scene.shells])[::-1]
+        layout = self._states.layout
+        scene = self._states.scene
+        found = np.arange(layout.counts["nodes"])
+        rows = np.flatnonzero(self._states.stands(state)[scene.shells])[::-1]
         found[layout["shell_rows/node"][rows]] = self._of_shell_row[rows]
         return found

@@ -19,8 +19,10 @@ def write_series(path: Path, times: Any, grids: Iterable[Grid]) -> None:
         root = file.create_group("VTKHDF")
         root.attrs.update(Version=[2, 0], Type=np.bytes_("UnstructuredGrid"))
         steps = root.create_group("Steps")
-        steps.attrs["NSteps"], steps["Values"] = len(times), times
-        last, offsets = None, {}
+        steps.attrs["NSteps"] = len(times)
+        steps["Values"] = times
+        last = None
+        offsets = {}
         for grid in grids:
             if last is None or not all(map(np.array_equal, (grid.points, *grid.cells), (last.points, *last.cells))):
                 offsets = _add_geometry(root, grid)

@@ -16,7 +16,12 @@ from fecreep.core.errors import ModelError
 from fecreep.views import words
 from fecreep.views.scene import Held, Scene
 
-INK, GREY, PALE, BLUE, RED, GREEN = "#1c2430", "#8a929e", "#e4e7eb", "#1f5fa8", "#c8402a", "#2a8a4a"
+INK = "#1c2430"
+GREY = "#8a929e"
+PALE = "#e4e7eb"
+BLUE = "#1f5fa8"
+RED = "#c8402a"
+GREEN = "#2a8a4a"
 MARKERS = {
     "pinned": Path([(0, 0), (-0.6, -1), (0.6, -1), (0, 0)], closed=True),
     "fixed": Path([(-0.6, 0), (-0.6, -0.7), (0.6, -0.7), (0.6, 0), (-0.6, 0)], closed=True),
@@ -70,7 +75,8 @@ def headline(figure: Figure, title: str, subject: str) -> None:
 
 def colours(values: Floats) -> ScalarMappable:
     """Blue to red through a pale zero if both signs matter, and else darker as the size grows."""
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    low = float(np.nanmin(values))
+    high = float(np.nanmax(values))
     size = max(-low, high)
     if high - low <= 1e-6 * size:
         return ScalarMappable(Normalize(low - (0.1 * size or 1), high + (0.1 * size or 1)), "viridis")
@@ -83,7 +89,9 @@ def colours(values: Floats) -> ScalarMappable:
 
 class Canvas:
     def __init__(self, axes: Any, scene: Scene, view: str) -> None:
-        self.axes, self.scene, self.view = axes, scene, view
+        self.axes = axes
+        self.scene = scene
+        self.view = view
         self._towards = np.cross(*_VIEWS[view])
         self._labelled: list[Floats] = []
         self._surfaces = np.zeros((0, 3, 3))  # the opaque triangles that have been drawn
@@ -94,8 +102,11 @@ class Canvas:
     def hidden(self, points: Floats) -> Mask:
         """Whether each point lies behind a surface."""
         found = np.zeros(len(points), bool)
-        flat, depths = self.flat(self._surfaces), self._surfaces @ self._towards
-        low, high, margin = flat.min(1), flat.max(1), 5e-3 * self.scene.layout.size
+        flat = self.flat(self._surfaces)
+        depths = self._surfaces @ self._towards
+        low = flat.min(1)
+        high = flat.max(1)
+        margin = 5e-3 * self.scene.layout.size
         for number, (place, depth) in enumerate(zip(self.flat(points), points @ self._towards, strict=True)):
             near = np.flatnonzero(((low <= place) & (place <= high)).all(1))
             one, other = (np.roll(flat[near] - place, turn, axis=1) for turn in (-1, -2))
@@ -123,7 +134,8 @@ class Canvas:
         lines = np.stack([lines[:, :-1], lines[:, 1:]], axis=-1).reshape(-1, 2)
         corners = np.concatenate([cells, rims[:, [0, 1, 1, 0]], lines[:, [0, 1, 1, 0]]])
         kind = np.repeat([0, 1, 2], [len(cells), len(rims), len(lines)])
-        faces, depths = paint[corners].mean(1), points[corners] @ self._towards
+        faces = paint[corners].mean(1)
+        depths = points[corners] @ self._towards
         if self.view == "3d":  # light from the viewer tells a wall from a floor
             normals = np.cross(points[cells[:, 2]] - points[cells[:, 0]], points[cells[:, 3]] - points[cells[:, 1]])
             facing = np.abs(normals @ self._towards) / np.linalg.norm(normals, axis=1).clip(1e-300)
@@ -144,7 +156,8 @@ class Canvas:
 
     def contours(self, values: Floats, scale: ScalarMappable) -> Any:
         """Bands on shells that lie in the plane of the view."""
-        triangles, flat = self.scene.triangles, self.flat(self.scene.points[self.scene.shells])
+        triangles = self.scene.triangles
+        flat = self.flat(self.scene.points[self.scene.shells])
         triangles = triangles[~np.isnan(values[triangles]).any(1)]
         levels = np.array(MaxNLocator(22, steps=[1, 2, 2.5, 5, 10]).tick_values(*scale.get_clim()))
         known = np.nan_to_num(values[self.scene.shells], nan=float(np.nanmean(values)))
@@ -175,7 +188,8 @@ class Canvas:
         """Unless another label is nearer than `gap`. That of a point behind a surface says so."""
         place = self.flat(point)
         if self.hidden(point[None])[0]:
-            words_shown, dot = f"{words_shown} (behind)", False
+            words_shown = f"{words_shown} (behind)"
+            dot = False
         if any(np.linalg.norm((place - other) * [1, 2]) < gap for other in self._labelled):
             return False
         self._labelled.append(place)

@@ -34,7 +34,8 @@ def plot_histories(results: Results, probes: Names) -> Figure:
         warn(f"plot: {sum(len(p.probes) for p in panels)} of {len(names)} probes are drawn. Choose others by 'probe'.")
     figure = Figure(figsize=(10, 1.9 + max(2.1 * len(panels), 3.5)), layout="constrained")
     column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
-    times, marks = results.times, histories.stage_marks(results)
+    times = results.times
+    marks = histories.stage_marks(results)
     for axes, panel in zip(column, panels, strict=True):
         curves = []
         for name, colour in zip(panel.probes, histories.COLOURS, strict=False):
@@ -56,10 +57,8 @@ def plot_histories(results: Results, probes: Names) -> Figure:
     _time_axis(column[-1], times)
     column[-1].set_xlabel(f"Time, {results.info['units']['time']}")
     scale = column[0].xaxis.get_transform()
-    places, span = (
-        scale.transform(np.array([t for t, _ in marks])),
-        np.ptp(scale.transform(np.array(column[0].get_xlim()))),
-    )
+    places = scale.transform(np.array([t for t, _ in marks]))
+    span = np.ptp(scale.transform(np.array(column[0].get_xlim())))
     named = [marks[k] for k in histories.spaced(places, 0.022 * span)]
     top = column[0].secondary_xaxis("top")
     top.set_xticks(
@@ -109,11 +108,15 @@ def _legend(owner: Any, handles: list, names: list[str], **place: Any) -> None:
 
 def plot_tendons(results: Results, state: str, tendon: Names) -> Figure:
     """For each tendon, its force and the losses that lie between that and the force at the jack."""
-    layout, units, when = results._layout, results.info["units"], words.state_name(results, state)
+    layout = results._layout
+    units = results.info["units"]
+    when = words.state_name(results, state)
     if "tendon_force" not in results.fields:
         raise ModelError(f"{results._place}: the model has no tendons. Plot something else.")
-    names, owner = layout["tendons"], layout["tendon_rows/tendon"]
-    forces, losses = results._read("tendon_force", state), results._read("tendon_loss", state)
+    names = layout["tendons"]
+    owner = layout["tendon_rows/tendon"]
+    forces = results._read("tendon_force", state)
+    losses = results._read("tendon_loss", state)
     wanted = np.ones(len(names), bool) if tendon is None else picked("tendon", tendon, names)
     numbers = [k for k in np.flatnonzero(wanted) if not np.isnan(forces[owner == k]).any()]
     if not numbers:
@@ -127,16 +130,15 @@ def plot_tendons(results: Results, state: str, tendon: Names) -> Figure:
     fractions = np.linspace(0, 1, 5)
     weights = parabola(fractions)
     for panel, number in enumerate(numbers, 1):
-        axes, own = figure.add_subplot(rows, columns, panel), owner == number
+        axes = figure.add_subplot(rows, columns, panel)
+        own = owner == number
         reach = layout["tendon_rows/reach"][own]
         distance = reach[:, :1] + fractions * np.diff(reach)
         order = np.arange(distance.size).reshape(distance.shape)
         order = np.where(np.diff(reach) > 0, order, order[:, ::-1]).ravel()
-        x, force, lost = (
-            distance.flat[order],
-            (forces[own] @ weights.T).flat[order],
-            (weights @ losses[own]).reshape(-1, 6)[order],
-        )
+        x = distance.flat[order]
+        force = (forces[own] @ weights.T).flat[order]
+        lost = (weights @ losses[own]).reshape(-1, 6)[order]
         levels = (force + lost.sum(1))[:, None] - np.pad(lost.cumsum(1), ((0, 0), (1, 0)))
         handles: list[Any] = [
             axes.fill_between(x, levels[:, k], levels[:, k + 1], color=colour, lw=0)

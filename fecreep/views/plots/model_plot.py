@@ -10,32 +10,37 @@ from matplotlib.lines import Line2D
 
 from fecreep.core.arrays import Floats, Mask
 from fecreep.model.model import Model
-from fecreep.model.sequence import Change, changes, staged_parts
+from fecreep.model.sequence import StageChange, changes, staged_parts
 from fecreep.results.fields import Fields
-from fecreep.results.index import Layout, picked
+from fecreep.results.index import ResultIndex, picked
 from fecreep.solve.stepping.plan import Plan
 from fecreep.structure.structure import Structure
 from fecreep.views import words
 from fecreep.views.plots.canvas import BLUE, GREEN, GREY, INK, MARKERS, RED, Canvas, choose_view, headline, sheet, text
 from fecreep.views.scene import Scene
 
-_MOST_PANELS, _MOST_ARROWS, _MOST_NAMES = 16, 90, 30
-_LOAD, _OLD_LOAD = "#e07b00", "#e9c9a0"
+_MOST_PANELS = 16
+_MOST_ARROWS = 90
+_MOST_NAMES = 30
+_LOAD = "#e07b00"
+_OLD_LOAD = "#e9c9a0"
 _KEYS = ("fx", "fy", "fz"), ("qx", "qy", "qz"), ("ux", "uy", "uz"), ("mx", "my", "mz"), ("rx", "ry", "rz")
 
 
 def draw_model(model: Model, stage: str | None, view: str | None) -> Figure:
     plan = Plan(model.model_copy(update={"form": None}))
-    structure = Structure(plan.setting, plan.timeline.histories)
-    scene = Scene(Layout(Fields(structure, None).layout()), model, structure.mesh)
-    stages, subject = changes(model), ""
+    structure = Structure(plan.context, plan.timeline.histories)
+    scene = Scene(ResultIndex(Fields(structure, None).layout()), model, structure.mesh)
+    stages = changes(model)
+    subject = ""
     numbers = np.arange(len(stages))
     if stage is not None:
         numbers = numbers[picked("stage", stage, [change.stage.name for change in stages])]
     elif len(stages) > _MOST_PANELS:
         numbers = np.linspace(0, len(stages) - 1, 12).round().astype(int)
         subject = f"12 of its {len(stages)} stages"
-    view, size = choose_view(scene.points, view), scene.layout.size
+    view = choose_view(scene.points, view)
+    size = scene.layout.size
     room = np.concatenate([scene.points, scene.points + [0, 0, 0.08 * size], scene.points - [0, 0, 0.03 * size]])
     figure, panels = sheet(room, view, len(numbers), more=0.3)
     letters = int(15 * (figure.get_figwidth() - 1) / panels[0].get_gridspec().ncols)
@@ -53,7 +58,7 @@ def draw_model(model: Model, stage: str | None, view: str | None) -> Figure:
     return figure
 
 
-def _caption(model: Model, change: Change, letters: int) -> str:
+def _caption(model: Model, change: StageChange, letters: int) -> str:
     stage = change.stage
     lines = textwrap.wrap(f"{words.clipped(stage.name)}, at {stage.time:g} {model.units.time}", letters)
     loads = [name for name in change.added if name in model.loads]
@@ -69,10 +74,13 @@ def _caption(model: Model, change: Change, letters: int) -> str:
     return "\n".join(map(text, lines))
 
 
-def _draw_stage(canvas: Canvas, change: Change, number: int) -> None:
-    scene, model = canvas.scene, canvas.scene.model
-    names, parts = scene.standing[number], staged_parts(model)
-    shown, new = scene.named(names), scene.named({parts.get(name, (name,))[0] for name in change.added})
+def _draw_stage(canvas: Canvas, change: StageChange, number: int) -> None:
+    scene = canvas.scene
+    model = canvas.scene.model
+    names = scene.standing[number]
+    parts = staged_parts(model)
+    shown = scene.named(names)
+    new = scene.named({parts.get(name, (name,))[0] for name in change.added})
     paint = np.where(new[:, None], to_rgba(BLUE), to_rgba(GREY))
     paint[scene.shells] = 0.3 * paint[scene.shells] + 0.7
     canvas.solid(scene.points, shown, paint)
@@ -101,7 +109,8 @@ def _arrows(scene: Scene, load: Any, shown: Mask) -> list[tuple[Floats, Floats, 
     if load.type in ("self-weight", "temperature"):
         return []
     if getattr(load, "at", None):
-        places, normals = scene.layout.points[scene.nodes_at(load.at)], np.zeros((0, 3))
+        places = scene.layout.points[scene.nodes_at(load.at)]
+        normals = np.zeros((0, 3))
     else:
         loaded = scene.named(set(load.on)) & shown
         vertices = np.concatenate([scene.shells, scene.lines[:, 1::2].ravel()])
@@ -134,7 +143,9 @@ def _draw_arrows(canvas: Canvas, places: Floats, vectors: Floats, turning: Mask,
         if len(some) <= _MOST_ARROWS:
             break
     some = some[~canvas.hidden(places[some])]
-    heads, shafts, turning = canvas.flat(places[some]), canvas.flat(vectors[some]), turning[some]
+    heads = canvas.flat(places[some])
+    shafts = canvas.flat(vectors[some])
+    turning = turning[some]
     seen = np.linalg.norm(shafts, axis=1) > 0.1 * np.linalg.norm(vectors[some], axis=1)
     for rows, marker in ((turning, r"$\circlearrowleft$"), (~turning & ~seen, "x")):
         canvas.axes.plot(
@@ -155,7 +166,8 @@ def _draw_arrows(canvas: Canvas, places: Floats, vectors: Floats, turning: Mask,
 
 
 def _legend(scene: Scene) -> list[Line2D]:
-    model, staged = scene.model, len(scene.standing) > 1
+    model = scene.model
+    staged = len(scene.standing) > 1
     kinds = {
         support.kind
         for k in range(len(scene.standing))

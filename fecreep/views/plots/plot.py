@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ENDINGS = (".png", ".svg", ".pdf")
-_WHEN, _WHERE = ("time", "stage", "before"), ("member", "shell", "group")
+_WHEN = ("time", "stage", "before")
+_WHERE = ("member", "shell", "group")
 _TAKES = {
     "history": ("probe",),
     "shape": (*_WHEN, "since", *_WHERE, "view", "scale"),
@@ -138,7 +139,8 @@ def _modes(states: States, what: str, number: int | None, when: float | str | No
 
 
 def _vibrations(states: States, number: int | None, when: float | str | None) -> tuple[list, str]:
-    results, times = states.results, sorted({mode.time for mode in states.modes if mode.time is not None})
+    results = states.results
+    times = sorted({mode.time for mode in states.modes if mode.time is not None})
     if not times:
         raise ModelError(f"{results._place}: it holds no modes of vibration. Find them with 'fecreep modes -o'.")
     time = times[-1] if when is None else results._time(when)

@@ -63,7 +63,8 @@ class Picture:
     def _finish(
         self, figure: Figure, canvas: Canvas, subject: str, shown: Mask, points: Floats | None = None
     ) -> Figure:
-        results, states = self.states.results, self.states
+        results = self.states.results
+        states = self.states
         held = states.scene.supports(states.stage(self.state), shown)
         canvas.supports(held, states.layout.points if points is None else points)
         canvas.finish(self._length)
@@ -74,12 +75,15 @@ class Picture:
         return figure
 
     def _coloured(self, values: Floats, title: str, unit: str, scale: float) -> Figure:
-        states, scene, shown = self.states, self.states.scene, ~np.isnan(values)
+        states = self.states
+        scene = self.states.scene
+        shown = ~np.isnan(values)
         points = scene.points + (scale * np.nan_to_num(states.moves(self.state, self.earlier)) if scale else 0)
         both = np.concatenate([points[shown], scene.points[shown]])
         view = choose_view(both, self.view)
         figure, (axes,) = sheet(both, view)
-        canvas, key = Canvas(axes, scene, view), colours(values)
+        canvas = Canvas(axes, scene, view)
+        key = colours(values)
         cells = points[scene.shells][shown[scene.shells]]
         plane = len(cells) and not scale and view != "3d" and choose_view(cells, None) == view
         if plane and shown[scene.triangles].all(1).any():
@@ -92,7 +96,8 @@ class Picture:
             pieces = np.stack([scene.tendons[:, :-1], scene.tendons[:, 1:]], axis=-1).reshape(-1, 2)
             pieces = pieces[shown[pieces].all(1)]
             canvas.strokes(canvas.flat(points[pieces]), paint[pieces].mean(1), 2, zorder=3)
-        low, high = np.nanargmin(values), np.nanargmax(values)
+        low = np.nanargmin(values)
+        high = np.nanargmax(values)
         for vertex in sorted({low, high}, key=lambda k: -abs(values[k])):
             if abs(values[vertex]) > 0.01 * np.nanmax(np.abs(values)):
                 canvas.label(points[vertex], words.number(values[vertex]), 0.03 * states.layout.size, dot=True)
@@ -110,10 +115,13 @@ class Picture:
         return self._finish(figure, canvas, subject + f"; shape × {words.number(scale)}" * bool(scale), shown, nodes)
 
     def _diagram(self, quantity: Quantity, values: Floats) -> Figure:
-        scene, layout = self.states.scene, self.states.layout
+        scene = self.states.scene
+        layout = self.states.layout
         lines = np.flatnonzero(~np.isnan(values[scene.lines]).any(1))
-        along, base = values[scene.lines[lines]], scene.points[scene.lines[lines]]
-        size, largest = np.linalg.norm(np.ptp(base, axis=(0, 1))), np.abs(along).max()
+        along = values[scene.lines[lines]]
+        base = scene.points[scene.lines[lines]]
+        size = np.linalg.norm(np.ptp(base, axis=(0, 1)))
+        largest = np.abs(along).max()
         # The more members there are in a space, the less room each diagram has.
         height = 0.14 * size * min(1, size / np.diff(layout["lines/reach"][lines]).sum()) ** 0.7
         axis, sense = _SIDES.get(quantity.component, (2, 1))
@@ -139,9 +147,11 @@ class Picture:
         return self._finish(figure, canvas, f"{quantity.title} {extremes}, {side}", around)
 
     def _reactions(self, quantity: Quantity) -> Figure:
-        states, scene = self.states, self.states.scene
+        states = self.states
+        scene = self.states.scene
         values = self._some(states.quantities.values(quantity, self.state, self.earlier, self.where)[:, 0])
-        shown, nodes = states.stands(self.state), np.flatnonzero(np.nan_to_num(values))
+        shown = states.stands(self.state)
+        nodes = np.flatnonzero(np.nan_to_num(values))
         view = choose_view(scene.points[shown], self.view)
         figure, (axes,) = sheet(scene.points[shown], view)
         canvas = Canvas(axes, scene, view)
@@ -164,20 +174,23 @@ def _label_peaks(canvas: Canvas, ends: Any, values: Floats, base: Floats, tips: 
     first = [k for k in (values.argmin(), values.argmax()) if sizes.flat[k] > 0.01 * sizes.max()]
     count = 0
     for k in [*first, *found[np.argsort(-sizes.flat[found], kind="stable")]]:
-        tip, foot = tips.reshape(-1, 3)[k], base.reshape(-1, 3)[k]
+        tip = tips.reshape(-1, 3)[k]
+        foot = base.reshape(-1, 3)[k]
         count += canvas.label(tip, words.number(values.flat[k]), gap, below=canvas.flat(tip - foot)[1] < 0)
         if count == _MOST_LABELS:
             break
 
 
 def plot_modes(states: States, modes: list[Mode], subject: str, view: str | None) -> Figure:
-    scene, size = states.scene, 0.08 * states.layout.size
+    scene = states.scene
+    size = 0.08 * states.layout.size
     moves = [states.mode_moves(mode) for mode in modes]
     every = np.concatenate([scene.points + size * np.nan_to_num(move) for move in moves])
     view = choose_view(every, view)
     figure, panels = sheet(every, view, len(modes), len({mode.number for mode in modes}))
     for axes, mode, move in zip(panels, modes, moves, strict=True):
-        canvas, sizes = Canvas(axes, scene, view), np.linalg.norm(move, axis=1)
+        canvas = Canvas(axes, scene, view)
+        sizes = np.linalg.norm(move, axis=1)
         shown = ~np.isnan(sizes)
         canvas.outline(scene.points, shown, GREY if len(scene.lines) < _MOST_DIAGRAMS else PALE)
         paint = colours(np.array([0.0, 1.0])).to_rgba(np.nan_to_num(sizes))

@@ -9,12 +9,14 @@ import numpy as np
 
 from fecreep.core.arrays import Floats
 from fecreep.core.errors import ModelError, ModelWarning
-from fecreep.preprocess.chains import _births
+from fecreep.preprocess.chains import activations
 from fecreep.results.reader import Results
 from fecreep.studies.law.table import LawTable, law_tables
 from fecreep.views import histories, words
 
-_MOST_PANELS, _MOST_MATERIALS, _MOST_MARKS = 24, 12, 200
+_MOST_PANELS = 24
+_MOST_MATERIALS = 12
+_MOST_MARKS = 200
 
 
 class Charts:
@@ -36,7 +38,8 @@ class Charts:
     def histories(self, results: Results) -> str:
         if not results.probes or not len(results.times):
             return "<p>The run ended before its first row.</p>" if results.probes else "<p>The model has no probes.</p>"
-        times, unit = results.times, results.info["units"]["time"]
+        times = results.times
+        unit = results.info["units"]["time"]
         shift = (linear := histories.linear_part(times)) and linear - times[0]
         logs = np.log10(times[[0, -1]] + shift)
         span = np.ptp(logs) or 1
@@ -56,7 +59,8 @@ class Charts:
             label | {"x": places[k], "text": _text(marks[k][1], 20), "xshift": -6, "font": {"size": 10}} for k in named
         ]
         top = 24 + 4 * max(len(words.clipped(marks[k][1], 20)) for k in named)
-        panels, boxes = histories.panels(results, list(results.probes)), []
+        panels = histories.panels(results, list(results.probes))
+        boxes = []
         for panel in panels[:_MOST_PANELS]:
             curves = []
             for name in panel.probes:
@@ -70,9 +74,12 @@ class Charts:
         return f'<p class="note">Time is logarithmic, and dotted lines mark the stages.{more}</p>' + "".join(boxes)
 
     def creep(self, results: Results) -> str:
-        stored, pieces, plain = results._stored, [], []
-        model, loaded = stored.model, dict[str, dict[float, float]]()
-        for _, time, _, material, cast, _ in _births(model):
+        stored = results._stored
+        pieces = []
+        plain = []
+        model = stored.model
+        loaded = dict[str, dict[float, float]]()
+        for _, time, _, material, cast, _ in activations(model):
             if time <= model.analysis.end:
                 loaded.setdefault(material, {}).setdefault(time - cast, cast)
         for name, ages in list(loaded.items())[:_MOST_MATERIALS]:
@@ -100,7 +107,8 @@ class Charts:
         return f'<p class="note">{first}</p>{"".join(pieces)}' + "".join(f"<p>{note}</p>" for note in notes)
 
     def _law(self, table: LawTable) -> str:
-        unit, boxes = table.units.time, ""
+        unit = table.units.time
+        boxes = ""
         titles = {"phi_code": "Creep coefficient φ", "steel_relaxation": "Share lost by relaxation"}
         for key, title in titles.items():
             if any(np.nan_to_num(curve[key]).any() for curve in table.curves.values()):
@@ -126,7 +134,8 @@ class Charts:
 
 def _table(results: Results, name: str, ages: list[float], end: float) -> LawTable:
     """At the youngest and the oldest first loading, and at ten and a hundred times the youngest."""
-    stored, chosen = results._stored, None
+    stored = results._stored
+    chosen = None
     if ages:
         later = [age for age in (10 * min(ages), 100 * min(ages)) if 2 * max(ages) < age < end / 10]
         chosen = sorted({min(ages), max(ages), *later})
@@ -150,7 +159,8 @@ def _curve(name: str, x: Iterable[float], y: Iterable[float]) -> dict[str, Any]:
 
 def _ticks(times: Floats, shift: float, most: int = 12) -> dict[str, Any]:
     """Round times, which lie at their value plus `shift` on the axis."""
-    first, last = times[0] + shift, times[-1] + shift
+    first = times[0] + shift
+    last = times[-1] + shift
     if not shift and last < 5 * first:
         return {}
     powers = np.arange(np.floor(np.log10(first)), np.log10(last) + 1)

@@ -13,7 +13,9 @@ from fecreep.views.dynamic_tables import Found
 from fecreep.views.report.charts import Charts, _curve, _text
 from fecreep.views.report.text import _folded, _table
 
-_MOST_TABLES, _MOST_PROBES, _MOST_TIMES = 8, 8, 4
+_MOST_TABLES = 8
+_MOST_PROBES = 8
+_MOST_TIMES = 4
 _ABOVE = {"legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0}, "margin": {"t": 36}}
 
 
@@ -27,12 +29,16 @@ def sections(results: Results, charts: Charts) -> dict[str, str]:
 
 class _Page:
     def __init__(self, results: Results, charts: Charts, instants: list[Found]) -> None:
-        self._charts, self._instants, self._last = charts, instants, instants[-1]
-        self._units, self._probe_units = results.info["units"], results._units
+        self._charts = charts
+        self._instants = instants
+        self._last = instants[-1]
+        self._probe_units = results._units
+        self._units = results.info["units"]
         self._shown = [
             instants[k] for k in np.unique(np.linspace(0, len(instants) - 1, _MOST_TIMES).round().astype(int))
         ]
-        self._time, self._stress = f"Time, {self._units['time']}", "{force}/{length}²".format(**self._units)
+        self._time = f"Time, {self._units['time']}"
+        self._stress = "{force}/{length}²".format(**self._units)
         self._speed, self._speed_size = tables.speed_unit(self._units)
 
     def _rows(self, header: list[str], make: Callable[[Found], Iterable[tuple]]) -> str:
@@ -52,7 +58,8 @@ class _Page:
     def _probes(self, kind: str, draw: Callable[[str, str], str]) -> str:
         """Charts for each table of a kind and each probe that stands."""
         probes = [name for name, value in self._last.get("present", {}).items() if not np.isnan(value)]
-        names, text = list(self._last[kind]), ""
+        names = list(self._last[kind])
+        text = ""
         for name in names[:_MOST_TABLES]:
             boxes = "".join(draw(name, probe) for probe in probes[:_MOST_PROBES])
             text += f'<h3>{escape(name)}</h3><div class="pair">{boxes}</div>'
@@ -108,7 +115,8 @@ class _Page:
         def sweep(y: str, values: Callable[[Found], Any]) -> str:
             return self._chart(f"Speed, {self._speed}", y, lambda f: (of(f, "speeds") * self._speed_size, values(f)))
 
-        x, per = f"Influence line: place of the axle, {self._units['length']}", f" per {self._units['force']}"
+        x = f"Influence line: place of the axle, {self._units['length']}"
+        per = f" per {self._units['force']}"
         text = self._chart(x, self._titled(probe, per), lambda found: (of(found, "distance"), of(found, "influence")))
         if "speeds" not in self._last["passages"][name]:
             return text

@@ -43,7 +43,8 @@ def report(results: Results | File, output: File) -> None:
     Of the file of a study, write its bands and what decides them.
     """
     if isinstance(results, str | PathLike) and is_study(results):
-        path, page = checked(output, (".html", ".htm"), results), StudyPage(load(results))
+        path = checked(output, (".html", ".htm"), results)
+        page = StudyPage(load(results))
         tables = page.tables
         _write(path, tables["title"], page.sections(), {"charts": page.figures}, tables["program_version"])
         return

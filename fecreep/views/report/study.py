@@ -13,7 +13,9 @@ from fecreep.views.histories import linear_part
 from fecreep.views.report.charts import _curve, _text, _ticks
 from fecreep.views.report.text import _folded, _table
 
-_MOST_PROBES, _MOST_BARS, _MOST_STEPS = 24, 12, 500
+_MOST_PROBES = 24
+_MOST_BARS = 12
+_MOST_STEPS = 500
 _COLOURS = {"prior": "#1f5fa8", "updated": "#d1541c"}
 _PREFIXES = {"prior": "", "updated": "updated "}
 
@@ -22,9 +24,12 @@ class StudyPage:
     """The sections hold empty boxes, which the `figures` are to fill."""
 
     def __init__(self, tables: Tables) -> None:
-        self.tables, self._digest, self._groups = tables, digest(tables), groups(tables)
+        self.tables = tables
+        self._digest = digest(tables)
+        self._groups = groups(tables)
         self.figures: list[dict[str, Any]] = []
-        self._times, self._unit = tables["rows/time"], tables["units"]["time"]
+        self._times = tables["rows/time"]
+        self._unit = tables["units"]["time"]
         self._shift = (linear := linear_part(self._times)) and linear - self._times[0]
         self._percentiles = [f"{percentile:g} %" for percentile in tables["percentiles"]]
 
@@ -50,7 +55,8 @@ class StudyPage:
         return {"type": "log", "title": {"text": f"Time, {self._unit}"}} | _ticks(self._times, self._shift, 8)
 
     def _summary(self) -> str:
-        found, rows = self._digest, []
+        found = self._digest
+        rows = []
         counts = ", ".join(f"{count:,} {status}" for status, count in found["counts"].items() if count)
         text = escape(f"The study is {found['status']}: {found['samples']:,} samples by {found['method']} ({counts}).")
         if "updated" in self._groups:
@@ -76,7 +82,9 @@ class StudyPage:
         return text
 
     def _band(self, group: str, probe: int) -> list[dict[str, Any]]:
-        curves, colour, last = [], _COLOURS[group], len(self._percentiles) - 1
+        curves = []
+        colour = _COLOURS[group]
+        last = len(self._percentiles) - 1
         shares = self.tables[f"{group}/share"][:, probe]
         hover = [
             f"{t:.7g} {self._unit}, of {100 * s:.4g} % of the samples" for t, s in zip(self._times, shares, strict=True)
@@ -92,7 +100,8 @@ class StudyPage:
 
     def _gaps(self, probe: int) -> list[dict[str, Any]]:
         """The stretches in which a band stands for only some of the samples."""
-        shares, times = self.tables["prior/share"][:, probe], self._times + self._shift
+        shares = self.tables["prior/share"][:, probe]
+        times = self._times + self._shift
         edges = np.flatnonzero(np.diff(np.r_[False, (shares > 0) & (shares < 1 - 1e-9), False])).reshape(-1, 2)
         shade = {"type": "rect", "layer": "below", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}}
         return [shade | {"x0": times[a], "x1": times[b - 1], "fillcolor": "rgba(138,146,158,0.15)"} for a, b in edges]
@@ -103,7 +112,8 @@ class StudyPage:
         own = np.array([probe == name for probe in tables.get("readings/probe", ())], bool)
         if not own.any():
             return []
-        since, mean = tables["readings/since"][own], tables[f"{self._groups[-1]}/mean"]
+        since = tables["readings/since"][own]
+        mean = tables[f"{self._groups[-1]}/mean"]
         zeros = np.interp(np.nan_to_num(since), self._times, mean[:, tables["probes/names"].index(name)])
         values = tables["readings/value"][own] + np.where(np.isnan(since), 0, zeros)
         bars = {"array": tables["readings/scatter"][own].tolist(), "color": "#1c2430", "thickness": 1}
@@ -141,7 +151,8 @@ class StudyPage:
         return text + self._importance(life, "of that time")
 
     def _ended(self, group: str) -> dict[str, Any]:
-        status, weights = np.array(self.tables["samples/status"]), self.tables[f"{group}/weights"]
+        status = np.array(self.tables["samples/status"])
+        weights = self.tables[f"{group}/weights"]
         early = np.isin(status, ("limit", "unstable"))
         ends: Floats = self.tables["samples/end_time"][early].clip(self._times[0])
         order = np.argsort(ends)
@@ -163,7 +174,8 @@ class StudyPage:
         return _table(header, zip(*columns, strict=True), len(columns[0]))
 
     def _inputs(self) -> str:
-        tables, rows = self.tables, []
+        tables = self.tables
+        rows = []
         for number, (name, paths) in enumerate(zip(tables["inputs/names"], tables["inputs/paths"], strict=True)):
             for group in self._groups:
                 labels = [name, words.clipped(paths, 70)] if group == "prior" else ["… updated", ""]

@@ -12,7 +12,8 @@ from fecreep.results.reader import Results
 from fecreep.views import words
 from fecreep.views.report.view import View
 
-_MOST_ROWS, _OPEN_ROWS = 300, 16
+_MOST_ROWS = 300
+_OPEN_ROWS = 16
 _ENDINGS = {
     "complete": "The analysis reached its end",
     "limit": "The analysis stopped at a limit",
@@ -42,8 +43,11 @@ def _folded(title: str, content: str, unfolded: bool) -> str:
 
 
 def summary(results: Results) -> str:
-    info, model, layout = results.info, results._stored.model, results._layout
-    unit, ending = info["units"]["time"], _ENDINGS.get(results.status, f"The run ended as '{results.status}'")
+    info = results.info
+    model = results._stored.model
+    layout = results._layout
+    unit = info["units"]["time"]
+    ending = _ENDINGS.get(results.status, f"The run ended as '{results.status}'")
     if info.get("instability"):
         ending += f": {info['instability']}"
     elif len(results.times):
@@ -71,7 +75,7 @@ def summary(results: Results) -> str:
         "Signs": "z is up; tension and elongation are positive, and so are sagging moments",
     }
     if info.get("failure"):
-        rows["Failure"] = info["failure"]
+        rows["StepFailure"] = info["failure"]
     for number, line in enumerate(info.get("plastic_hinges", "").splitlines(), 1):
         rows[f"Plastic hinge {number}" if line.startswith("at ") else "Plastic hinges"] = line
     if model.form and results.status == "complete":
@@ -95,7 +99,9 @@ def extremes(results: Results, view: View) -> str:
         for side, (value, state) in (("min", min(found)), ("max", min(found, key=lambda pair: -pair[0]))):
             meaningful = quantity.component not in {"min", "max"} - {side}
             rows[-1] += [value, results.times[results._kept[state]]] if meaningful else [np.nan, np.nan]
-    shown, kept, when = len(view.states), len(results.kept), f"at {results.info['units']['time']}"
+    shown = len(view.states)
+    kept = len(results.kept)
+    when = f"at {results.info['units']['time']}"
     note = f'<p class="note">The view has {shown} of the {kept} kept states, so that the page stays small.</p>'
     table = _table(("Field", "Unit", "Least", when, "Greatest", when), rows)
     return note * (shown < kept) + _folded(f"Extremes over the {shown} states of the view", table, True) * bool(rows)
@@ -104,7 +110,8 @@ def extremes(results: Results, view: View) -> str:
 def probes(results: Results) -> str:
     if not results.probes or not len(results.times):
         return ""
-    found, given = columns.probe_envelope(results, slice(None)).values, results._stored.tables["probes"]
+    found = columns.probe_envelope(results, slice(None)).values
+    given = results._stored.tables["probes"]
     rows = (
         [name, _value(given[name]).replace("quantity = ", ""), words.unit(found["unit"][k]), results[name][-1]]
         + [found[key][k] for key in ("min", "min_time", "max", "max_time")]
@@ -142,7 +149,8 @@ def evidence(results: Results) -> str:
 
 
 def model(results: Results) -> str:
-    stored, pieces = results._stored, []
+    stored = results._stored
+    pieces = []
     single = {}
     for key, tables in stored.tables.items():
         if key == "stages":

@@ -11,7 +11,8 @@ from fecreep.views import words
 from fecreep.views.quantities import Quantity
 from fecreep.views.states import AXES, Mode, States
 
-_MOST_VALUES, _MOST_STATES = 20_000_000, 200
+_MOST_VALUES = 20_000_000
+_MOST_STATES = 200
 _NEGLIGIBLE = 1e-4
 _LEFT_OUT = ("placement", "reaction", "part_force", "part_strain", "layer_strain")
 
@@ -20,7 +21,9 @@ class View:
     """`states` are those that it shows. `extremes` are those of each quantity in each of them."""
 
     def __init__(self, states: States) -> None:
-        self._states, scene, results = states, states.scene, states.results
+        self._states = states
+        scene = states.scene
+        results = states.results
         known = [q for q in states.quantities.known.values() if _wanted(q)]
         self.quantities = [each for quantity in known for each in states.quantities.by_material(quantity)]
         self.states = self._choose()
@@ -34,7 +37,8 @@ class View:
         if not frames:
             drawn = np.where(scene.named(scene.standing[0])[:, None], np.zeros(3), np.nan)
             frames = [self._shape("The structure as drawn; no state was kept", drawn, 0)]
-        length, centre = results.info["units"]["length"], scene.points.mean(0)
+        length = results.info["units"]["length"]
+        centre = scene.points.mean(0)
         scale = scene.magnification(max(frame["largest"] for frame in frames))
         modes = [self._shape(mode.title, states.mode_moves(mode), mode.stage) for mode in self._modes()]
         self.data = {
@@ -52,11 +56,13 @@ class View:
 
     def _choose(self) -> list[str]:
         """All kept states if the page has room. Else first those before stages go, and then others at even steps."""
-        results, scene = self._states.results, self._states.scene
+        results = self._states.results
+        scene = self._states.scene
         counts = {"lines": scene.lines.size, "part_rows": scene.lines.size, "tendon_rows": scene.tendons.size}
         counts["nodes"] = len(scene.points)
         each = sum(counts.get(quantity.rows, len(scene.shells)) for quantity in self.quantities)
-        room, states = int(np.clip(_MOST_VALUES // max(each, 1), 2, _MOST_STATES)), list(results._kept)
+        room = int(np.clip(_MOST_VALUES // max(each, 1), 2, _MOST_STATES))
+        states = list(results._kept)
         if len(states) > room:
             last = np.append(np.diff(results.times[results.kept]) > 0, True)
             states = [state for state, keep in zip(states, last, strict=True) if keep] if last.sum() > 1 else states
@@ -92,7 +98,8 @@ class View:
         return frame
 
     def _shape(self, name: str, moves: Floats, stage: int) -> dict[str, Any]:
-        scene, shown = self._states.scene, ~np.isnan(moves[:, 0])
+        scene = self._states.scene
+        shown = ~np.isnan(moves[:, 0])
         vertex = np.zeros(len(scene.layout.points), int)  # one that stands, at each node
         ends = scene.lines[:, [0, -1]].ravel()
         for nodes, vertices in (
@@ -128,7 +135,9 @@ def _packed(data: bytes) -> str:
 def _quantised(values: Floats) -> dict[str, Any]:
     """Values as 1 to 65535 between their extremes, and NaN as 0. The high bytes of the steps precede the low ones."""
     there = np.flatnonzero(np.isfinite(values))
-    low, high, values = float(values[there].min()), float(values[there].max()), values[there[0] : there[-1] + 1]
+    low = float(values[there].min())
+    high = float(values[there].max())
+    values = values[there[0] : there[-1] + 1]
     levels = np.where(np.isfinite(values), 1 + np.round((values - low) / (high - low or 1) * 65534), 0).astype(
         np.uint16
     )

@@ -97,7 +97,8 @@ def test_local_axes(x, up, z):
 
 @pytest.mark.parametrize("by", ["offset", "part"])
 def test_eccentric_section(by):
-    y, z = 0.2, -0.35
+    y = 0.2
+    z = -0.35
     link = np.eye(6)  # from forces at the node to forces at the centroid
     link[3:, :3] = -np.cross([0, y, z], np.eye(3)).T
     section, member = (STOCKY, {"offset": [y, z]}) if by == "offset" else (STOCKY | {"y": y, "z": z}, {})
@@ -107,7 +108,9 @@ def test_eccentric_section(by):
 
 
 def test_unsymmetric_bending():
-    iyz, y, z = 0.005, 0.1, 0.2
+    iyz = 0.005
+    y = 0.1
+    z = 0.2
     probes = {name: inside(name, 0, y=y, z=z) for name in ("stress", "strain")}
     results = beam(SLENDER | {"Iyz": iyz}, loads={"P": force("B", fz=-0.1)}, probes=probes)
     slopes = np.linalg.solve([[IZ, iyz], [iyz, IY]], [0, -0.1])
@@ -116,18 +119,24 @@ def test_unsymmetric_bending():
 
 
 def test_channel_twists_unless_loaded_at_its_shear_centre():
-    b, h, t = 0.1, 0.2, 0.004
-    outer, inner = (h + t) / 2, (h - t) / 2
+    b = 0.1
+    h = 0.2
+    t = 0.004
+    outer = (h + t) / 2
+    inner = (h - t) / 2
     half = [[-t / 2, outer], [b, outer], [b, inner], [t / 2, inner]]
     section = {"shape": "polygon", "material": "m", "points": half + [[y, -z] for y, z in half[::-1]]}
-    arm, torsion, load = 3 * b**2 / (6 * b + h), (2 * b + h) * t**3 / 3, 1e-6
+    arm = 3 * b**2 / (6 * b + h)
+    torsion = (2 * b + h) * t**3 / 3
+    load = 1e-6
     twist = load * arm * L / (G * torsion)
     close(moved(beam(section, loads={"P": force("B", fz=load)}), "B")[3], twist, 0.01)
     close(moved(beam(section, loads={"P": force("B", fz=load, mx=-load * arm)}), "B")[3], 0, 0.01, twist)
 
 
 def test_bow_bends_a_strut():
-    bow, push = np.array([0.01, -0.02]), 0.5
+    bow = np.array([0.01, -0.02])
+    push = 0.5
     member = {"bow": {"y": bow[0], "z": bow[1]}}
     probes = {name: inside(name, 0.5) for name in ("Mz", "My")}
     results = beam(SLENDER, SIMPLE, member, loads={"P": force("B", fx=-push)}, probes=probes)
@@ -145,20 +154,25 @@ SPREAD = {"q": {"type": "line", "on": "beam", "qx": LOAD[0], "qy": LOAD[1], "qz"
 @pytest.mark.parametrize("release", [*[[freedom] for freedom in ALL], ["ry", "rz"], ["uz", "ry"], ALL])
 def test_hinge_frees_its_freedoms(release, end, divisions):
     """The force method on a cantilever under uniform loads and an eccentric weight, which twists it."""
-    section, sense = STOCKY | {"y": 0.1}, 1 if end == "end" else -1
+    section = STOCKY | {"y": 0.1}
+    sense = 1 if end == "end" else -1
     results = beam(
         section, CLAMPED, {"divisions": divisions}, loads=SPREAD | {"g": {"type": "self-weight"}},
         hinges={"h": {"member": "beam", "end": end, "release": release}},
     )  # fmt: skip
-    (qx, qy, qz), link = LOAD - [0, 0, GAMMA * A], np.eye(6)
+    (qx, qy, qz) = LOAD - [0, 0, GAMMA * A]
+    link = np.eye(6)
     link[3:, :3] = -np.cross([0, 0.1, 0], np.eye(3)).T
-    mx, mz = -0.1 * LOAD[2], 0.1 * LOAD[0]  # about the centroid
+    # about the centroid
+    mx = -0.1 * LOAD[2]
+    mz = 0.1 * LOAD[0]
     free = np.array([qx * L**2 / (2 * E * A), 0, 0, mx * L**2 / (2 * G * J), 0, 0])
     free[[1, 5]] = (qy * np.array([L**4 / 8, sense * L**3 / 6]) + mz * np.array([sense * L**3 / 3, L**2 / 2])) / E / IZ
     free[[2, 4]] = qz * np.array([L**4 / 8, -sense * L**3 / 6]) / (E * IY)
     free[1:3] += np.array([qy / AY, qz / AZ]) * L**2 / (2 * G)
     mirror = np.diag([1, 1, 1, 1, sense, sense])
-    held, expected = ~np.isin(ALL, release), np.zeros(6)
+    held = ~np.isin(ALL, release)
+    expected = np.zeros(6)
     matrix = link.T @ mirror @ flexibility(1) @ mirror @ link
     expected[held] = -np.linalg.solve(matrix[held][:, held], (link.T @ free)[held])
     close(reaction(results, "B" if end == "end" else "A"), expected, scale=0.1)
@@ -215,14 +229,17 @@ def test_spring_takes_over_from_a_creeping_beam():
         SLENDER | {"material": "creeping"}, CANTILEVER | spring, loads={"P": force("B", fz=-0.1)},
         analysis={"end": 400}, probes={"R": {"quantity": "fz", "at": "B"}},
     )  # fmt: skip
-    first, final = ratio / (1 + ratio), ratio * (1 + PHI) / (1 + ratio * (1 + PHI))
+    first = ratio / (1 + ratio)
+    final = ratio * (1 + PHI) / (1 + ratio * (1 + PHI))
     close(results["R"], 0.1 * (final + (first - final) * np.exp(-(1 + PHI * first) * results.times / TAU)), 1e-4)
 
 
 @pytest.mark.parametrize(("axis", "inertia"), [("y", IZ), ("z", IY)])
 def test_bedded_beam_between_its_nodes(axis, inertia):
     """A force on the end of a long beam (Hetényi 1946)."""
-    wave, load, x = 1.5, 0.2, 0.0737 * L
+    wave = 1.5
+    load = 0.2
+    x = 0.0737 * L
     ground = {"foundation": {"material": "m", axis: 4 * inertia * wave**4}}
     shear, moment, other = ("Vy", "Mz", ["uz", "ry"]) if axis == "y" else ("Vz", "My", ["uy", "rz"])
     probes = {name: inside(name, x / L) for name in (shear, moment)} | {"s": inside("stress", x / L, **{axis: 0.1})}
@@ -260,7 +277,8 @@ def bedded_pair(section, factor, divisions=None, **tables):
 
 
 def test_force_on_the_hinge_of_a_bedded_beam():
-    wave, hinges = 1.5, {"h": {"member": "AB", "end": "end", "release": ["ry"]}}
+    wave = 1.5
+    hinges = {"h": {"member": "AB", "end": "end", "release": ["ry"]}}
     results = bedded_pair(SLENDER, 4 * IY * wave**4, hinges=hinges, probes={"M": inside("My", 0.95, "AB")})
     close(moved(results, "B")[2], 1 / (4 * E * IY * wave**3), 2e-4)
     close(results["M"], np.exp(-0.4 * wave) * np.sin(0.4 * wave) / (2 * wave), 2e-4)
@@ -306,14 +324,18 @@ def test_parts_share_forces_by_their_stiffness():
 
 
 def test_bars_take_load_from_creeping_and_shrinking_concrete():
-    area, load, final, tau = 0.004, -2.0, -3e-4, 120
+    area = 0.004
+    load = -2.0
+    final = -3e-4
+    tau = 120
     bar = {"shape": "bar", "material": "steel", "area": area, "name": "bar"}
     concrete = {"law": "dischinger", "E": E, "phi": PHI, "tau": tau, "shrinkage": {"final": final, "tau": tau}}
     results = beam(
         {"parts": [rectangle(0.4, 0.4), bar]}, materials={"m": concrete, "steel": STEEL}, analysis={"end": 2000},
         loads={"P": force("B", fx=load)}, probes={"N": inside("N", 0.5, part="bar")},
     )  # fmt: skip
-    share, phi = ES * area / (ES * area + E * (0.16 - area)), -PHI * np.expm1(-results.times / tau)
+    share = ES * area / (ES * area + E * (0.16 - area))
+    phi = -PHI * np.expm1(-results.times / tau)
     carried = (1 - share) * load + final / PHI * E * (0.16 - area)
     close(results["N"], share * load - carried * np.expm1(-share * phi), 1e-4)
 

@@ -8,7 +8,8 @@ from benchmarks.verification._models import solve
 from tests.support.building import ALL, MATERIALS, SLENDER, E, close, fading, force, inside, moved, stage
 
 GEOMETRIES = ["linear", "second-order", "large"]
-AREA, SPAN = 1e-3, 40
+AREA = 1e-3
+SPAN = 40
 WEIGHT = {"g": {"type": "self-weight"}}
 
 

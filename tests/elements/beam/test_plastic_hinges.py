@@ -66,7 +66,8 @@ def test_second_order_lowers_the_collapse_load_of_a_column():
         "H": {"type": "force", "at": "B", "fz": MP / L, "history": [[0, 0], [1, 1]]},
     }
     analysis = {"end": 1, "geometry": "second-order", "plane": "xz"}
-    results, kl = beam(DUCTILE, member={"divisions": 4}, loads=loads, analysis=analysis), L * np.sqrt(thrust / E / IY)
+    results = beam(DUCTILE, member={"divisions": 4}, loads=loads, analysis=analysis)
+    kl = L * np.sqrt(thrust / E / IY)
     assert results.status == "unstable"
     close(results.times[-1], kl / np.tan(kl), 1e-4)
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fecreep.model.reading import read
-from fecreep.solve.linear.solver import Solver
+from fecreep.solve.linear.solver import LinearSolver
 from tests.support.building import (
     ALL,
     ALPHA,
@@ -48,7 +48,8 @@ def test_beam_column(geometry, divisions, tolerance, alpha):
         analysis={"geometry": geometry},
         probes={f"{name}{x}": inside(name, x) for name in ("Mz", "Vy") for x in places},
     )  # fmt: skip
-    k, x = np.sqrt(alpha + 0j) * np.pi / L, (places - 0.5) * L
+    k = np.sqrt(alpha + 0j) * np.pi / L
+    x = (places - 0.5) * L
     close(last(results)[:4], (1e-3 / k**2 * (np.cos(k * x) / np.cos(k * L / 2) - 1)).real, tolerance)
     close(last(results)[4:], (-1e-3 / k * np.sin(k * x) / np.cos(k * L / 2)).real, 5 * tolerance)
 
@@ -252,8 +253,9 @@ def test_reused_factors_give_what_fresh_ones_do(monkeypatch):
             analysis={"geometry": "second-order", "end": 500, "steps": 20}, probes={"M": inside("Mz", 0.5)},
         )  # fmt: skip
 
-    reused, solve = run(), Solver.solve
-    monkeypatch.setattr(Solver, "solve", lambda self, k, loads: (self.factorise(k), solve(self, k, loads))[1])
+    reused = run()
+    solve = LinearSolver.solve
+    monkeypatch.setattr(LinearSolver, "solve", lambda self, k, loads: (self.factorise(k), solve(self, k, loads))[1])
     fresh = run()
     assert fresh.info["factorisations"] > reused.info["factorisations"]
     close(reused["M"], fresh["M"], 1e-6)

@@ -6,13 +6,13 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 from scipy.spatial.transform import Rotation
 
-from fecreep.elements.shell.strains import gradients, shell_kinematics
+from fecreep.elements.shell.strains import cell_geometry, gradients
 from fecreep.mesh.geometry import degenerate_cells, shell_axes
 
 
 def kinematics(points, cells, nu, t, offset=0.0, patch=None):
     n = len(cells)
-    return shell_kinematics(
+    return cell_geometry(
         points,
         cells,
         x_axes=np.tile([1.0, 0, 0], (n, 1)),
@@ -40,7 +40,8 @@ def strain_matrices(kin):
 def moduli(E, nu, t):
     plane = E / (1 - nu**2) * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]])
     D = np.diag([0, 0, 0, 1, 0, 0, 0, 5 / 6, 5 / 6]) * E * t / (2 + 2 * nu)
-    D[:3, :3], D[4:7, 4:7] = plane * t, plane * t**3 / 12
+    D[:3, :3] = plane * t
+    D[4:7, 4:7] = plane * t**3 / 12
     return D
 
 
@@ -48,7 +49,8 @@ class Shell:
     """A linear elastic shell of blocks of cells. Loads, supports and displacements are (nodes, 6)."""
 
     def __init__(self, points, blocks, E=1.0, nu=0.3, t=0.1, **options):
-        self.blocks, self.D = blocks, moduli(E, nu, t)
+        self.blocks = blocks
+        self.D = moduli(E, nu, t)
         self.kinematics = [kinematics(points, cells, nu, t, **options) for cells in blocks]
         self.B = [strain_matrices(kin) for kin in self.kinematics]
         self.areas = np.zeros(len(points))
@@ -62,7 +64,8 @@ class Shell:
             np.add.at(self.areas, cells, kin.weights @ kin.shapes)
 
     def solve(self, fixed, loads, imposed=0.0):
-        u, free = np.where(fixed, imposed, 0.0).ravel(), np.flatnonzero(~fixed)
+        u = np.where(fixed, imposed, 0.0).ravel()
+        free = np.flatnonzero(~fixed)
         u[free] = spsolve(self.K[free][:, free], (loads.ravel() - self.K @ u)[free])
         return u.reshape(-1, 6)
 
@@ -76,7 +79,8 @@ def grid(n, m, shape, distortion=0.0):
     """The unit square in n × m: each node's two coordinates, and the blocks of cells."""
     a, b = (v.ravel() for v in np.meshgrid(np.linspace(0, 1, n + 1), np.linspace(0, 1, m + 1), indexing="ij"))
     shift = np.random.default_rng(1).uniform(-distortion, distortion, (2, len(a)))
-    a, b = a + shift[0] * (a % 1 > 0) / n, b + shift[1] * (b % 1 > 0) / m
+    a = a + shift[0] * (a % 1 > 0) / n
+    b = b + shift[1] * (b % 1 > 0) / m
     first = np.arange(len(a)).reshape(n + 1, m + 1)[:-1, :-1].ravel()
     quads = first[:, None] + [0, m + 1, m + 2, 1]
     split = {"quad": first < 0, "triangle": first >= 0, "mixed": first % 3 > 0}[shape]
@@ -136,7 +140,9 @@ def test_membrane_patch_under_plain_nodal_forces(shape, patches):
 def test_bending_patch(shape, t):
     x, y, blocks = grid(4, 3, shape, 0.3)
     shell = Shell(np.c_[x, y, 0 * x], blocks, t=t)
-    kxx, kyy, kxy = 1.0, -0.6, 0.4
+    kxx = 1.0
+    kyy = -0.6
+    kxy = 0.4
     exact = np.zeros((len(x), 6))
     exact[:, 2:5] = np.c_[kxx * x * x + kyy * y * y + kxy * x * y, 2 * kyy * y + kxy * x, -2 * kxx * x - kxy * y] / 2
     u = shell.solve(freedoms((x % 1 == 0) | (y % 1 == 0), ALL), 0 * exact, exact)
@@ -198,11 +204,13 @@ def test_stiffness_ignores_direction_and_unit_of_length(shape):
 def test_energy_of_pure_in_plane_bending_is_exact(shape, nu, aspect):
     """The middle rectangle of 3 × 3 under σxx = -E y, which is the property that defines Felippa's triangle."""
     a, b, (cells,) = grid(3, 3, shape)
-    x, y = 3 * aspect * (a - 0.5), 3 * (b - 0.5)
+    x = 3 * aspect * (a - 0.5)
+    y = 3 * (b - 0.5)
     shell = Shell(np.c_[x, y, 0 * x], [cells], nu=nu, t=1.0)
     u = np.zeros((len(x), 6))
     u[:, [0, 1, 5]] = np.c_[-x * y, (x * x + nu * y * y) / 2, x]
-    strains, weights = shell.strains(u), shell.kinematics[0].weights
+    strains = shell.strains(u)
+    weights = shell.kinematics[0].weights
     energies = (weights * (strains @ shell.D * strains).sum(axis=1).reshape(weights.shape)).sum(axis=1)
     assert energies.reshape(9, -1)[4].sum() == pytest.approx(aspect / 12)
 
@@ -246,7 +254,8 @@ def test_thin_twisted_strip_does_not_lock(shape, t):
 def test_points_weights_and_gradients(name):
     points, shell = single(name, offset=0.2)
     kin = shell.kinematics[0]
-    (x, y), c = kin.local[0].T, len(points)
+    (x, y) = kin.local[0].T
+    c = len(points)
     assert kin.weights.sum() == pytest.approx((x * np.roll(y, -1) - y * np.roll(x, -1)).sum() / 2)
     assert np.allclose(gradients(kin.local) @ kin.local[:, None], np.eye(2))
     assert (kin.shapes.argmax(axis=1) == np.arange(c)).all()

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from fecreep.elements.shell import corotational as shell_large
 from fecreep.elements.shell import second_order as shell_moderate
 from fecreep.elements.shell.kernels import localising
-from fecreep.elements.shell.strains import shell_kinematics
+from fecreep.elements.shell.strains import cell_geometry
 from fecreep.loads.pressure import pressure_forces, pressure_stiffness
 
 WARPED = np.array([[0.0, 0, 0.1], [1.3, 0.2, -0.05], [1.1, 0.9, 0.15], [-0.2, 1.2, 0]])
@@ -22,9 +22,12 @@ class Cell:
     """One cell. A state is the displacements (c, 6) and the rotation matrices (c, 3, 3) of its points."""
 
     def __init__(self, theory, points, order=None, offset=0.2):
-        self.theory, self.points, self.size = theory, points, 6 * len(points)
-        self.nodes, one = np.array([order or range(len(points))]), np.ones(1)
-        self.shape = shell_kinematics(
+        self.theory = theory
+        self.points = points
+        self.size = 6 * len(points)
+        self.nodes = np.array([order or range(len(points))])
+        one = np.ones(1)
+        self.shape = cell_geometry(
             points,
             self.nodes,
             x_axes=np.eye(3)[:1],
@@ -36,7 +39,8 @@ class Cell:
         self.arguments = np.arange(1), self.nodes, points, self.shape
 
     def deform(self, state):
-        own, matrices = np.full((1, self.size), np.nan), np.full((1, self.size, self.size), np.nan)
+        own = np.full((1, self.size), np.nan)
+        matrices = np.full((1, self.size, self.size), np.nan)
         self.theory.deform(*self.arguments, *state, own, matrices)
         return own[0], matrices[0]
 
@@ -69,7 +73,8 @@ def moved(state, step):
 
 def turned(points, state, vector):
     """The state after a further rigid motion."""
-    turn, displacements = Rotation.from_rotvec(vector), state[0].copy()
+    turn = Rotation.from_rotvec(vector)
+    displacements = state[0].copy()
     displacements[:, :3] = turn.apply(points + displacements[:, :3]) - points + vector
     displacements[:, 3:] += vector
     return displacements, turn.as_matrix() @ state[1]
@@ -84,12 +89,15 @@ def deformed(c, size=0.2):
 @theories
 @pytest.mark.parametrize("size", [0.03, 0.2])
 def test_derivatives_match_finite_differences(theory, c, size):
-    cell, state, h = Cell(theory, SKEW[:c]), deformed(c, size), 1e-5
+    cell = Cell(theory, SKEW[:c])
+    state = deformed(c, size)
+    h = 1e-5
     forces = np.random.default_rng(0).normal(size=6 * c)
     pairs = [(cell.deform(moved(state, step)), cell.deform(moved(state, -step))) for step in h * np.eye(6 * c)]
     first = np.array([ahead[0] - behind[0] for ahead, behind in pairs]).T / (2 * h)
     second = np.array([forces @ (ahead[1] - behind[1]) for ahead, behind in pairs]).T / (2 * h)
-    matrix, tangent = cell.deform(state)[1], cell.hessian(state, forces)
+    matrix = cell.deform(state)[1]
+    tangent = cell.hessian(state, forces)
     assert np.abs(tangent - tangent.T).max() < 1e-13
     if theory is shell_large:  # spins do not commute, which adds -½ spin(m) at each node
         for k, moment in enumerate((forces @ matrix).reshape(c, 6)[:, 3:]):
@@ -111,7 +119,8 @@ def test_the_undeformed_cell_is_the_linear_one(theory, c):
 @shapes
 @theories
 def test_tiny_strains_keep_their_digits(theory, c):
-    cell, step = Cell(theory, SKEW[:c]), 1e-12 * np.random.default_rng(2).normal(size=(c, 6))
+    cell = Cell(theory, SKEW[:c])
+    step = 1e-12 * np.random.default_rng(2).normal(size=(c, 6))
     linear = cell.strains_of(localising(cell.shape.axes, cell.shape.links)[0] @ step.ravel())
     assert np.abs(cell.strains(state_of(step)) - linear).max() < 1e-21
 
@@ -119,7 +128,8 @@ def test_tiny_strains_keep_their_digits(theory, c):
 @shapes
 @pytest.mark.parametrize("vector", [[0.3, -2.0, 1.1], [np.pi, 0, 0], [0, 0, np.pi], [5.0, 4.0, -7.0]])
 def test_a_large_rigid_rotation_changes_no_strain(c, vector):
-    cell, vector = Cell(shell_large, SKEW[:c]), np.array(vector)
+    cell = Cell(shell_large, SKEW[:c])
+    vector = np.array(vector)
     for state in state_of(np.zeros((c, 6))), deformed(c):
         after = turned(cell.points, state, vector)
         assert np.abs(cell.strains(after) - cell.strains(state)).max() < 1e-13
@@ -128,7 +138,8 @@ def test_a_large_rigid_rotation_changes_no_strain(c, vector):
 
 @shapes
 def test_a_moderate_rigid_rotation_strains_only_in_third_order(c):
-    cell, angle = Cell(shell_moderate, SKEW[:c]), 1e-3
+    cell = Cell(shell_moderate, SKEW[:c])
+    angle = 1e-3
     state = turned(cell.points, state_of(np.zeros((c, 6))), angle * np.array([0.6, -0.64, 0.48]))
     assert np.abs(cell.strains(state)).max() < angle**3
 
@@ -136,7 +147,8 @@ def test_a_moderate_rigid_rotation_strains_only_in_third_order(c):
 @shapes
 @theories
 def test_the_order_of_the_nodes_does_not_matter(theory, c):
-    state, order = deformed(c), list(range(c))
+    state = deformed(c)
+    order = list(range(c))
     strains = Cell(theory, SKEW[:c]).strains(state)
     shifted = Cell(theory, SKEW[:c], order[1:] + order[:1]).strains(state)
     reverse = Cell(theory, SKEW[:c], order[::-1], offset=-0.2).strains(state)
@@ -157,8 +169,10 @@ def test_forces_balance_in_the_deformed_shape(c):
 @theories
 def test_the_membrane_strain_is_the_mean_of_von_karmans(theory):
     """For w = g · x + ½ x · k x about the centre, the mean of ½ ∇w ∇wᵀ is ½ g gᵀ + ½ k k a² / 12."""
-    g, k = 1e-4 * np.array([0.7, -0.4]), 1e-4 * np.array([[1.0, 0.6], [0.6, -2.0]])
-    x, displacements = SQUARE[:, :2] - 1, np.zeros((4, 6))
+    g = 1e-4 * np.array([0.7, -0.4])
+    k = 1e-4 * np.array([[1.0, 0.6], [0.6, -2.0]])
+    x = SQUARE[:, :2] - 1
+    displacements = np.zeros((4, 6))
     displacements[:, 2] = x @ g + (x @ k * x).sum(axis=1) / 2
     displacements[:, [4, 3]] = (g + x @ k) * [-1, 1]
     exact = (np.outer(g, g) + k @ k * 4 / 12) / 2
@@ -169,7 +183,9 @@ def test_the_membrane_strain_is_the_mean_of_von_karmans(theory):
 @theories
 def test_a_long_cell_does_not_buckle_between_its_nodes(theory):
     """Bending a cell of width b to the curvature k along its length stretches it by k² b² / 24 only."""
-    k, points, displacements = 1e-3, SQUARE * [5, 0.5, 1], np.zeros((4, 6))
+    k = 1e-3
+    points = SQUARE * [5, 0.5, 1]
+    displacements = np.zeros((4, 6))
     displacements[:, 4] = k * (points[:, 0] - 5)
     assert Cell(theory, points, offset=0).strains(state_of(displacements))[:, 0] == pytest.approx(k**2 / 24)
 
@@ -189,7 +205,8 @@ def test_pressure_on_a_trapezium_is_consistent():
 
 @shapes
 def test_the_pressure_tangent_matches_finite_differences(c):
-    steps, p = np.eye(3 * c).reshape(-1, c, 3), np.full(3 * c, 3.0)
+    steps = np.eye(3 * c).reshape(-1, c, 3)
+    p = np.full(3 * c, 3.0)
     slopes = (pressure_forces(SKEW[:c] + steps, p) - pressure_forces(SKEW[:c] - steps, p)) / 2  # exact: it is quadratic
     tangent = pressure_stiffness(SKEW[None, :c], p[:1]).reshape(3 * c, 3 * c)
     assert np.abs(tangent - slopes.reshape(3 * c, 3 * c).T).max() < 1e-13

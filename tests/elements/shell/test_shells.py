@@ -41,7 +41,8 @@ def on(quantity, at, shell="shell", **more):
 
 def turned(xx, angle):
     """A tensor with only xx, in axes that are turned by an angle."""
-    c, s = np.cos(angle), np.sin(angle)
+    c = np.cos(angle)
+    s = np.sin(angle)
     return xx * np.array([c * c, s * s, -c * s])
 
 
@@ -72,7 +73,8 @@ def test_forces_of_a_skew_strip_in_turned_axes(shape, thickness):
 @pytest.mark.parametrize("distortion", [0, 0.2])
 def test_moment_and_shear_of_a_strip_at_every_node(shape, thickness, distortion):
     results = strip(shape, 8, thickness, distortion)
-    x, forces = results.mesh("points")[results.mesh("shell_rows/node"), 0], results.field("shell_force")
+    x = results.mesh("points")[results.mesh("shell_rows/node"), 0]
+    forces = results.field("shell_force")
     close(forces[:, 3], -1e-5 * (4 - x), 0.02)
     y = results.mesh("points")[results.mesh("shell_rows/node"), 1]
     inner = (x % 4 > 0) & (y % 1 > 0)
@@ -86,7 +88,8 @@ def test_moment_and_shear_of_a_strip_at_every_node(shape, thickness, distortion)
 
 @EVERY_SHAPE
 def test_tube_under_pressure(shape):
-    radius, p = 2.0, 0.05
+    radius = 2.0
+    p = 0.05
     a, b, cells = grid(24, 12, shape)
     points = np.c_[radius * np.cos(a * np.pi / 2), radius * np.sin(a * np.pi / 2), b]
     results = solve_shell(
@@ -103,18 +106,23 @@ def test_tube_under_pressure(shape):
 def test_forces_along_a_curved_cantilever(shape):
     """A quarter circle from its crown, with a vertical load on its lower edge. Its normal points outwards."""
     a, b, cells = grid(32, 4, shape)
-    angle, q = a * np.pi / 2, 1e-4
+    angle = a * np.pi / 2
+    q = 1e-4
     results = solve_shell(
         np.c_[2 * np.sin(angle), b / 2, 2 * np.cos(angle)], cells, E, 0, 0.05, {" ".join(ALL): a == 0},
         {"end": a == 1, "C": (a == 0.25) & (b == 0.5)}, loads={"P": {"type": "line", "at": "end", "qz": -q}},
         probes={name: on(name, "C") for name in FORCES},
     )  # fmt: skip
-    sin, cos = np.sin(np.pi / 8), np.cos(np.pi / 8)
+    sin = np.sin(np.pi / 8)
+    cos = np.cos(np.pi / 8)
     close(last(results), q * np.array([sin, 0, 0, -2 * (1 - sin), 0, 0, cos, 0]), 0.01)
 
 
 def test_stresses_and_strains_under_shear_and_twist():
-    shear, twist, t, z = 0.01, 1e-4, 0.2, 0.07
+    shear = 0.01
+    twist = 1e-4
+    t = 0.2
+    z = 0.07
     edges = {"x0": ("x", 0, "qy", -1), "x1": ("x", 2, "qy", 1), "y0": ("y", 0, "qx", -1), "y1": ("y", 2, "qx", 1)}
     loads = {name: {"type": "line", "at": {axis: at}, q: sign * shear} for name, (axis, at, q, sign) in edges.items()}
     probes = {name: on(name, {"x": 1, "y": 1}, "plate", z=z, component="xy") for name in ("stress", "strain")}
@@ -134,7 +142,9 @@ def test_stresses_and_strains_under_shear_and_twist():
 
 @pytest.mark.parametrize("angle", [0, 0.5])
 def test_reinforced_layered_plate_by_laminate_theory(angle):
-    area, height, pull = 0.002, -0.08, 0.3
+    area = 0.002
+    height = -0.08
+    pull = 0.3
     layers = [
         {"name": "plank", "material": "m", "thickness": 0.06},
         {"name": "top", "material": "weak", "thickness": 0.14},
@@ -181,7 +191,10 @@ def test_layers_share_the_shear_force():
 
 
 def test_shrinkage_curls_a_plate_with_bars_on_one_side():
-    area, z, t, shrinkage = 0.002, -0.07, 0.2, -3e-4
+    area = 0.002
+    z = -0.07
+    t = 0.2
+    shrinkage = -3e-4
     layers = [{"material": "m", "thickness": t}, {"material": "steel", "area": area, "z": z}]
     materials = PLAIN | {"m": PLAIN["m"] | {"shrinkage": [[0, 0], [10, shrinkage]]}}
     results = plate(3, 1, [3, 1], {"layers": layers}, materials=materials, supports=CANTILEVER, analysis={"end": 10})
@@ -194,7 +207,10 @@ def test_shrinkage_curls_a_plate_with_bars_on_one_side():
 @pytest.mark.parametrize("by", ["member", "shell", "part"])
 def test_slab_on_a_rib_is_a_tee_beam(by):
     """Equal end forces on rib and slab would need a rigid end, so a uniform strain is imposed by temperature."""
-    t, width, depth, warm = 0.1, 0.4, 0.5, 20
+    t = 0.1
+    width = 0.4
+    depth = 0.5
+    warm = 20
     arm = (t + depth) / 2
     results = plate(
         L, width, [32, 2], shell={"offset": arm * (by == "shell")}, materials=PLAIN, supports=ROOT,
@@ -230,7 +246,8 @@ def test_wall_in_a_plane_frame_bends_like_a_timoshenko_beam(shape):
 def test_box_of_four_walls_twists_as_bredt_says():
     corners = [(0, 0), (1, 0), (1, 1), (0, 1)]
     nodes = {f"{end}{k}": [x, *corners[k]] for k in range(4) for end, x in (("A", 0), ("B", L))}
-    shells, loads = {}, {}
+    shells = {}
+    loads = {}
     for k, later in zip(range(4), (1, 2, 3, 0), strict=True):
         shells[f"s{k}"] = {"corners": [f"A{k}", f"B{k}", f"B{later}", f"A{later}"], "divisions": [8, 1], "section": "s"}
         qy, qz = 0.01 * np.subtract(corners[later], corners[k])

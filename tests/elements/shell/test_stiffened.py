@@ -21,7 +21,10 @@ from tests.support.building import (
     stage,
 )
 
-T, B, H, S = 0.06, 0.1, 0.3, 0.5
+T = 0.06
+B = 0.1
+H = 0.3
+S = 0.5
 SHEET = {"material": "m", "thickness": T, "name": "sheet"}
 RIBS = {"rib": rectangle(B, H, z=-(T + H) / 2, name="ribs"), "spacing": S}
 FLAT = {name: keys | {"poisson": 0} for name, keys in MATERIALS.items()}
@@ -91,7 +94,8 @@ def test_a_ribbed_strip_is_a_beam_column(geometry):
     area = T * S + B * H
     centroid = -B * H * (T + H) / 2 / area
     inertia = S * T**3 / 12 + B * H**3 / 12 + B * H * (T + H) ** 2 / 4 - area * centroid**2
-    force, arm = 0.5 * np.pi**2 * E * inertia / 40**2, 0.01
+    force = 0.5 * np.pi**2 * E * inertia / 40**2
+    arm = 0.01
     push = {"type": "force", "at": {"x": 20}, "fx": -force / 2, "my": -force / 2 * arm}
     tables = {"materials": FLAT, "loads": {"push": push}, "probes": {"uz": {"quantity": "uz", "at": "B"}}}
     tables["supports"] = ROOT | {"side": {"at": {"z": 0}, "fix": ["uy", "rx"]}}
@@ -101,7 +105,9 @@ def test_a_ribbed_strip_is_a_beam_column(geometry):
 
 
 def test_an_orthotropic_layer_pulled_off_its_axes_shears_and_creeps():
-    angle, across, shear = 0.5, 0.1, 0.06
+    angle = 0.5
+    across = 0.1
+    shear = 0.06
     layer = {"material": "creeping", "thickness": T, "orthotropy": {"E2": across, "G12": shear, "angle": angle}}
     here = {"shell": "plate", "at": "C"}
     results = plate(
@@ -111,7 +117,8 @@ def test_an_orthotropic_layer_pulled_off_its_axes_shears_and_creeps():
         probes={f"{q} {c}": {"quantity": q, "component": c} | here for q in ("strain", "stress") for c in ("xx", "xy")},
         analysis={"end": 100},
     )  # fmt: skip
-    c, s = np.cos(angle), np.sin(angle)
+    c = np.cos(angle)
+    s = np.sin(angle)
     along = c**4 + (1 / shear - 2 * NU) * (c * s) ** 2 + s**4 / across
     skew = (2 + 2 * NU - 1 / shear) * s * c**3 - (2 / across + 2 * NU - 1 / shear) * s**3 * c
     close(last(results)[:2], np.array([along, skew]) * growth(100) / E, 1e-6)

@@ -134,7 +134,8 @@ def assert_same(ours, unbroken, times, tolerance=1e-4):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_a_run_that_is_stopped_twice_equals_an_unbroken_one(name, tmp_path):
-    tables, path = MODELS[name], tmp_path / "out.h5"
+    tables = MODELS[name]
+    path = tmp_path / "out.h5"
     interrupt(tables, path, 29)
     assert fecreep.open(path).status == "interrupted" and 29 < fecreep.open(path).times[-1] <= 40
     interrupt(tables, path, 100.5, resume=True)
@@ -220,7 +221,8 @@ def test_shells_alone_go_on_with_the_strains_since_each_was_added(material, tmp_
         "analysis": {"end": 200, "times": [50, 100]},
     }
     interrupt(tables, tmp_path / "out.h5", 60)
-    (ours, first), unbroken = resume(tables, tmp_path / "out.h5"), fecreep.run(fecreep.Model(**tables))
+    (ours, first) = resume(tables, tmp_path / "out.h5")
+    unbroken = fecreep.run(fecreep.Model(**tables))
     assert 60 < first <= 200
     for name in ("displacement", "shell_force", "layer_stress", "layer_strain"):
         close(ours.field(name, 200), unbroken.field(name, 200), 1e-6)
@@ -262,7 +264,9 @@ def rows_in(path):
 
 @posix
 def test_real_kills_at_any_moment(tmp_path):
-    model, path, partial = saved(tmp_path, BAR), tmp_path / "out.h5", tmp_path / "out.partial.h5"
+    model = saved(tmp_path, BAR)
+    path = tmp_path / "out.h5"
+    partial = tmp_path / "out.partial.h5"
     earlier = (FORMATS / "version-1.h5").read_bytes()
     path.write_bytes(earlier)
     rows = 0
@@ -286,7 +290,8 @@ def test_real_kills_at_any_moment(tmp_path):
 
 
 def test_two_runs_on_one_output(tmp_path):
-    model, path = saved(tmp_path, changed(BAR, {"analysis.steps": 300})), tmp_path / "out.h5"
+    model = saved(tmp_path, changed(BAR, {"analysis.steps": 300}))
+    path = tmp_path / "out.h5"
     for process in [start(model, path, "--checkpoint", "0.05") for _ in range(2)]:
         assert "Traceback" not in process.communicate()[1] and process.returncode == 0
     results = fecreep.open(path)

@@ -84,11 +84,13 @@ def test_the_prestressed_example_loses_its_margin():
     assert not results.info["warnings"]
     margins = []
     for found in results.dynamics:
-        force, passage = 0.0027 * found["present"]["tendon"], found["passages"]["locomotive"]
+        force = 0.0027 * found["present"]["tendon"]
+        passage = found["passages"]["locomotive"]
         modulus = 0.7 * 1.2**2 / 6
         assert found["present"]["soffit"] == approx(-force / 0.84 + (0.033 * 32 - 0.42 * force) / modulus, rel=1e-3)
         x = np.arange(0, 30, 0.01)[:, None] - [0, 2, 4, 10, 12, 14]
-        moment, gain = 0.05 * np.minimum(x, 16 - x).clip(0).sum(1).max(), 0.0027 * passage["envelope"]["tendon"][1]
+        moment = 0.05 * np.minimum(x, 16 - x).clip(0).sum(1).max()
+        gain = 0.0027 * passage["envelope"]["tendon"][1]
         assert passage["envelope"]["soffit"][1] == approx(-gain / 0.84 + (moment - 0.42 * gain) / modulus, rel=1e-3)
         margins.append(-found["present"]["soffit"] - passage["extremes"]["soffit"][0, 1])
     assert margins == sorted(margins, reverse=True) and margins[0] > 0 > margins[-1]
@@ -121,7 +123,8 @@ def test_the_riveted_example(girder):
 
 
 def test_the_manual_has_each_dataset(girder):
-    manual, names = (EXAMPLES.parents[1] / "docs" / "results.md").read_text("utf-8"), []
+    manual = (EXAMPLES.parents[1] / "docs" / "results.md").read_text("utf-8")
+    names = []
     with h5py.File(girder) as file:
         file["dynamics/000000"].visititems(lambda name, item: names.append(name) if hasattr(item, "shape") else None)
     assert len(names) > 25 and not [name for name in names if f"`{re.sub(r'.*/[0-9]+/', '', name)}`" not in manual]
@@ -155,7 +158,8 @@ def test_the_report_and_the_plot(girder):
 def test_the_viaduct_example_resonates():
     results = solve(**example("viaduct"))
     (found,) = results.dynamics
-    train, vibrator = found["passages"]["train"], found["harmonics"]["vibrator"]
+    train = found["passages"]["train"]
+    vibrator = found["harmonics"]["vibrator"]
     assert found["frequencies"][0] == approx(1.38, abs=0.005) and not results.info["warnings"]
     assert 3.6 * train["critical_speed"]["sway"] == approx(108)
     assert np.abs(train["extremes"]["sway"]).max() > 8 * np.abs(train["envelope"]["sway"]).max()

@@ -25,7 +25,8 @@ def test_the_lines_of_a_simple_span_in_one_element_and_without_mass():
     probes = {"M": section("My", 0.3), "V": section("Vz", 0.3), "R": REACTION, "turn": {"quantity": "ry", "at": "A"}}
     results = span(materials={"m": STEEL}, passages=ONE, probes=probes)
     found = passage(results)
-    x, lines = found["distance"], found["influence"]
+    x = found["distance"]
+    lines = found["influence"]
     assert len(results.mesh("points")) == 2
     assert_allclose(lines["M"], np.minimum(0.7 * x, 0.3 * (L - x)), atol=1e-7)
     assert_allclose(lines["V"], (x > 3) - x / L, atol=1e-7)
@@ -77,7 +78,9 @@ STATES = {
 @pytest.mark.parametrize("state", STATES)
 def test_a_line_is_what_a_run_gives_for_a_small_force(state):
     """The force stands inside the probed element of one model, and on a node of the other."""
-    more, force, x = dict(STATES[state]), 1e-5, 4.0
+    more = dict(STATES[state])
+    force = 1e-5
+    x = 4.0
     member = {"section": "s", "divisions": 16} | (
         {"foundation": more.pop("foundation")} if "foundation" in more else {}
     )
@@ -118,7 +121,8 @@ SLABS = {
 
 @pytest.mark.parametrize("state", SLABS)
 def test_so_it_is_in_a_slab_and_the_run_goes_on_undisturbed(state):
-    place, force = {"shell": "deck", "at": {"x": 5, "y": 1}}, 1e-5
+    place = {"shell": "deck", "at": {"x": 5, "y": 1}}
+    force = 1e-5
     probes = {"sag": {"quantity": "uz", "at": place["at"]}, "M": place | {"quantity": "Mxx"}}
     probes |= {"bars": place | {"quantity": "stress", "part": "low"}} | ({"P": CABLE} if "bonded" in state else {})
     model = {
@@ -136,7 +140,8 @@ def test_so_it_is_in_a_slab_and_the_run_goes_on_undisturbed(state):
     } | SLABS[state]
     model["analysis"] = {"end": 100, "steps": 6, "tolerance": 1e-6, "times": 50} | model.get("analysis", {})
     path = {"p": {"shells": "deck", "points": [[0, 1, 0], [L, 1, 0]], "axles": [[0, 1]]}}
-    plain, run = solve(**model), solve(**model, passages=path, dynamics={"times": [50, 100], "modes": 1})
+    plain = solve(**model)
+    run = solve(**model, passages=path, dynamics={"times": [50, 100], "modes": 1})
     found = passage(run)
     for name in probes:
         assert_allclose(run[name], plain[name], rtol=1e-7)
@@ -149,7 +154,8 @@ def test_an_unbonded_tendon_stiffens_the_first_mode():
     tendon["curve"] = "polyline"
     found = span(materials={"m": ELASTIC, "steel": STEEL}, tendons={"t": tendon}, dynamics={"modes": 2}).dynamics[0]
     # The sine waves of the beam, tied by the one spring that the tendon and the beam's shortening make.
-    n, spring = np.arange(1, 200), 1 / (L / (200_000 * 2e-4) + L / (E * A))
+    n = np.arange(1, 200)
+    spring = 1 / (L / (200_000 * 2e-4) + L / (E * A))
     stretch = 0.5 * np.pi * n / L * (1 - (-1.0) ** n)
     stiffness = np.diag(E * I * (n * np.pi / L) ** 4 * L / 2) + spring * np.outer(stretch, stretch)
     exact = np.sqrt(1 / np.linalg.eigvalsh(np.linalg.inv(stiffness))[::-1][:2] / (MASS * L / 2)) / (2 * np.pi)
@@ -182,7 +188,9 @@ def test_a_truss_takes_an_axle_by_the_lever_rule():
 @pytest.mark.parametrize("shape", ["quadrilaterals", "mixed"])
 def test_a_strip_of_shells_is_crossed_as_a_beam_is(shape):
     x, y, cells = grid(24, 2, shape)
-    length, thickness, speed = moving_force.L, 0.3, 8
+    length = moving_force.L
+    thickness = 0.3
+    speed = 8
     modulus = (moving_force.OMEGA * (length / np.pi) ** 2) ** 2 * 12 / thickness**2 * 0.025 / 9.80665
     path = {"shells": "shell", "points": [[0, 0.5, 0], [length, 0.5, 0]], "wheels": [-0.3, 0.3]}
     found = passage(
@@ -216,8 +224,10 @@ def test_a_harmonic_force_against_the_series():
     shaker = {"at": {"x": L / 2}, "fz": -1, "frequencies": [0, f"{12 * FIRST} Hz"], "sweep": 30}
     probes = {"sag": SAG, "M": section("My", 0.3), "V": section("Vz", 0.1), "R": REACTION}
     results = span(harmonics={"h": shaker}, probes=probes, dynamics={"modes": 16, "damping": [0.02, 0.05]})
-    found, n = results.dynamics[0]["harmonics"]["h"], np.arange(1, 300)
-    k, ratios = n * np.pi / L, found["frequencies"][:, None] / (FIRST * n**2)
+    found = results.dynamics[0]["harmonics"]["h"]
+    n = np.arange(1, 300)
+    k = n * np.pi / L
+    ratios = found["frequencies"][:, None] / (FIRST * n**2)
     gain = 1 / (1 - ratios**2 + 2j * np.where(n == 1, 0.02, 0.05) * ratios) - 1
     more = 2 / L * np.sin(k * L / 2) * gain
     exact = {

@@ -51,7 +51,8 @@ def test_a_simple_span_with_its_shapes_and_masses():
 def test_hertz_in_any_units():
     sections = {"s": {"shape": "general", "material": "m", "A": f"{A} m2", "Iy": f"{I} m4"}}
     materials = {"m": {"law": "elastic", "E": f"{E} MPa", "unit_weight": f"{WEIGHT} MN/m3"}}
-    units, nodes = {"length": "in", "force": "kip", "time": "year"}, {"A": [0, 0, 0], "B": [f"{L} m", 0, 0]}
+    units = {"length": "in", "force": "kip", "time": "year"}
+    nodes = {"A": [0, 0, 0], "B": [f"{L} m", 0, 0]}
     assert hertz(units=units, nodes=nodes, sections=sections, materials=materials)[0] == approx(FIRST, 1e-5)
 
 
@@ -74,15 +75,19 @@ def test_timoshenko_and_torsion():
     supports = {"A": {"at": "A", "fix": ["ux", "uy", "uz", "rx"]}, "B": {"at": "B", "fix": ["uy", "uz", "rx"]}}
     sections = {"s": general("m", A, 10 * I, Az=A / 2, Ay=A / 2, J=I / 20)}
     found = hertz(8, sections=sections, supports=supports, analysis={"plane": None})
-    k2, shear, inertia = (np.pi / L) ** 2, E / 2.4 * A / 2, MASS * 10 * I / A
-    ww, rr = shear * k2 / MASS, (E * 10 * I * k2 + shear) / inertia
+    k2 = (np.pi / L) ** 2
+    shear = E / 2.4 * A / 2
+    inertia = MASS * 10 * I / A
+    ww = shear * k2 / MASS
+    rr = (E * 10 * I * k2 + shear) / inertia
     bending = np.sqrt((ww + rr) / 2 - np.sqrt((ww - rr) ** 2 / 4 + shear**2 * k2 / MASS / inertia)) / (2 * np.pi)
     twisting = np.sqrt(E / 2.4 * I / 20 / (2 * inertia)) / (2 * L)
     assert np.isclose(found, bending, rtol=1e-4).sum() == 2 and found[0] == approx(twisting, 3e-4)
 
 
 def test_the_axis_of_a_section_is_only_a_name():
-    supports, analysis = {"wall": {"at": "A", "fix": ALL}}, {"plane": None}
+    supports = {"wall": {"at": "A", "fix": ALL}}
+    analysis = {"plane": None}
     centred = hertz(5, sections={"s": RECTANGLE}, supports=supports, analysis=analysis)
     members = {"span": {"nodes": ["B", "A"], "section": "s", "offset": [0.3, -0.2]}}
     shifted = {"s": RECTANGLE | {"y": 0.5, "z": 0.7}}
@@ -137,7 +142,8 @@ def test_a_bedding():
 
 
 def test_a_sagging_cable_follows_irvine():
-    force, ends = 2.0, {"ends": {"at": ["A", "B"], "fix": ["ux", "uz"]}}
+    force = 2.0
+    ends = {"ends": {"at": ["A", "B"], "fix": ["ux", "uz"]}}
     members = {"span": {"nodes": ["A", "B"], "section": "s", "type": "cable", "force": force, "divisions": 60}}
     found = hertz(members=members, supports=ends, loads={"g": {"type": "self-weight"}}, analysis={"geometry": "large"})
     stretching = (WEIGHT * A * L / force) ** 2 * E * A / force
@@ -193,7 +199,8 @@ def test_every_copy_of_a_repeated_frequency_is_found():
 @pytest.mark.parametrize("least", [0.5, 4.5, 7.999, 8.001, 100])
 def test_separate_problems_give_the_least_values_of_all(least):
     """The second has one soft mode among very stiff ones, so it seems the stiffer. The third has no mass."""
-    first, second = np.arange(1.0, 301), np.append(1e6 + np.arange(299), least)
+    first = np.arange(1.0, 301)
+    second = np.append(1e6 + np.arange(299), least)
     unit = eye_array(300).tocsr()
     problems = [(lambda loads: loads / first, unit), (lambda loads: loads / second, unit), (np.copy, 0 * unit)]
     assert_allclose([mode[0] for mode in lowest_among(problems, 8)], np.sort(np.append(first, second))[:8])
@@ -214,7 +221,8 @@ def test_a_level_plate_vibrates_like_a_tilted_one(thickness):
             dynamics={"modes": 6},
         ).dynamics[0]
 
-    level, tilted = plate([0, 0, 0]), plate([0.7, 0, 0])
+    level = plate([0, 0, 0])
+    tilted = plate([0.7, 0, 0])
     assert_allclose(level["frequencies"], tilted["frequencies"], rtol=1e-6)
     assert (level["mass_shares"][:, 1].max() > 0.3) == (thickness == 0.5)
 
@@ -251,7 +259,9 @@ def test_the_command(tmp_path, capsys):
 
 @pytest.mark.parametrize("bonded", [True, False])
 def test_prestress_does_not_soften_a_slab(bonded):
-    steel, area, thickness = STEEL | {"unit_weight": 0.08}, 1e-3, 0.2
+    steel = STEEL | {"unit_weight": 0.08}
+    area = 1e-3
+    thickness = 0.2
     tendon = {"material": "steel", "area": area, "shells": "strip", "profile": [[0, 0.5, 0], [L, 0.5, 0]]}
     results = solve(
         materials={"m": ELASTIC | {"poisson": 0}, "steel": steel},
@@ -279,7 +289,7 @@ def test_the_nodes_added_for_modes_are_neither_selected_nor_joined():
         dynamics={"modes": 4},
     )
     assert_allclose(results.dynamics[0]["frequencies"], FIRST * (4.73004 / np.pi) ** 2, rtol=1e-4)
-    assert len(results._stored.setting.mesh.select([fecreep.Coordinates(z=0)], "")) == 4
+    assert len(results._stored.context.mesh.select([fecreep.Coordinates(z=0)], "")) == 4
 
 
 def test_ribs_bring_their_mass_and_stiffness():

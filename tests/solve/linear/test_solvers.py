@@ -10,7 +10,7 @@ import fecreep
 from benchmarks.verification._models import ALL, solve
 from fecreep.assembly.stiffness import Pattern, Stiffness, Term
 from fecreep.solve.linear.factors import FACTORS
-from fecreep.solve.linear.solver import Solver
+from fecreep.solve.linear.solver import LinearSolver
 from tests.support.building import GAMMA, IY, SLENDER, E, L, beam, close, force, growth, line, moved, plate, reaction
 from tests.support.staged import staged
 
@@ -32,10 +32,12 @@ def reference():
 
 
 def test_factor_against_a_dense_solve(solver):
-    random, factor = np.random.default_rng(0), FACTORS[solver](1)
+    random = np.random.default_rng(0)
+    factor = FACTORS[solver](1)
     for size in (1, 60, 25):
         half = random_array((size, size), density=0.1, random_state=random).toarray()
-        matrix, right = half @ half.T + np.eye(size), random.normal(size=size)
+        matrix = half @ half.T + np.eye(size)
+        right = random.normal(size=size)
         upper = csr_array(triu(matrix))
         factor.analyse(upper)
         assert not factor.factorise(-upper)
@@ -84,7 +86,7 @@ def test_reused_factor_agrees_with_a_fresh_one_at_every_step(model, monkeypatch)
 
     analysis = {"end": 30_000, "steps": 80}
     reused = model(analysis=analysis)
-    monkeypatch.setattr(Solver, "solve", afresh)
+    monkeypatch.setattr(LinearSolver, "solve", afresh)
     fresh = model(analysis=analysis)
     assert 4 * reused.info["factorisations"] < fresh.info["factorisations"]
     for name in reused.probes:
@@ -113,11 +115,14 @@ def test_finely_divided_beam_keeps_its_accuracy():
 
 @pytest.mark.parametrize("stretching", [[0, 1, 5], [0, 2, 4], [1, 2, 3], [0, 1, 2], range(6)])
 def test_packed_term_against_its_dense_matrix(stretching):
-    random, nodes = np.random.default_rng(0), np.array([[0, 1, 2], [2, 1, 4]])
+    random = np.random.default_rng(0)
+    nodes = np.array([[0, 1, 2], [2, 1, 4]])
     family = np.tile(np.isin(range(6), stretching), 3)
-    matrices, dense = random.normal(size=(2, 18, 18)) * (family[:, None] == family), np.zeros((30, 30))
+    matrices = random.normal(size=(2, 18, 18)) * (family[:, None] == family)
+    dense = np.zeros((30, 30))
     for own, matrix in zip((6 * nodes[:, :, None] + range(6)).reshape(2, -1), matrices, strict=True):
         dense[np.ix_(own, own)] += matrix
-    term, vector = Term(Pattern(nodes), matrices), random.normal(size=(5, 6))
+    term = Term(Pattern(nodes), matrices)
+    vector = random.normal(size=(5, 6))
     term.pack()
     close(Stiffness([(2.0, term)]).times(vector).ravel(), 2 * dense @ vector.ravel())

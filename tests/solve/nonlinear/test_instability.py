@@ -10,7 +10,7 @@ import fecreep
 from benchmarks.verification._models import general, grid, solve, solve_shell
 from fecreep.cli.main import main
 from fecreep.model.reading import read
-from fecreep.solve.nonlinear.newton import Failure, Newton
+from fecreep.solve.nonlinear.newton import Newton, StepFailure
 from fecreep.structure.structure import Structure
 from tests.support.building import (
     ALL,
@@ -115,7 +115,8 @@ def test_heat_buckles_a_held_strut():
 
 
 def test_a_beam_buckles_sideways_in_a_run():
-    plank, critical = SLENDER | {"Iy": 1e3}, np.pi / L * E * np.sqrt(0.008 * 0.011 / 2.5)
+    plank = SLENDER | {"Iy": 1e3}
+    critical = np.pi / L * E * np.sqrt(0.008 * 0.011 / 2.5)
     forks = SIMPLE | {"fork": {"at": "B", "fix": ["rx"]}}
     for geometry in GEOMETRIES:
         loads = {"a": force("A", my=2 * critical), "b": force("B", my=-2 * critical)}
@@ -206,7 +207,8 @@ def test_creep_never_carries_a_truss_to_the_far_branch(steps):
 
 def arch(load, geometry):
     """A pinned sine arch with a rise of three radii of gyration snaps at q L⁴ / (π⁴ EI r) = 3 + 2 (5/12)^1.5 · 2."""
-    x, gyration = np.linspace(0, 1, 17), 0.002
+    x = np.linspace(0, 1, 17)
+    gyration = 0.002
     nodes = {str(k): [a, 0, 3 * gyration * np.sin(np.pi * a)] for k, a in enumerate(x)}
     q = load * (3 + 4 * (5 / 12) ** 1.5) * np.pi**4 * E * gyration**3
     return solve(
@@ -273,13 +275,14 @@ def test_a_slender_strut_may_expand_and_shrink_freely(geometry):
 
 
 def test_a_cut_step_keeps_its_creep(monkeypatch):
-    follow, calls = Newton.follow, []
+    follow = Newton.follow
+    calls = []
 
     def failing(self, *arguments, **keys):
         follow(self, *arguments, **keys)
         calls.append(not keys["divisible"])
         if calls[-1] and len(calls) % 4 == 0:
-            raise Failure(False)
+            raise StepFailure(False)
 
     monkeypatch.setattr(Newton, "follow", failing)
     probes = {"w": {"quantity": "uz", "at": {"x": L / 2}}}
@@ -289,10 +292,13 @@ def test_a_cut_step_keeps_its_creep(monkeypatch):
 
 
 def test_mere_failure_to_converge_is_no_instability(monkeypatch, saved, tmp_path, capsys):
-    unbalanced, noise = Structure.unbalanced, np.random.default_rng(0)
+    unbalanced = Structure.unbalanced
+    noise = np.random.default_rng(0)
 
-    def rough(self, pose):
-        self.residual = unbalanced(self, pose) + (self._step.end > 10) * noise.normal(size=self.free.shape) * self.free
+    def rough(self, configuration):
+        self.residual = (
+            unbalanced(self, configuration) + (self._step.end > 10) * noise.normal(size=self.free.shape) * self.free
+        )
         return self.residual
 
     monkeypatch.setattr(Structure, "unbalanced", rough)
@@ -317,9 +323,11 @@ def test_a_mechanism_is_a_fault_of_the_model(geometry, load, fixed, saved, capsy
 
 @pytest.mark.parametrize("geometry", ["linear", *GEOMETRIES])
 def test_the_buckling_command(geometry, saved, tmp_path, capsys):
-    model, output = strut(CREEPING, [[0, 0.1], [100, 0.3]], geometry, by=saved), str(tmp_path / "out.h5")
+    model = strut(CREEPING, [[0, 0.1], [100, 0.3]], geometry, by=saved)
+    output = str(tmp_path / "out.h5")
     assert main(["buckling", model, "--time", "50", "--modes", "2", "--json", "-o", output]) == 0
-    printed, results = json.loads(capsys.readouterr().out), fecreep.open(output)
+    printed = json.loads(capsys.readouterr().out)
+    results = fecreep.open(output)
     exact = np.array([5, 20]) * (1 + (np.pi * np.array([1, 2]) / 8) ** 4 / 720 * (geometry != "large"))  # 8 cubics
     close(printed["factors"], exact, 1e-4)
     close(printed["long_term_factors"], exact / (1 - PHI * np.expm1(-50 / TAU)), 1e-4)

@@ -7,7 +7,7 @@ from benchmarks.verification import time_tolerance
 from benchmarks.verification._laplace import creep_response, standard_solid
 from benchmarks.verification._models import bar
 from benchmarks.verification._volterra import stress_under
-from fecreep.solve.stepping.controller import Control
+from fecreep.solve.stepping.controller import StepController
 from tests.support.building import CREEPING, PHI, SLENDER, TAU, A, E, L, beam, close, fading, force, growth, moved
 
 STRETCH = {"u": {"type": "displacement", "at": "B", "ux": 1 / E}}
@@ -33,13 +33,14 @@ def test_creep_does_not_lag_behind_a_constant_stress(analysis):
 
 
 def test_rejected_steps_leave_no_trace(monkeypatch):
-    accepts, tried = Control.accepts, []
+    accepts = StepController.accepts
+    tried = []
 
     def fussy(self, step, error):
         tried.append(step)
         return accepts(self, step, 2.0 if len(tried) % 3 == 0 else error)
 
-    monkeypatch.setattr(Control, "accepts", fussy)
+    monkeypatch.setattr(StepController, "accepts", fussy)
     results = bar(CREEPING, STRETCH, held=True, end=500)
     assert results.info["rejected_steps"] > 10
     close(results["stress"], fading(results.times), 1e-4)
