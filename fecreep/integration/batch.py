@@ -1,4 +1,4 @@
-"""Lots, the parts that share a history, and batches of lots of one linear material."""
+"""Part groups, which share a history, and batches of part groups of one linear material."""
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
@@ -14,6 +14,8 @@ from fecreep.materials.chain import Chain
 from fecreep.materials.creep import Creep
 from fecreep.model.sections import Named
 
+_MIN_BENDING = 1e-4  # of the whole stress: the floor of the bending stress by which a bending error is scaled
+
 
 @dataclass(eq=False)
 class PartGroup:
@@ -24,12 +26,12 @@ class PartGroup:
     material: str
     cast: float
     parts: tuple[int, ...]  # their numbers in the section
-    switch: str  # the name by which stages add and remove them: their owner's, or MEMBER.PART
-    points: slice  # the sections that they are in
+    switch: str  # the name by which stages activate and deactivate them: their owner's, or MEMBER.PART
+    points: slice  # their sections, which are integration points
     batch: "MaterialBatch" = field(init=False)
-    rows: slice = field(init=False)  # their place in the batch
+    rows: slice = field(init=False)  # their rows in the batch
     is_active: bool = False
-    joined: bool = False  # by a later part, while it was loaded
+    joined: bool = False  # whether a later part was added to it while it was loaded
 
 
 def make_part_groups(
@@ -45,7 +47,7 @@ def make_part_groups(
 
 
 class MaterialBatch:
-    """Lots of one material, with at most one of them in any section, so that threads never share a section."""
+    """Part groups of one material, with at most one in any section, so that threads never share a section."""
 
     pointwise: ClassVar[bool] = True  # its history is kept at the integration points
 
@@ -65,39 +67,39 @@ class MaterialBatch:
             part_group.batch = self
             part_group.rows = slice(first, first + count)
         casts = np.array([part_group.cast for part_group in part_groups])
-        self.ages = np.unique(casts, return_inverse=True)[1]  # of each lot, as a group of `creep`
+        self.ages = np.unique(casts, return_inverse=True)[1]  # the age group in `creep` of each part group
         self.active: Mask = np.zeros(len(self.points), bool)
         self.active_ids: Indices = np.zeros(0, np.int64)
-        # Forces = matrices[kinds] · stress. There is one matrix a lot if its sections are all alike, else one a point.
+        # Forces = matrices[kinds] · stress. There is one matrix per part group if `uniform`, else one per point.
         self.kinds = self.part_group_of if uniform else np.arange(len(self.points))
         self.matrices = np.zeros((self.kinds[-1] + 1, components, components))
         self.norms = np.zeros((len(self.matrices), components))
-        self._remember(chain, casts, components)
+        self._allocate_history(chain, casts, components)
 
-    def _remember(self, chain: Chain, casts: Floats, components: int) -> None:
+    def _allocate_history(self, chain: Chain, casts: Floats, components: int) -> None:
         self.creep = Creep(chain, casts[self.part_group_of], components)
-        self.origin = np.zeros((len(self.points), components))  # the section's strain when each point was added
+        self.origin = np.zeros((len(self.points), components))  # the section's strain when each point was activated
 
     def groups(self) -> dict[int, tuple[PartGroup, ...]]:
-        """The standing lots of each age."""
-        found: dict[int, list[PartGroup]] = {}
+        """The active part groups of each age group."""
+        result: dict[int, list[PartGroup]] = {}
         for part_group, group in zip(self.part_groups, self.ages.tolist(), strict=True):
             if part_group.is_active:
-                found.setdefault(group, []).append(part_group)
-        return {group: tuple(part_groups) for group, part_groups in found.items()}
+                result.setdefault(group, []).append(part_group)
+        return {group: tuple(part_groups) for group, part_groups in result.items()}
 
     def soften(self, time: float, horizon: float) -> None:
-        """Give the instant on trial the effective moduli 1 / J(horizon, time)."""
+        """Give the trial instant the effective moduli 1 / J(horizon, time)."""
         for group in self.groups():
             age = np.array(time - self.creep.casts[group])
             self.creep.modulus[group] = 1 / self.creep.chain.law.compliance(age, np.array(horizon - time))
 
     def stress(self, rows: slice | Indices) -> Floats:
-        """The stresses of some points, as they are on trial."""
+        """The trial stresses of the given points."""
         return self.creep.stress[rows] + self.creep.change[rows]
 
     def total_strain(self, rows: slice | Indices, strains: Floats, increments: Floats) -> Floats:
-        """The strains of some points since they were added, from the committed and trial strains of all sections."""
+        """The strains of the given points since activation, from all sections' committed strains and increments."""
         points = self.points[rows]
         return strains[points] + increments[points] - self.origin[rows]
 
@@ -106,11 +108,11 @@ class MaterialBatch:
         self.active = active
         self.active_ids = self.creep.active_ids
 
-    def begin(self, step: Step, unit_eigenstrain: Floats, heating: Floats | None) -> None:
-        """`heating` holds the thermal strains of the step in all sections."""
+    def begin(self, step: Step, unit_eigenstrain: Floats, thermal_strains: Floats | None) -> None:
+        """`thermal_strains` holds the thermal strain increments of the step in all sections."""
         self.creep.begin(step, unit_eigenstrain)
-        if heating is not None:
-            self.creep.impose(heating[self.points])
+        if thermal_strains is not None:
+            self.creep.impose(thermal_strains[self.points])
 
     def strain(self, increments: Floats) -> None:
         self.creep.strain(self.points, increments)
@@ -121,7 +123,7 @@ class MaterialBatch:
         )
 
     def add_forces(self, out: Floats, strained: bool, replace: bool = False) -> None:
-        """They may `replace` what the sections of the standing points held."""
+        """With `replace`, the forces overwrite `out` in the sections of the active points."""
         self.add_resultants(self.creep.stress, self.creep.change if strained else self.creep.relaxed, out, replace)
 
     def add_tangents(self, out: Floats) -> None:
@@ -136,25 +138,25 @@ class MaterialBatch:
         )
 
     def add_restraints(self, unit_eigenstrain: Floats, shrinkage: Floats, creep: Floats) -> None:
-        held = -(self.creep.modulus * self.creep.shrinkage)[self.ages, None] * unit_eigenstrain
-        drying = held[self.part_group_of]
-        none = np.zeros((len(self.points), len(unit_eigenstrain)))
-        self.add_resultants(drying, none, shrinkage)
-        self.add_resultants(self._crept(drying), none, creep)
+        restraint = -(self.creep.modulus * self.creep.shrinkage)[self.ages, None] * unit_eigenstrain
+        shrinkage_stress = restraint[self.part_group_of]
+        zeros = np.zeros((len(self.points), len(unit_eigenstrain)))
+        self.add_resultants(shrinkage_stress, zeros, shrinkage)
+        self.add_resultants(self._creep_restraint(shrinkage_stress), zeros, creep)
 
-    def _crept(self, drying: Floats) -> Floats:
-        """The stresses that would hold back the step's creep."""
-        return self.creep.relaxed - drying - self.creep.imposed
+    def _creep_restraint(self, shrinkage_stress: Floats) -> Floats:
+        """The stresses that would restrain the creep of the step."""
+        return self.creep.relaxed - shrinkage_stress - self.creep.imposed
 
     def errors(self, bending: slice | None) -> list[tuple[str, float, float]]:
         error, size = self.creep.error(self.kinds, self.norms)
-        found = [(self.material, error, size)]
+        result = [(self.material, error, size)]
         if bending and error:
             norms = np.zeros_like(self.norms)
             norms[:, bending] = self.norms[:, bending]
-            error, bent = self.creep.error(self.kinds, norms)
-            found.append((f"{self.material} in bending", error, max(bent, 1e-4 * size)))
-        return found
+            error, bending_size = self.creep.error(self.kinds, norms)
+            result.append((f"{self.material} in bending", error, max(bending_size, _MIN_BENDING * size)))
+        return result
 
     def commit(self) -> None:
         self.creep.commit()

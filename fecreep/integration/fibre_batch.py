@@ -1,8 +1,8 @@
-"""Lots of a material that is not linear: their sections are sums over fibres.
+"""Part groups of a nonlinear material, whose sections are integrated over fibres.
 
-A fibre is a point of the material's linear law, with its rule in series. The history of the section as a whole goes on
-beside them. It carries shear, torsion and drilling, and for the normal stresses it holds the plane that has the same
-resultants as the fibres.
+A fibre is a point of the material's linear creep law, with the inelastic model in series. The history of the section
+as a whole is kept as well. It carries shear, torsion and drilling, and for the normal stresses it holds the plane
+distribution that has the same resultants as the fibres.
 """
 
 import numpy as np
@@ -20,9 +20,9 @@ from fecreep.materials.creep import Creep
 from fecreep.materials.inelastic import FibreLayout
 from fecreep.sections.fibres import joined
 
-# a shell's last strain, and the share of its stiffness that a yield line keeps
-_DRILLING = 8
-_LOOSE = 1e-5
+_DRILLING = 8  # the index of the drilling strain of a shell
+_YIELD_LINE_DRILLING = 1e-5  # the fraction of its drilling stiffness that a yield line retains
+_RANK_TOLERANCE = 1e-12  # of a section matrix scaled to a unit diagonal: anything smaller is round-off
 
 
 class Fibres:
@@ -37,29 +37,29 @@ class Fibres:
         shell: bool,
     ) -> None:
         self.fibre_sets = fibre_sets
-        spreads = [
+        expanded = [
             spread(fibre_set, part_group.rows.stop - part_group.rows.start)
             for part_group, fibre_set in fibre_sets.items()
         ]
-        cut = joined([cut for _, cut in spreads])
+        mesh = joined([mesh for _, mesh in expanded])
         self.rows = np.concatenate(
-            [rows + part_group.rows.start for (rows, _), part_group in zip(spreads, fibre_sets, strict=True)]
+            [rows + part_group.rows.start for (rows, _), part_group in zip(expanded, fibre_sets, strict=True)]
         )
         self.starts = np.searchsorted(self.rows, np.arange(len(batch.points) + 1))  # of the fibres of each row
         self.points = batch.points[self.rows]
-        self.levers = cut.levers
-        self.areas = cut.areas
+        self.levers = mesh.levers
+        self.areas = mesh.areas
         components = next(iter(fibre_sets.values())).components
         plane = np.array([[1, poisson, 0], [poisson, 1, 0], [0, 0, (1 - poisson) / 2]]) / (1 - poisson**2)
         self.elasticity = plane if components == 3 else np.eye(1)
-        part_groups = np.repeat(np.arange(len(fibre_sets)), [len(rows) for rows, _ in spreads])
+        part_groups = np.repeat(np.arange(len(fibre_sets)), [len(rows) for rows, _ in expanded])
         casts = np.array([part_group.cast for part_group in fibre_sets])[part_groups]
         steel = [b.steel for b in fibre_sets.values()]
         extents = np.array([b.extent for b in fibre_sets.values()])
-        places = self.points, cut.places, cut.areas, part_groups, steel, extents, cut.levers
+        places = self.points, mesh.places, mesh.areas, part_groups, steel, extents, mesh.levers
         self.inelastic = inelastic_factory.make(FibreLayout(self.elasticity, shell, casts, *places, batch.creep.chain))
         self.creep = Creep(batch.creep.chain, casts, components)
-        self.stress = np.zeros((len(casts), components))  # true, and on trial
+        self.stress = np.zeros((len(casts), components))  # the true stress of the trial state
         self.tangent = np.zeros((len(casts), components, components))
         self.moduli = np.zeros(len(casts))
 
@@ -68,27 +68,29 @@ class Fibres:
         self.creep.activate(active[self.rows], time)
         self.inelastic.activate(active[self.rows], time)
 
-    def begin(self, step: Step, shrinks: bool, heating: Floats | None) -> None:
+    def begin(self, step: Step, shrinks: bool, thermal_strains: Floats | None) -> None:
         creep = self.creep
         components = len(self.elasticity)
         creep.begin(step, np.array([1.0, 1.0, 0.0])[:components] * shrinks)
-        if heating is not None:
-            strains = heating[self.points, : self.levers.shape[1] * components].reshape(*self.levers.shape, components)
+        if thermal_strains is not None:
+            strains = thermal_strains[self.points, : self.levers.shape[1] * components].reshape(
+                *self.levers.shape, components
+            )
             creep.impose(np.einsum("fk,fki->fi", self.levers, strains))
         self.moduli[:] = creep.modulus[creep.group]
-        self._held = (creep.stress + creep.relaxed) @ self.elasticity  # the trial stress at unchanged strain
+        self._relaxed_stress = (creep.stress + creep.relaxed) @ self.elasticity  # the trial stress at unchanged strain
         self.inelastic.begin(step, creep.stress @ self.elasticity, self.moduli)
 
     def strain(self, active_ids: Indices, increments: Floats, forces: Floats, tangents: Floats) -> None:
-        """Try the strains of the sections, and add to the forces and tangents of the `active_ids` rows."""
-        _try(
+        """Apply trial strain increments to the sections, and add to the forces and tangents of the active rows."""
+        _trial_stresses(
             self.creep.active_ids,
             self.points,
             self.levers,
             self.elasticity,
             self.moduli,
             increments,
-            self._held,
+            self._relaxed_stress,
             self.stress,
         )
         self.inelastic.update(self.stress, self.tangent)
@@ -115,14 +117,13 @@ class FibreBatch(MaterialBatch):
         inelastic_factory: InelasticFactory, poisson: float, fibre_mesher: FibreMesher,
     ) -> None:  # fmt: skip
         super().__init__(material, part_groups, chain, components, uniform)
-        # how many of the section's strains the fibres feel
         self.kind = inelastic_factory.kind
-        self.size = 6 if uniform else 3
+        self.size = 6 if uniform else 3  # the number of section strains that the fibres carry
         fibre_sets: dict[int, dict[PartGroup, FibreSet]] = {}
         for part_group in part_groups:
             for fibre_set in fibre_mesher(part_group, inelastic_factory.kind.counts):
                 fibre_sets.setdefault(fibre_set.components, {})[part_group] = fibre_set
-        self.fibres = [Fibres(self, some, inelastic_factory, poisson, shell=uniform) for some in fibre_sets.values()]
+        self.fibres = [Fibres(self, sets, inelastic_factory, poisson, shell=uniform) for sets in fibre_sets.values()]
         self.tangents = np.zeros((len(self.points), components, components))
         self._forces = np.zeros((len(self.points), self.size))
         self._inverses = np.zeros((len(self.matrices), self.size, self.size))
@@ -136,41 +137,41 @@ class FibreBatch(MaterialBatch):
         for fibres in self.fibres:
             fibres.activate(active, time)
 
-    def begin(self, step: Step, unit_eigenstrain: Floats, heating: Floats | None) -> None:
-        super().begin(step, unit_eigenstrain, heating)
-        self._lasts = bool(step.length)
+    def begin(self, step: Step, unit_eigenstrain: Floats, thermal_strains: Floats | None) -> None:
+        super().begin(step, unit_eigenstrain, thermal_strains)
+        self._has_duration = bool(step.length)
         for fibres in self.fibres:
-            fibres.begin(step, bool(unit_eigenstrain.any()), heating)
-        self._stiffen_rest()
+            fibres.begin(step, bool(unit_eigenstrain.any()), thermal_strains)
+        self._set_linear_tangents()
 
-    def _stiffen_rest(self) -> None:
-        rest = np.s_[:, self.size :, self.size :]
-        self.tangents[rest] = self.creep.modulus[self.creep.group, None, None] * self.matrices[rest][self.kinds]
+    def _set_linear_tangents(self) -> None:
+        linear = np.s_[:, self.size :, self.size :]
+        self.tangents[linear] = self.creep.modulus[self.creep.group, None, None] * self.matrices[linear][self.kinds]
         if len(self.loose):
-            self.tangents[self.loose, _DRILLING, _DRILLING] *= _LOOSE
+            self.tangents[self.loose, _DRILLING, _DRILLING] *= _YIELD_LINE_DRILLING
 
     def soften(self, time: float, horizon: float) -> None:
         super().soften(time, horizon)
         for fibres in self.fibres:
             fibres.moduli[:] = self.creep.modulus[self.creep.group[fibres.rows]]
-        self._stiffen_rest()
+        self._set_linear_tangents()
         self.strain(self._increments)
 
     def strain(self, increments: Floats) -> None:
-        felt = increments
+        effective = increments
         if len(self.loose):
-            felt = increments.copy()
-            felt[self.points[self.loose], _DRILLING] *= _LOOSE
-        super().strain(felt)
+            effective = increments.copy()
+            effective[self.points[self.loose], _DRILLING] *= _YIELD_LINE_DRILLING
+        super().strain(effective)
         creep = self.creep
         self._increments = increments
         self._forces[:] = self.tangents[:, : self.size, : self.size] = 0
         try:
             for fibres in self.fibres:
                 fibres.strain(creep.active_ids, increments, self._forces, self.tangents)
-        except NoConvergence as trouble:
-            raise NoConvergence(f"{trouble} for the material '{self.material}'") from None
-        _flatten(creep.active_ids, self.kinds, self._inverses, self._forces, creep.stress, creep.change)
+        except NoConvergence as error:
+            raise NoConvergence(f"{error} for the material '{self.material}'") from None
+        _equivalent_plane(creep.active_ids, self.kinds, self._inverses, self._forces, creep.stress, creep.change)
 
     def add_forces(self, out: Floats, strained: bool, replace: bool = False) -> None:
         super().add_forces(out, True, replace)
@@ -180,23 +181,28 @@ class FibreBatch(MaterialBatch):
             out[points] -= np.einsum("pij,pj->pi", self.tangents[active_ids], self._increments[points])
 
     def add_tangents(self, out: Floats) -> None:
-        _add_rows(self.creep.active_ids, self.points, self.tangents, out)
+        _add_tangents(self.creep.active_ids, self.points, self.tangents, out)
 
     def add_restraints(self, unit_eigenstrain: Floats, shrinkage: Floats, creep: Floats) -> None:
-        """What the rule does in the course of a step counts as creep."""
-        if not self._lasts:
+        """The inelastic strain in a step of nonzero length counts as creep."""
+        if not self._has_duration:
             return
-        own = self.creep
+        history = self.creep
         active_ids = self.creep.active_ids
-        drying = own.shrinkage[own.group[active_ids], None] * unit_eigenstrain
-        heating = -(np.zeros_like(own.stress) + own.imposed)[active_ids] / own.modulus[own.group[active_ids], None]
-        shrinkage[self.points[active_ids]] -= np.einsum("pij,pj->pi", self.tangents[active_ids], drying)
-        creep[self.points[active_ids]] += np.einsum("pij,pj->pi", self.tangents[active_ids], drying + heating)
+        shrinkage_strain = history.shrinkage[history.group[active_ids], None] * unit_eigenstrain
+        thermal_strains = (
+            -(np.zeros_like(history.stress) + history.imposed)[active_ids]
+            / history.modulus[history.group[active_ids], None]
+        )
+        shrinkage[self.points[active_ids]] -= np.einsum("pij,pj->pi", self.tangents[active_ids], shrinkage_strain)
+        creep[self.points[active_ids]] += np.einsum(
+            "pij,pj->pi", self.tangents[active_ids], shrinkage_strain + thermal_strains
+        )
         self.add_forces(creep, strained=False)
-        self.add_resultants(-own.stress, np.zeros_like(own.stress), creep)
+        self.add_resultants(-history.stress, np.zeros_like(history.stress), creep)
 
     def errors(self, bending: slice | None) -> list[tuple[str, float, float]]:
-        """Those of the linear law, and that of the rule as a root mean square over each section."""
+        """The errors of the linear law, and that of the inelastic model as a root mean square over each section."""
         found = super().errors(bending)
         for fibres in self.fibres:
             if (errors := fibres.inelastic.error()) is not None:
@@ -220,22 +226,22 @@ class FibreBatch(MaterialBatch):
 
 
 def _inverses(matrices: Floats) -> Floats:
-    """Give the plane of stress from its resultants. Bars do not fix its slopes, and at one level they get none."""
+    """From resultants to the plane stress distribution. Bars leave its gradients open: at one level they are 0."""
     sizes = np.sqrt(np.einsum("kii->ki", matrices))
     scales = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 1e-9 * sizes.max(1, keepdims=True))
     scales = scales[:, :, None] * scales[:, None]
     scaled = matrices * scales
     direct = 3 if matrices.shape[1] == 6 else 1
-    level = np.zeros_like(scaled)
-    level[:, :direct, :direct] = np.linalg.pinv(scaled[:, :direct, :direct], 1e-12, hermitian=True)
-    enough = np.abs(scaled @ level @ scaled - scaled).max((1, 2), keepdims=True) < 1e-12
-    return np.where(enough, level, np.linalg.pinv(scaled, 1e-12, hermitian=True)) * scales
+    membrane_inverse = np.zeros_like(scaled)
+    membrane_inverse[:, :direct, :direct] = np.linalg.pinv(scaled[:, :direct, :direct], _RANK_TOLERANCE, hermitian=True)
+    sufficient = np.abs(scaled @ membrane_inverse @ scaled - scaled).max((1, 2), keepdims=True) < _RANK_TOLERANCE
+    return np.where(sufficient, membrane_inverse, np.linalg.pinv(scaled, _RANK_TOLERANCE, hermitian=True)) * scales
 
 
 @kernel
-def _try(
+def _trial_stresses(
     active_ids: Indices, points: Indices, levers: Floats, elasticity: Floats, moduli: Floats, increments: Floats,
-    held: Floats, stress: Floats,
+    relaxed_stress: Floats, stress: Floats,
 ) -> None:  # fmt: skip
     for index in prange(len(active_ids)):
         f = active_ids[index]
@@ -244,14 +250,14 @@ def _try(
             strain = 0.0
             for k in range(levers.shape[1]):
                 strain += levers[f, k] * increments[p, k]
-            stress[f, 0] = held[f, 0] + moduli[f] * strain
+            stress[f, 0] = relaxed_stress[f, 0] + moduli[f] * strain
         else:
             x = moduli[f] * (increments[p, 0] + levers[f, 1] * increments[p, 3])
             y = moduli[f] * (increments[p, 1] + levers[f, 1] * increments[p, 4])
             xy = moduli[f] * (increments[p, 2] + levers[f, 1] * increments[p, 5])
-            stress[f, 0] = held[f, 0] + elasticity[0, 0] * x + elasticity[0, 1] * y
-            stress[f, 1] = held[f, 1] + elasticity[1, 0] * x + elasticity[1, 1] * y
-            stress[f, 2] = held[f, 2] + elasticity[2, 2] * xy
+            stress[f, 0] = relaxed_stress[f, 0] + elasticity[0, 0] * x + elasticity[0, 1] * y
+            stress[f, 1] = relaxed_stress[f, 1] + elasticity[1, 0] * x + elasticity[1, 1] * y
+            stress[f, 2] = relaxed_stress[f, 2] + elasticity[2, 2] * xy
 
 
 @kernel
@@ -286,7 +292,7 @@ def _integrate(
 
 
 @kernel
-def _flatten(
+def _equivalent_plane(
     active_ids: Indices, kinds: Indices, inverses: Floats, forces: Floats, stress: Floats, change: Floats
 ) -> None:
     for index in prange(len(active_ids)):
@@ -299,7 +305,7 @@ def _flatten(
 
 
 @kernel
-def _add_rows(active_ids: Indices, points: Indices, tangents: Floats, out: Floats) -> None:
+def _add_tangents(active_ids: Indices, points: Indices, tangents: Floats, out: Floats) -> None:
     for index in prange(len(active_ids)):
         p = active_ids[index]
         for i in range(out.shape[1]):

@@ -1,4 +1,4 @@
-"""Which fibres the nonlinear lots of members and shells have."""
+"""The fibres of the nonlinear part groups of members and shells."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -13,11 +13,11 @@ from fecreep.sections.fibres import FibreMesh, joined
 
 
 class FibreSet(NamedTuple):
-    """The fibres of a lot that have the same number of stress components."""
+    """The fibres of a part group that have the same number of stress components."""
 
     components: int
-    cut: FibreMesh  # those that every section has
-    holes: list[tuple[int, FibreMesh]]  # more in some sections, counted within the lot
+    cut: FibreMesh  # the fibres that every section has
+    holes: list[tuple[int, FibreMesh]]  # extra fibres of single sections, numbered within the part group
     steel: Floats  # as in `FibreLayout`
     extent: Floats
 
@@ -26,16 +26,16 @@ FibreMesher = Callable[[PartGroup, tuple[int, int, int]], list[FibreSet]]
 
 
 def point_probes(context: ModelContext, owner: str) -> Iterator[Probe]:
-    """Those that read a point within a section."""
+    """The probes of a member or shell that read a point within a section."""
     for probe in context.model.probes.values():
         if owner in (probe.member, probe.shell) and probe.quantity not in (*MEMBER_FORCES, *SHELL_FORCES, "strain"):
             yield probe
 
 
 def spread(fibre_set: FibreSet, count: int) -> tuple[Indices, FibreMesh]:
-    """The fibres of all `count` sections of a lot, section by section, and the section of each."""
+    """The fibres of all `count` sections of a part group, section by section, and the section of each."""
     size = len(fibre_set.cut.areas)
-    cut = joined([fibre_set.cut.taken(np.tile(np.arange(size), count)), *(hole for _, hole in fibre_set.holes)])
+    mesh = joined([fibre_set.cut.taken(np.tile(np.arange(size), count)), *(hole for _, hole in fibre_set.holes)])
     rows = np.concatenate([np.arange(count).repeat(size), *(np.full(len(c.areas), row) for row, c in fibre_set.holes)])
     order = np.argsort(rows, kind="stable")
-    return rows[order], cut.taken(order)
+    return rows[order], mesh.taken(order)

@@ -1,1 +1,1 @@
-"""History variables of many points at once, and their update over a step."""
+"""History variables of many integration points, and their update over a time step."""

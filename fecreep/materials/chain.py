@@ -1,4 +1,4 @@
-"""Any linear law as a Kelvin chain with fixed retardation times, and its exact update over a step."""
+"""Any linear creep law as a Kelvin chain with fixed retardation times, and its exact update over a step."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -11,26 +11,31 @@ from fecreep.core.step import ROOTS, WEIGHTS
 from fecreep.laws.law import Law
 
 _ORDERS = np.arange(len(ROOTS))
-_EXPAND = (2 * _ORDERS + 1)[:, None] * legendre.legvander(ROOTS, _ORDERS[-1]).T * WEIGHTS / 2
-_STEEP = 12.0
+# From values at the Gauss points to Legendre coefficients.
+_TO_LEGENDRE = (2 * _ORDERS + 1)[:, None] * legendre.legvander(ROOTS, _ORDERS[-1]).T * WEIGHTS / 2
+_STEEP_RATIO = 12.0  # step / τ from which an exponential is integrated by parts
 _FINE, _FINE_WEIGHTS = legendre.leggauss(20)
 _FINE_MOMENTS = legendre.legvander(_FINE, _ORDERS[-1]) * _FINE_WEIGHTS[:, None] / 2
 # [end, derivative, polynomial] of Legendre's polynomials at +1 and at -1
-_AT_ENDS = np.array([[legendre.legval(end, legendre.legder(np.eye(5), k)) for k in _ORDERS] for end in (1, -1)])
+_END_DERIVATIVES = np.array([[legendre.legval(end, legendre.legder(np.eye(5), k)) for k in _ORDERS] for end in (1, -1)])
+_RCOND_FACTOR = 1e-3  # times the fit tolerance: the relative cut-off of singular values in the least-squares fit
 
 
 class FitError(ValueError):
-    """No chain follows the law closely enough."""
+    """No Kelvin chain fits the law within the tolerance."""
 
 
 class Response(NamedTuple):
-    """What a step does to groups of given ages. The last axis of `compliance` and `uptake` is the shape in time of
-    a unit change of stress: 0 for a constant rate, 1 for the bend of the step's course."""
+    """The response over a step of groups of given ages.
+
+    The last axis of `compliance` and `uptake` is the shape in time of a unit stress increment: 0 for a constant rate,
+    1 for the curved term of the step's stress interpolation.
+    """
 
     compliance: Floats  # (groups, 2): the strain at the end of the step
-    uptake: Floats  # (groups, units, 2): the creep that is still to come at the end of the step
-    release: Floats  # (units,): the share of a unit's outstanding creep that happens in the step
-    flow: Floats  # (groups,): the flow in the step, per unit of the stress at its start
+    uptake: Floats  # (groups, units, 2): the creep strain still outstanding at the end of the step
+    release: Floats  # (units,): the fraction of a unit's outstanding creep that occurs in the step
+    flow: Floats  # (groups,): the viscous flow in the step, per unit stress at its start
     shrinkage: Floats  # (groups,)
 
 
@@ -40,8 +45,8 @@ class Chain:
 
     law: Law
     taus: Floats
-    durations: Floats  # where a fitted law is sampled
-    fit: Floats  # (durations, units): takes the sampled creep to the amplitudes
+    durations: Floats  # the load durations at which a fitted law is sampled
+    fit: Floats  # (durations, units): maps the sampled creep to the amplitudes
     error: float = 0.0
 
     @property
@@ -56,40 +61,44 @@ class Chain:
         return np.zeros((*age.shape, 0))
 
     def creep(self, age: Floats, durations: Floats) -> Floats:
-        """The chain's own creep, (ages, durations)."""
+        """The creep compliance of the chain itself, (ages, durations)."""
         return self.amplitudes(age) @ -np.expm1(-durations / self.taus[:, None])
 
     def respond(self, age: Floats, step: float, rate: Floats) -> Response:
         """Integrate J(t, s) dσ(s) over a step from `age` (Bažant and Wu 1973, with ageing inside the step)."""
         law = self.law
         end = age + step
-        inside = age[:, None] + step * (1 + ROOTS) / 2 if step else age[:, None]
+        gauss_ages = age[:, None] + step * (1 + ROOTS) / 2 if step else age[:, None]
         shapes = np.stack([np.ones_like(ROOTS), rate], axis=1) if step else np.array([[1.0, 0.0]])
         weights = WEIGHTS / 2 if step else np.ones(1)
-        amplitudes = self.amplitudes(inside)
-        final = law.instant(inside) + amplitudes.sum(-1)
+        amplitudes = self.amplitudes(gauss_ages)
+        final = law.instant(gauss_ages) + amplitudes.sum(-1)
         flow = np.zeros_like(age)
         if law.flow:
-            final = final + law.flow(end)[:, None] - law.flow(inside)
+            final = final + law.flow(end)[:, None] - law.flow(gauss_ages)
             flow = law.flow(end) - law.flow(age)
-        fading = _fading(step / self.taus) if step else np.ones((len(self.taus), 1))
-        uptake = (amplitudes.transpose(0, 2, 1) * fading) @ shapes
+        decay_weights = _exponential_weights(step / self.taus) if step else np.ones((len(self.taus), 1))
+        uptake = (amplitudes.transpose(0, 2, 1) * decay_weights) @ shapes
         shrinkage = np.subtract(*law.shrinkage(np.array([end, age]))) if law.shrinkage else np.zeros_like(age)
         return Response(
             (final * weights) @ shapes - uptake.sum(1), uptake, -np.expm1(-step / self.taus), flow, shrinkage
         )
 
 
-def _fading(ratios: Floats) -> Floats:
+def _exponential_weights(ratios: Floats) -> Floats:
     """Weights of the Gauss points in ∫ f(ξ) exp(-ratio (1 - ξ)) dξ over 0..1, exact for a quartic f.
 
     A steep exponential is integrated by parts, which ends after five terms, and a gentle one by a fine Gauss rule.
     """
-    gentle = np.exp(np.outer(np.minimum(ratios, _STEEP), _FINE - 1) / 2) @ _FINE_MOMENTS
-    steep = np.maximum(ratios, _STEEP)[:, None]
+    gentle = np.exp(np.outer(np.minimum(ratios, _STEEP_RATIO), _FINE - 1) / 2) @ _FINE_MOMENTS
+    steep = np.maximum(ratios, _STEEP_RATIO)[:, None]
     terms = (-2 / steep) ** _ORDERS / steep
-    moments = np.where(ratios[:, None] < _STEEP, gentle, terms @ _AT_ENDS[0] - np.exp(-steep) * (terms @ _AT_ENDS[1]))
-    return moments @ _EXPAND
+    moments = np.where(
+        ratios[:, None] < _STEEP_RATIO,
+        gentle,
+        terms @ _END_DERIVATIVES[0] - np.exp(-steep) * (terms @ _END_DERIVATIVES[1]),
+    )
+    return moments @ _TO_LEGENDRE
 
 
 def make_chain(law: Law, ages: tuple[float, float], shortest: float, longest: float, tolerance: float) -> Chain:
@@ -97,56 +106,57 @@ def make_chain(law: Law, ages: tuple[float, float], shortest: float, longest: fl
 
     The amplitudes come from one least-squares operator, so they are a smooth function of age and cost one product.
     """
-    none = np.zeros(0)
+    empty = np.zeros(0)
     if law.creep is None or longest <= 0:
-        return Chain(law, np.array(law.taus if longest > 0 else (), float), none, none)
+        return Chain(law, np.array(law.taus if longest > 0 else (), float), empty, empty)
     shortest = min(shortest, longest / 10)
     oldest = ages[1]
-    best = np.inf
+    best_error = np.inf
     for density in (1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 2.75, 3, 3.5, 4, 4.5, 5, 6, 8):
-        # A close fit needs units that are spent well before the shortest duration.
-        reach = float(np.interp(density, [1, 2, 2.25, 2.75, 3], [2, 10, 30, 30, 400]))
-        taus = _decades(shortest / reach, longest * density, density)
-        durations = _decades(shortest / 30, longest, 3 * density)
+        # A close fit needs retardation times well below the shortest duration.
+        margin = float(np.interp(density, [1, 2, 2.25, 2.75, 3], [2, 10, 30, 30, 400]))
+        taus = _log_spaced(shortest / margin, longest * density, density)
+        durations = _log_spaced(shortest / 30, longest, 3 * density)
         # Below `shortest` only the mean over a step counts, so the weight falls with the duration.
         weights = np.minimum(1, durations / shortest) / law.compliance(np.array(oldest), durations)
         basis = -np.expm1(-durations[:, None] / taus) * weights[:, None]
-        sizes = np.linalg.norm(basis, axis=0)  # or the slow units of a steep law would pass for rounding
-        fit = (np.linalg.pinv(basis / sizes, rcond=tolerance * 1e-3) * weights).T / sizes
+        # Scale the columns, or the pseudo-inverse would cut off the slow units of a steep law as round-off.
+        column_norms = np.linalg.norm(basis, axis=0)
+        fit = (np.linalg.pinv(basis / column_norms, rcond=tolerance * _RCOND_FACTOR) * weights).T / column_norms
         chain = Chain(law, taus, durations, fit)
         error = fit_error(chain, ages, shortest, longest)
         if error <= tolerance:
             return Chain(law, taus, durations, fit, error)
-        best = min(best, error)
-    raise FitError(f"the best Kelvin chain misses the law by {best:.1e}, and {tolerance:.1e} is allowed.")
+        best_error = min(best_error, error)
+    raise FitError(f"the best Kelvin chain misses the law by {best_error:.1e}, and {tolerance:.1e} is allowed.")
 
 
 def fit_error(chain: Chain, ages: tuple[float, float], shortest: float, longest: float) -> float:
     """The largest relative error of J for these ages at loading and these durations."""
     law = chain.law
-    (youngest, oldest) = ages
+    youngest, oldest = ages
     if longest <= 0 or law.creep is None:
         return 0.0 if longest <= 0 or len(chain.taus) == len(law.taus) else np.inf
     shortest = min(shortest, longest / 10)
     sample = youngest + np.append(0, np.geomspace(shortest, max(oldest - youngest, shortest), 40))
     sample = np.append(sample, [kink for kink in law.kinks if youngest < kink < oldest])
-    checked = _decades(shortest, longest, 23)
+    checked = _log_spaced(shortest, longest, 23)
     creep = law.creep(*np.broadcast_arrays(sample[:, None], checked))
-    rest = replace(law, creep=None).compliance(sample[:, None], checked)
-    return float(np.abs((chain.creep(sample, checked) - creep) / (rest + creep)).max())
+    other_compliance = replace(law, creep=None).compliance(sample[:, None], checked)
+    return float(np.abs((chain.creep(sample, checked) - creep) / (other_compliance + creep)).max())
 
 
-def _decades(low: float, high: float, density: float) -> Floats:
+def _log_spaced(low: float, high: float, density: float) -> Floats:
     return np.geomspace(low, high, int(np.ceil(np.log10(high / low) * density)) + 1)
 
 
 def creep_ratio(law: Law, age: Floats, duration: Floats) -> Floats:
-    """The share of J(age + duration, age) that is creep: φ / (1 + φ)."""
+    """The fraction of J(age + duration, age) that is creep: φ / (1 + φ)."""
     return np.abs(1 - law.instant(np.asarray(age, float)) / law.compliance(age, duration))
 
 
-def first_duration(law: Law, age: float, least: float, most: float, tolerance: float) -> float:
+def first_duration(law: Law, age: float, shortest: float, longest: float, tolerance: float) -> float:
     """The time after a jump in which creep grows to about √tolerance: a step that long is still accurate."""
-    durations = np.geomspace(least, most, 200)
+    durations = np.geomspace(shortest, longest, 200)
     reached = creep_ratio(law, np.full(200, age), durations) > np.sqrt(tolerance)
-    return float(durations[max(reached.argmax() - 1, 0)]) if reached.any() else most
+    return float(durations[max(reached.argmax() - 1, 0)]) if reached.any() else longest

@@ -1,9 +1,9 @@
-"""The loops of `cracking`: the stress in cracked fibres, and how far each section has to crack.
+"""Kernels of `cracking`: the stress in cracked fibres, and the crack growth of each section.
 
-A crack is a spring in series with the concrete, which yields in tension only. Of the modulus E a section keeps the
-share `kept` in tension, so the spring has the compliance (1 / kept - 1) / E. A shell has two such shares: one across
-its first crack, whose direction is fixed, and one for all other tension, whose cracks turn with the stress.
-Each fibre then has a convex complementary energy, whatever the length of the step.
+A crack is a tension-only spring in series with the concrete. In tension a section retains the fraction `retention` of
+the modulus E, so the spring has the compliance (1 / retention - 1) / E. A shell has two retention factors: one normal
+to its first crack, whose direction is fixed, and one for all other tension, whose cracks rotate with the stress.
+Each fibre then has a convex complementary energy, for any step length. The `closed` stress is that with closed cracks.
 """
 
 from typing import NamedTuple
@@ -13,60 +13,64 @@ import numpy as np
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.kernel import kernel, prange, serial
 
-LEAST = 1e-6  # the share of its stiffness that a fully cracked fibre keeps
-_RAMP = 0.1  # tension stiffening fades in full once the stress has passed the strength by this share
-# Tension is measured by its resultant, and with this weight by its root mean square. That one falls as cracks widen
-# under any constant forces, which steadies a lightly reinforced section. In a tie the two are the same.
-_FIRM = 0.05
-_FLATTEST = 1e-3  # the least share of its stiffness that the tangent of a section keeps while its cracks grow
-_EXACT = 1e-13
-_NUDGE = 1e-6
+MIN_RETENTION = 1e-6  # the fraction of its stiffness that a fully cracked fibre retains
+_FADING_RAMP = 0.1  # tension stiffening fades fully once the stress exceeds the strength by this fraction
+# Tension is measured by its resultant, and with this weight by its root mean square. The latter falls as cracks widen
+# under any constant forces, which stabilises a lightly reinforced section. In a tie the two measures are equal.
+_RMS_WEIGHT = 0.05
+_MIN_TANGENT = 1e-3  # the least fraction of its stiffness that a section's tangent retains while its cracks grow
+_EXCESS_TOLERANCE = 1e-13  # the cracking criterion is solved to near round-off
+_PERTURBATION = 1e-6  # relative, for the finite differences of the tangent
+_ROOT_TOLERANCE = 1e-13  # relative: the scalar iterations also stop near round-off
+_MAX_ITERATIONS = 60  # of a bracketed scalar iteration: enough for bisection alone to reach round-off
+_MAX_SWEEPS = 30  # over the two cracks of a shell, which interact and are solved in turn
+_PIVOT_TOLERANCE = 1e-12  # a pivot below this fraction of its diagonal entry counts as zero
 
 Plane = tuple[float, float, float]  # xx, yy, xy
 Moduli = tuple[float, float, float, float, float, float]  # the upper triangle of a symmetric matrix, by rows
 
 
 class Sections(NamedTuple):
-    """Fibres in the order of their sections. A plane of stress has a term for each lever and component."""
+    """Fibres sorted by section. A plane (linear) stress distribution has one term for each lever and component."""
 
     starts: Indices  # (sections + 1,): the first fibre of each
     levers: Floats
     areas: Floats
-    weights: Floats  # the areas, with a little for the fibres on the faces
-    kinds: Indices  # (sections,): which of the next three matrices is theirs
-    fitting: Floats  # from the resultants of a stress to the plane that has them
-    closing: Floats  # the same where the bars take their share
-    bars: Floats  # the stiffness of the bars over E
+    weights: Floats  # the areas, with a small weight for the zero-area fibres on the faces
+    kinds: Indices  # (sections,): the index into the next three arrays
+    to_plane: Floats  # from stress resultants to the plane stress distribution that has them
+    to_plane_with_bars: Floats  # the same where the bars carry their part of the resultants
+    bars: Floats  # the section stiffness of the bars, divided by E
     elasticity: Floats
-    slopes: Floats  # (fibres,): the share of a strain that is left for the closed stress by any nonlinear creep
-    softness: Floats  # (sections,): E″ / E
+    closed_slopes: Floats  # (fibres,): the tangent of the closed stress as a fraction of E″, after any nonlinear creep
+    modulus_ratio: Floats  # (sections,): E″ / E
     strength: Floats  # (sections,)
-    fading: Floats  # (sections, 2, 2): for each crack, how far its stiffening has faded, and how far it is due to
+    fading: Floats  # (sections, 2, 2): for each crack, how far its tension stiffening has faded, and the target
     normals: Floats  # (sections, 2): cos 2θ and sin 2θ of the first crack's normal
     poisson: float
-    pace: float  # the share of the outstanding fading that happens in the step
+    fading_rate: float  # the fraction of the outstanding fading that occurs in the step
 
 
 @serial
-def _turning(xx: float, yy: float, xy: float, lost: float, nu: float) -> tuple[Plane, Moduli]:
-    """Stress and unit tangent under cracks along the principal directions, from the stress with closed cracks."""
+def _rotating_crack(xx: float, yy: float, xy: float, damage: float, nu: float) -> tuple[Plane, Moduli]:
+    """Stress and unit-modulus tangent with cracks in the principal directions, from the closed stress."""
     c = 1 / (1 - nu * nu)
     g = 0.5 / (1 + nu)
-    radius = np.sqrt(0.25 * (xx - yy) ** 2 + xy * xy) if lost else 0.0
+    radius = np.sqrt(0.25 * (xx - yy) ** 2 + xy * xy) if damage else 0.0
     first = 0.5 * (xx + yy) + radius
     second = 0.5 * (xx + yy) - radius
-    if lost == 0 or first <= 0 or second >= nu * first:
-        k = 1 - lost if first > 0 else 1.0
+    if damage == 0 or first <= 0 or second >= nu * first:
+        k = 1 - damage if first > 0 else 1.0
         return (k * xx, k * yy, k * xy), (k * c, k * c * nu, 0.0, k * c, 0.0, k * g)
     cos = 0.5 * (xx - yy) / radius
     sin = xy / radius
     u = 0.5 * (1 + nu + (1 - nu) * cos)
     v = 0.5 * (1 + nu - (1 - nu) * cos)
     w = 0.5 * (1 - nu) * sin
-    a = lost * c
-    b = lost * g * (1 - nu) * first / (2 * radius)
-    drop = lost * first
-    return (xx - drop * u, yy - drop * v, xy - drop * w), (
+    a = damage * c
+    b = damage * g * (1 - nu) * first / (2 * radius)
+    stress_drop = damage * first
+    return (xx - stress_drop * u, yy - stress_drop * v, xy - stress_drop * w), (
         c - a * u * u - b * sin * sin,
         c * nu - a * u * v + b * sin * sin,
         -a * u * w + b * sin * cos,
@@ -77,38 +81,38 @@ def _turning(xx: float, yy: float, xy: float, lost: float, nu: float) -> tuple[P
 
 
 @serial
-def _cracked(closed: Plane, fixed: float, lost: float, cos: float, sin: float, nu: float) -> tuple[Plane, Moduli]:
-    """The same with a fixed crack in series, which takes `fixed` times the stress across it off the closed stress."""
-    stress, d = _turning(closed[0], closed[1], closed[2], lost, nu)
-    # the strain of a unit opening
+def _fixed_crack(closed: Plane, fixed: float, damage: float, cos: float, sin: float, nu: float) -> tuple[Plane, Moduli]:
+    """The same with a fixed crack in series, which lowers the closed stress by `fixed` times its normal stress."""
+    stress, d = _rotating_crack(closed[0], closed[1], closed[2], damage, nu)
+    # (p, q, r) is the strain of a unit crack opening.
     p = 0.5 * (1 + cos)
     q = 0.5 * (1 - cos)
     r = sin
-    across = p * stress[0] + q * stress[1] + r * stress[2]
-    if fixed == 0 or across <= 0:
+    normal_stress = p * stress[0] + q * stress[1] + r * stress[2]
+    if fixed == 0 or normal_stress <= 0:
         return stress, d
-    drop = 0.0
+    stress_drop = 0.0
     low = 0.0
-    high = fixed * across
+    high = fixed * normal_stress
     u = 0.0
     v = 0.0
     w = 0.0
-    give = 0.0
-    for _ in range(60):
+    jacobian = 0.0
+    for _ in range(_MAX_ITERATIONS):
         u = d[0] * p + d[1] * q + d[2] * r
         v = d[1] * p + d[3] * q + d[4] * r
         w = d[2] * p + d[4] * q + d[5] * r
-        give = 1 + fixed * (1 - nu * nu) * (u * p + v * q + w * r)
-        change = (fixed * across - drop) / give
-        if abs(change) <= 1e-13 * drop:
+        jacobian = 1 + fixed * (1 - nu * nu) * (u * p + v * q + w * r)
+        change = (fixed * normal_stress - stress_drop) / jacobian
+        if abs(change) <= _ROOT_TOLERANCE * stress_drop:
             break
-        low, high = (drop, high) if change > 0 else (low, drop)
-        drop = drop + change if low <= drop + change <= high else 0.5 * (low + high)
-        xx = closed[0] - drop * (p + nu * q)
-        yy = closed[1] - drop * (q + nu * p)
-        stress, d = _turning(xx, yy, closed[2] - drop * 0.5 * (1 - nu) * r, lost, nu)
-        across = p * stress[0] + q * stress[1] + r * stress[2]
-    k = fixed * (1 - nu * nu) / give
+        low, high = (stress_drop, high) if change > 0 else (low, stress_drop)
+        stress_drop = stress_drop + change if low <= stress_drop + change <= high else 0.5 * (low + high)
+        xx = closed[0] - stress_drop * (p + nu * q)
+        yy = closed[1] - stress_drop * (q + nu * p)
+        stress, d = _rotating_crack(xx, yy, closed[2] - stress_drop * 0.5 * (1 - nu) * r, damage, nu)
+        normal_stress = p * stress[0] + q * stress[1] + r * stress[2]
+    k = fixed * (1 - nu * nu) / jacobian
     return stress, (
         d[0] - k * u * u, d[1] - k * u * v, d[2] - k * u * w, d[3] - k * v * v, d[4] - k * v * w, d[5] - k * w * w
     )  # fmt: skip
@@ -116,29 +120,35 @@ def _cracked(closed: Plane, fixed: float, lost: float, cos: float, sin: float, n
 
 @serial
 def _tensions(xx: float, yy: float, xy: float, cos: float, sin: float) -> tuple[float, float]:
-    """The tension across the first crack, and the largest principal tension that is left without it."""
+    """The tension normal to the first crack, and the largest principal tension that remains without it."""
     mean = 0.5 * (xx + yy)
-    apart = 0.5 * (xx - yy) * cos + xy * sin
+    half_difference = 0.5 * (xx - yy) * cos + xy * sin
     shear = xy * cos - 0.5 * (xx - yy) * sin
-    held = min(mean + apart, 0.0)
-    along = mean - apart
-    return max(mean + apart, 0.0), max(0.5 * (held + along) + np.sqrt(0.25 * (held - along) ** 2 + shear**2), 0.0)
+    compression = min(mean + half_difference, 0.0)
+    along = mean - half_difference
+    return max(mean + half_difference, 0.0), max(
+        0.5 * (compression + along) + np.sqrt(0.25 * (compression - along) ** 2 + shear**2), 0.0
+    )
 
 
 @serial
-def _stress(cut: Sections, s: int, kept: Floats, closed: Floats, stress: Floats, tangent: Floats) -> None:
-    first = (1 / kept[0] - 1) * cut.softness[s]
-    other = (1 / kept[1] - 1) * cut.softness[s]
-    fixed = max(first - other, 0.0)
-    lost = other / (1 + other)
-    cos = cut.normals[s, 0]
-    sin = cut.normals[s, 1]
-    for f in range(cut.starts[s], cut.starts[s + 1]):
+def _fibre_stresses(
+    sections: Sections, s: int, retention: Floats, closed: Floats, stress: Floats, tangent: Floats
+) -> None:
+    first_compliance = (1 / retention[0] - 1) * sections.modulus_ratio[s]
+    other_compliance = (1 / retention[1] - 1) * sections.modulus_ratio[s]
+    fixed = max(first_compliance - other_compliance, 0.0)
+    damage = other_compliance / (1 + other_compliance)
+    cos = sections.normals[s, 0]
+    sin = sections.normals[s, 1]
+    for f in range(sections.starts[s], sections.starts[s + 1]):
         if closed.shape[1] == 1:
-            tangent[f, 0, 0] = 1 / (1 + first) if closed[f, 0] > 0 else 1.0
+            tangent[f, 0, 0] = 1 / (1 + first_compliance) if closed[f, 0] > 0 else 1.0
             stress[f, 0] = tangent[f, 0, 0] * closed[f, 0]
         else:
-            plane, d = _cracked((closed[f, 0], closed[f, 1], closed[f, 2]), fixed, lost, cos, sin, cut.poisson)
+            plane, d = _fixed_crack(
+                (closed[f, 0], closed[f, 1], closed[f, 2]), fixed, damage, cos, sin, sections.poisson
+            )
             stress[f, 0], stress[f, 1], stress[f, 2] = plane
             tangent[f, 0, 0] = d[0]
             tangent[f, 0, 1] = d[1]
@@ -152,124 +162,132 @@ def _stress(cut: Sections, s: int, kept: Floats, closed: Floats, stress: Floats,
 
 
 @serial
-def _judge(cut: Sections, s: int, closed: Floats, stress: Floats, work: Floats, found: Floats) -> None:
-    """Fill in `found` for each crack: its excess (0 where it is just wide enough), ζ, and how far it is due to fade.
+def _evaluate_criterion(
+    sections: Sections, s: int, closed: Floats, stress: Floats, work: Floats, criterion: Floats
+) -> None:
+    """Fill `criterion` for each crack: its excess (0 where the crack is just wide enough), ζ, and the fading target.
 
-    The uncracked section is this one with its cracks closed under the same forces. `work` is room for three rows.
+    The uncracked section is this one with its cracks closed, under the same forces. `work` is three rows of scratch.
     """
-    terms = cut.levers.shape[1]
+    terms = sections.levers.shape[1]
     count = closed.shape[1]
-    cos = cut.normals[s, 0]
-    sin = cut.normals[s, 1]
+    cos = sections.normals[s, 0]
+    sin = sections.normals[s, 1]
     work.fill(0.0)
-    for f in range(cut.starts[s], cut.starts[s + 1]):
+    for f in range(sections.starts[s], sections.starts[s + 1]):
         for c in range(count):
-            opening = (closed[f, c] - stress[f, c]) / cut.softness[s]  # E times the strain of the cracks
+            opening = (closed[f, c] - stress[f, c]) / sections.modulus_ratio[s]  # E times the crack strain
             for t in range(terms):
-                work[0, t * count + c] += cut.areas[f] * cut.levers[f, t] * (stress[f, c] + opening)
-                work[1, t * count + c] += cut.areas[f] * cut.levers[f, t] * opening
-    kind = cut.kinds[s]
+                work[0, t * count + c] += sections.areas[f] * sections.levers[f, t] * (stress[f, c] + opening)
+                work[1, t * count + c] += sections.areas[f] * sections.levers[f, t] * opening
+    kind = sections.kinds[s]
     for i in range(terms * count):
         for j in range(terms * count):
-            work[2, i] += cut.fitting[kind, i, j] * work[0, j] - cut.closing[kind, i, j] * work[1, j]
+            work[2, i] += (
+                sections.to_plane[kind, i, j] * work[0, j] - sections.to_plane_with_bars[kind, i, j] * work[1, j]
+            )
     work[0].fill(0.0)
-    for f in range(cut.starts[s], cut.starts[s + 1]):
-        lever = cut.levers[f, 1]
+    for f in range(sections.starts[s], sections.starts[s + 1]):
+        lever = sections.levers[f, 1]
         if count == 1:
-            uncracked = work[2, 0] + lever * work[2, 1] + cut.levers[f, 2] * work[2, 2]
-            now = (max(stress[f, 0], 0.0), 0.0)
-            whole = (max(uncracked, 0.0), 0.0)
+            uncracked = work[2, 0] + lever * work[2, 1] + sections.levers[f, 2] * work[2, 2]
+            cracked_tension = (max(stress[f, 0], 0.0), 0.0)
+            uncracked_tension = (max(uncracked, 0.0), 0.0)
         else:
             xx = work[2, 0] + lever * work[2, 3]
             yy = work[2, 1] + lever * work[2, 4]
-            whole = _tensions(xx, yy, work[2, 2] + lever * work[2, 5], cos, sin)
-            now = _tensions(stress[f, 0], stress[f, 1], stress[f, 2], cos, sin)
+            uncracked_tension = _tensions(xx, yy, work[2, 2] + lever * work[2, 5], cos, sin)
+            cracked_tension = _tensions(stress[f, 0], stress[f, 1], stress[f, 2], cos, sin)
         for k in range(2):
-            work[0, k] += cut.weights[f] * now[k]
-            work[0, 2 + k] += cut.weights[f] * whole[k]
-            work[0, 6 + k] += cut.weights[f] * now[k] * now[k]
-            work[0, 8 + k] += cut.weights[f] * whole[k] * whole[k]
-            work[0, 4 + k] = max(work[0, 4 + k], whole[k])
+            work[0, k] += sections.weights[f] * cracked_tension[k]
+            work[0, 2 + k] += sections.weights[f] * uncracked_tension[k]
+            work[0, 6 + k] += sections.weights[f] * cracked_tension[k] * cracked_tension[k]
+            work[0, 8 + k] += sections.weights[f] * uncracked_tension[k] * uncracked_tension[k]
+            work[0, 4 + k] = max(work[0, 4 + k], uncracked_tension[k])
     for k in range(2):
-        share = work[0, k] / work[0, 2 + k] if work[0, k] < work[0, 2 + k] else 1.0
+        tension_ratio = work[0, k] / work[0, 2 + k] if work[0, k] < work[0, 2 + k] else 1.0
         squares = work[0, 6 + k] / work[0, 8 + k] if work[0, 6 + k] < work[0, 8 + k] else 1.0
-        share += _FIRM * (np.sqrt(max(squares, 0.0)) - share)
-        ratio = work[0, 4 + k] / cut.strength[s]
-        past = min(max((ratio - 1) / _RAMP, 0.0), 1.0)
-        faded = cut.fading[s, k, 0]
-        due = max(cut.fading[s, k, 1], past * past * (3 - 2 * past))
-        beta = 1 - 0.5 * (faded + cut.pace * (due - faded))
-        # EN 1992-1-1:2004, 7.18 and 7.19: the concrete keeps the share 1 - ζ = β / ratio² of its tension
-        found[k, 0] = ratio * np.sqrt(max(share, 0.0) / beta) - 1
-        found[k, 1] = 1 - beta / max(ratio * ratio, beta)
-        found[k, 2] = due
+        tension_ratio += _RMS_WEIGHT * (np.sqrt(max(squares, 0.0)) - tension_ratio)
+        ratio = work[0, 4 + k] / sections.strength[s]
+        overstress = min(max((ratio - 1) / _FADING_RAMP, 0.0), 1.0)
+        faded = sections.fading[s, k, 0]
+        target = max(sections.fading[s, k, 1], overstress * overstress * (3 - 2 * overstress))
+        beta = 1 - 0.5 * (faded + sections.fading_rate * (target - faded))
+        # EN 1992-1-1:2004, 7.18 and 7.19: the concrete retains the fraction 1 - ζ = β / ratio² of its tension
+        criterion[k, 0] = ratio * np.sqrt(max(tension_ratio, 0.0) / beta) - 1
+        criterion[k, 1] = 1 - beta / max(ratio * ratio, beta)
+        criterion[k, 2] = target
 
 
 @serial
-def _grow(
-    cut: Sections, s: int, before: Floats, kept: Floats, closed: Floats, stress: Floats, tangent: Floats,
-    work: Floats, found: Floats,
+def _grow_cracks(
+    sections: Sections, s: int, committed: Floats, retention: Floats, closed: Floats, stress: Floats, tangent: Floats,
+    work: Floats, criterion: Floats,
 ) -> None:  # fmt: skip
     """Widen each crack in turn, by the secant method within a bracket, until none has an excess."""
-    for _ in range(30):
+    for _ in range(_MAX_SWEEPS):
         moved = False
         for k in range(1 if closed.shape[1] == 1 else 2):
-            low = LEAST
-            high = before[k]
-            last = 0.0
-            last_excess = -1.0
-            for _ in range(60):
-                now = kept[k]
-                excess = found[k, 0]
-                if abs(excess) <= _EXACT or now == (LEAST if excess > 0 else before[k]) or high - low < 1e-13 * high:
+            low = MIN_RETENTION
+            high = committed[k]
+            previous = 0.0
+            previous_excess = -1.0
+            for _ in range(_MAX_ITERATIONS):
+                current = retention[k]
+                excess = criterion[k, 0]
+                if (
+                    abs(excess) <= _EXCESS_TOLERANCE
+                    or current == (MIN_RETENTION if excess > 0 else committed[k])
+                    or high - low < _ROOT_TOLERANCE * high
+                ):
                     break
-                low, high = (low, now) if excess > 0 else (now, high)
-                guess = now - excess * (now - last) / (excess - last_excess)
+                low, high = (low, current) if excess > 0 else (current, high)
+                guess = current - excess * (current - previous) / (excess - previous_excess)
                 if not low < guess < high:
-                    untried = LEAST if excess > 0 else before[k]
-                    guess = untried if untried in (low, high) and last != untried else np.sqrt(low * high)
-                last = now
-                last_excess = excess
-                kept[k] = guess
+                    bound = MIN_RETENTION if excess > 0 else committed[k]
+                    guess = bound if bound in (low, high) and previous != bound else np.sqrt(low * high)
+                previous = current
+                previous_excess = excess
+                retention[k] = guess
                 moved = True
-                _stress(cut, s, kept, closed, stress, tangent)
-                _judge(cut, s, closed, stress, work, found)
+                _fibre_stresses(sections, s, retention, closed, stress, tangent)
+                _evaluate_criterion(sections, s, closed, stress, work, criterion)
         if not moved:
             return
 
 
 @serial
-def _aim(cut: Sections, s: int, closed: Floats) -> bool:
-    """Turn the first crack across the largest tension of a shell. Tells whether that passes the strength."""
-    most = 0.0
-    for f in range(cut.starts[s], cut.starts[s + 1]):
+def _orient_crack(sections: Sections, s: int, closed: Floats) -> bool:
+    """Set the first crack normal to the largest tension of a shell. Returns whether that exceeds the strength."""
+    largest = 0.0
+    for f in range(sections.starts[s], sections.starts[s + 1]):
         half = 0.5 * (closed[f, 0] - closed[f, 1])
         shear = closed[f, 2]
         radius = np.sqrt(half * half + shear * shear)
-        if closed[f, 1] + half + radius > most * (1 + 1e-9):
-            most = closed[f, 1] + half + radius
-            clear = radius > 1e-6 * most
-            cut.normals[s, 0], cut.normals[s, 1] = (half / radius, shear / radius) if clear else (1.0, 0.0)
-    return most > cut.strength[s]
+        if closed[f, 1] + half + radius > largest * (1 + 1e-9):
+            largest = closed[f, 1] + half + radius
+            distinct = radius > 1e-6 * largest
+            sections.normals[s, 0], sections.normals[s, 1] = (half / radius, shear / radius) if distinct else (1.0, 0.0)
+    return largest > sections.strength[s]
 
 
 @serial
-def _sum(cut: Sections, s: int, stress: Floats, sign: float, forces: Floats) -> None:
-    for f in range(cut.starts[s], cut.starts[s + 1]):
-        for t in range(cut.levers.shape[1]):
+def _add_resultants(sections: Sections, s: int, stress: Floats, sign: float, forces: Floats) -> None:
+    for f in range(sections.starts[s], sections.starts[s + 1]):
+        for t in range(sections.levers.shape[1]):
             for c in range(stress.shape[1]):
-                forces[t * stress.shape[1] + c] += sign * cut.areas[f] * cut.levers[f, t] * stress[f, c]
+                forces[t * stress.shape[1] + c] += sign * sections.areas[f] * sections.levers[f, t] * stress[f, c]
 
 
 @serial
 def _solve(matrix: Floats, vectors: Floats) -> None:
-    """In place, for vectors in rows. The matrix is symmetric, and what it does not stiffen does not move."""
+    """Solve in place, for right-hand sides in rows. The matrix is symmetric. Unknowns with a zero pivot are 0."""
     size = len(matrix)
-    first = np.empty(size)
+    diagonal = np.empty(size)
     for k in range(size):
-        first[k] = matrix[k, k]
+        diagonal[k] = matrix[k, k]
     for k in range(size):
-        pivot = 1 / matrix[k, k] if matrix[k, k] > 1e-12 * first[k] else 0.0
+        pivot = 1 / matrix[k, k] if matrix[k, k] > _PIVOT_TOLERANCE * diagonal[k] else 0.0
         for j in range(size):
             matrix[k, j] *= pivot
         for v in range(len(vectors)):
@@ -284,56 +302,61 @@ def _solve(matrix: Floats, vectors: Floats) -> None:
 
 
 @serial
-def _soften(
-    cut: Sections, s: int, before: Floats, kept: Floats, closed: Floats, stress: Floats, tangent: Floats,
-    work: Floats, found: Floats, loss: Floats,
+def _tangent_reduction(
+    sections: Sections, s: int, committed: Floats, retention: Floats, closed: Floats, stress: Floats, tangent: Floats,
+    work: Floats, criterion: Floats, reduction: Floats,
 ) -> None:  # fmt: skip
-    """What growing cracks take off the unit tangent of a section, by differences.
+    """The reduction of a section's unit-modulus tangent by crack growth, from finite differences.
 
-    The true tangent is not symmetric. This one agrees with it along the strains that the growth brings about under
-    constant forces, in which the section is softest.
+    The consistent tangent is not symmetric. This symmetric one agrees with it along the strains that crack growth
+    causes under constant forces, which is the softest direction of the section.
     """
     count = closed.shape[1]
-    size = len(loss)
-    first = cut.starts[s]
-    last = cut.starts[s + 1]
-    grows = LEAST < kept[0] < min(before[0], kept[1]), LEAST < kept[1] < before[1]
+    size = len(reduction)
+    first = sections.starts[s]
+    last = sections.starts[s + 1]
+    grows = MIN_RETENTION < retention[0] < min(committed[0], retention[1]), MIN_RETENTION < retention[1] < committed[1]
     if not (grows[0] or grows[1]):
         return
-    varied = np.empty((2, 3))
-    shares = np.empty(2)
+    perturbed = np.empty((2, 3))
+    perturbed_retention = np.empty(2)
     saved = np.empty((last - first, count))
     stiffness = np.empty((size, size))
-    releases = np.zeros((2, size))
+    released = np.zeros((2, size))
     strains = np.zeros((2, size))
-    # the change of each excess with each crack, and with its strains
-    still = np.zeros((2, 2))
-    back = np.zeros((2, 2))
-    still[0, 0] = still[1, 1] = 1
+    by_retention = np.zeros((2, 2))  # the derivative of each excess with respect to the growth of each crack
+    by_strain = np.zeros((2, 2))  # and with respect to the strains that this growth causes
+    by_retention[0, 0] = by_retention[1, 1] = 1
     for i in range(size):
         for j in range(size):
-            stiffness[i, j] = cut.bars[cut.kinds[s], i, j] / cut.softness[s]
+            stiffness[i, j] = sections.bars[sections.kinds[s], i, j] / sections.modulus_ratio[s]
             t = i // count
             c = i % count
             u = j // count
             d = j % count
             for f in range(first, last):
-                stiffness[i, j] += cut.areas[f] * cut.levers[f, t] * cut.levers[f, u] * cut.slopes[f] * tangent[f, c, d]
+                stiffness[i, j] += (
+                    sections.areas[f]
+                    * sections.levers[f, t]
+                    * sections.levers[f, u]
+                    * sections.closed_slopes[f]
+                    * tangent[f, c, d]
+                )
     for k in range(2):
         if grows[k]:
-            _sum(cut, s, stress, 1 / _NUDGE, releases[k])
+            _add_resultants(sections, s, stress, 1 / _PERTURBATION, released[k])
     for k in range(2):
         if grows[k]:
-            shares[0] = kept[0]
-            shares[1] = kept[1]
-            shares[k] *= 1 - _NUDGE
-            _stress(cut, s, shares, closed, stress, tangent)
-            _judge(cut, s, closed, stress, work, varied)
-            _sum(cut, s, stress, -1 / _NUDGE, releases[k])
+            perturbed_retention[0] = retention[0]
+            perturbed_retention[1] = retention[1]
+            perturbed_retention[k] *= 1 - _PERTURBATION
+            _fibre_stresses(sections, s, perturbed_retention, closed, stress, tangent)
+            _evaluate_criterion(sections, s, closed, stress, work, perturbed)
+            _add_resultants(sections, s, stress, -1 / _PERTURBATION, released[k])
             for i in range(size):
-                strains[k, i] = releases[k, i]
+                strains[k, i] = released[k, i]
             for i in range(2):
-                still[i, k] = grows[i] * (varied[i, 0] - found[i, 0]) / _NUDGE
+                by_retention[i, k] = grows[i] * (perturbed[i, 0] - criterion[i, 0]) / _PERTURBATION
     _solve(stiffness, strains)
     for k in range(2):
         if grows[k]:
@@ -342,30 +365,37 @@ def _soften(
                     saved[f - first, c] = closed[f, c]
                     for t in range(size // count):
                         for d in range(count):
-                            strain = _NUDGE * cut.slopes[f] * cut.levers[f, t] * strains[k, t * count + d]
-                            closed[f, c] += cut.elasticity[c, d] * strain
-            _stress(cut, s, kept, closed, stress, tangent)
-            _judge(cut, s, closed, stress, work, varied)
+                            strain = (
+                                _PERTURBATION
+                                * sections.closed_slopes[f]
+                                * sections.levers[f, t]
+                                * strains[k, t * count + d]
+                            )
+                            closed[f, c] += sections.elasticity[c, d] * strain
+            _fibre_stresses(sections, s, retention, closed, stress, tangent)
+            _evaluate_criterion(sections, s, closed, stress, work, perturbed)
             for f in range(first, last):
                 for c in range(count):
                     closed[f, c] = saved[f - first, c]
             for i in range(2):
-                back[i, k] = grows[i] * (varied[i, 0] - found[i, 0]) / _NUDGE
-    _stress(cut, s, kept, closed, stress, tangent)
-    _lose(releases, strains, still, back, loss)
+                by_strain[i, k] = grows[i] * (perturbed[i, 0] - criterion[i, 0]) / _PERTURBATION
+    _fibre_stresses(sections, s, retention, closed, stress, tangent)
+    _symmetric_reduction(released, strains, by_retention, by_strain, reduction)
 
 
 @serial
-def _lose(releases: Floats, strains: Floats, still: Floats, back: Floats, loss: Floats) -> None:
-    """Make the two releases orthonormal in their work. The shares of stiffness that are lost are then eigenvalues."""
+def _symmetric_reduction(
+    released: Floats, strains: Floats, by_retention: Floats, by_strain: Floats, reduction: Floats
+) -> None:
+    """Orthonormalise the two released forces in their work. The lost fractions of stiffness are then eigenvalues."""
     aa = 0.0
     ab = 0.0
     bb = 0.0
-    for i in range(len(loss)):
-        aa = aa + releases[0, i] * strains[0, i]
-        ab = ab + releases[0, i] * strains[1, i]
-        bb += releases[1, i] * strains[1, i]
-    det = still[0, 0] * still[1, 1] - still[0, 1] * still[1, 0]
+    for i in range(len(reduction)):
+        aa = aa + released[0, i] * strains[0, i]
+        ab = ab + released[0, i] * strains[1, i]
+        bb += released[1, i] * strains[1, i]
+    det = by_retention[0, 0] * by_retention[1, 1] - by_retention[0, 1] * by_retention[1, 0]
     if det == 0:
         return
     skew = ab / aa if aa > 0 else 0.0
@@ -373,43 +403,45 @@ def _lose(releases: Floats, strains: Floats, still: Floats, back: Floats, loss: 
     b = np.sqrt(bb - skew * ab) if bb - skew * ab > 1e-9 * bb else 0.0
     per_a = 1 / a if a else 0.0
     per_b = 1 / b if b else 0.0
-    for k in range(2):  # from here `back` holds the growth of each crack with each of the strains
-        x = back[0, k] / det
-        y = back[1, k] / det
-        back[0, k] = still[0, 1] * y - still[1, 1] * x
-        back[1, k] = still[1, 0] * x - still[0, 0] * y
-    xx = (back[0, 0] + skew * back[1, 0]) * (a > 0)
-    yy = (back[1, 1] - skew * back[1, 0]) * (b > 0)
-    xy = 0.5 * (a * per_b * (back[0, 1] + skew * (back[1, 1] - xx)) + b * per_a * back[1, 0])
+    for k in range(2):  # from here `by_strain` holds the growth of each crack under each of the strains
+        x = by_strain[0, k] / det
+        y = by_strain[1, k] / det
+        by_strain[0, k] = by_retention[0, 1] * y - by_retention[1, 1] * x
+        by_strain[1, k] = by_retention[1, 0] * x - by_retention[0, 0] * y
+    xx = (by_strain[0, 0] + skew * by_strain[1, 0]) * (a > 0)
+    yy = (by_strain[1, 1] - skew * by_strain[1, 0]) * (b > 0)
+    xy = 0.5 * (a * per_b * (by_strain[0, 1] + skew * (by_strain[1, 1] - xx)) + b * per_a * by_strain[1, 0])
     radius = np.sqrt(0.25 * (xx - yy) ** 2 + xy * xy)
-    high = min(max(0.5 * (xx + yy) + radius, 0.0), 1 - _FLATTEST)
-    low = min(max(0.5 * (xx + yy) - radius, 0.0), 1 - _FLATTEST)
+    high = min(max(0.5 * (xx + yy) + radius, 0.0), 1 - _MIN_TANGENT)
+    low = min(max(0.5 * (xx + yy) - radius, 0.0), 1 - _MIN_TANGENT)
     scale = 0.5 * (high - low) / radius if radius else 0.0
     mean = 0.5 * (high + low)
-    apart = 0.5 * scale * (xx - yy)
+    half_difference = 0.5 * scale * (xx - yy)
     xy = scale * xy
-    for i in range(len(loss)):
-        u = per_a * releases[0, i]
-        v = per_b * (releases[1, i] - skew * releases[0, i])
-        for j in range(len(loss)):
-            x = per_a * releases[0, j]
-            y = per_b * (releases[1, j] - skew * releases[0, j])
-            loss[i, j] = (mean + apart) * u * x + xy * (u * y + v * x) + (mean - apart) * v * y
+    for i in range(len(reduction)):
+        u = per_a * released[0, i]
+        v = per_b * (released[1, i] - skew * released[0, i])
+        for j in range(len(reduction)):
+            x = per_a * released[0, j]
+            y = per_b * (released[1, j] - skew * released[0, j])
+            reduction[i, j] = (mean + half_difference) * u * x + xy * (u * y + v * x) + (mean - half_difference) * v * y
 
 
 @kernel
 def respond(
-    cut: Sections, active_ids: Indices, before: Floats, kept: Floats, aimed: Mask,
-    closed: Floats, stress: Floats, tangent: Floats, found: Floats, losses: Floats,
+    sections: Sections, active_ids: Indices, committed: Floats, retention: Floats, oriented: Mask,
+    closed: Floats, stress: Floats, tangent: Floats, criterion: Floats, reductions: Floats,
 ) -> None:  # fmt: skip
-    """The shares `kept` of the sections, and the stresses and unit tangents of their fibres at those shares."""
+    """The trial `retention` of the sections, and the resulting stresses and unit-modulus tangents of their fibres."""
     for index in prange(len(active_ids)):
         s = active_ids[index]
-        if not aimed[s]:
-            aimed[s] = _aim(cut, s, closed)
-        _stress(cut, s, kept[s], closed, stress, tangent)
-        if cut.strength[s] > 0:
+        if not oriented[s]:
+            oriented[s] = _orient_crack(sections, s, closed)
+        _fibre_stresses(sections, s, retention[s], closed, stress, tangent)
+        if sections.strength[s] > 0:
             work = np.empty((3, 10))
-            _judge(cut, s, closed, stress, work, found[s])
-            _grow(cut, s, before[s], kept[s], closed, stress, tangent, work, found[s])
-            _soften(cut, s, before[s], kept[s], closed, stress, tangent, work, found[s], losses[s])
+            _evaluate_criterion(sections, s, closed, stress, work, criterion[s])
+            _grow_cracks(sections, s, committed[s], retention[s], closed, stress, tangent, work, criterion[s])
+            _tangent_reduction(
+                sections, s, committed[s], retention[s], closed, stress, tangent, work, criterion[s], reductions[s]
+            )

@@ -1,7 +1,7 @@
-"""The history of many points of one linear material.
+"""The creep history of many integration points of one linear material.
 
-A point holds a stress for each strain of its section: for a beam, the stress at the axis and its slopes across the
-section, and so on. The section's own matrix turns those into forces, so this file knows no element.
+A point holds one stress for each generalised strain of its section: for a beam, the stress at the axis, its gradients
+across the section, and so on. The section matrix turns those into forces, so this file is independent of the element.
 """
 
 import numpy as np
@@ -12,20 +12,20 @@ from fecreep.core.step import ROOTS, Step
 from fecreep.materials.chain import Chain, creep_ratio
 from fecreep.materials.kelvin_state import KelvinState, Rates
 
-_MEMORY = 30  # errors of about this many steps add up before creep forgets them
+_ERROR_STEPS = 30  # the errors of about this many steps accumulate before creep damps them
 
 
 class Creep(KelvinState):
-    """Stress and outstanding creep of the points of one material. Only `commit` changes the past."""
+    """Stress and outstanding creep of the points of one material. Only `commit` changes the committed state."""
 
     def __init__(self, chain: Chain, casts: Floats, components: int) -> None:
         self.chain = chain
         self.casts, group = np.unique(casts, return_inverse=True)
         super().__init__(group, components, len(chain.taus))
         self.active_ids: Indices = np.zeros(0, np.int64)
-        self.first_active = np.full(len(self.casts), np.inf)  # when each group first stood
+        self.first_active = np.full(len(self.casts), np.inf)  # when each age group first became active
         self._active_groups = np.zeros(len(self.casts), bool)
-        self.modulus = np.zeros(len(self.casts))  # E″ of each group
+        self.modulus = np.zeros(len(self.casts))  # the incremental modulus E″ of each group
         self.shrinkage = np.zeros(len(self.casts))  # its shrinkage in the step
 
     def activate(self, active: Mask, time: float) -> None:
@@ -35,20 +35,21 @@ class Creep(KelvinState):
         self.first_active[self._active_groups] = np.minimum(self.first_active[self._active_groups], time)
 
     def begin(self, step: Step, unit_eigenstrain: Floats) -> None:
-        """Find E″ and the relaxation of the step. `unit_eigenstrain` holds the strains of a unit shrinkage."""
+        """Find E″ and the stress relaxation of the step. `unit_eigenstrain` holds the strains of a unit shrinkage."""
         groups = self._active_groups
         h = step.length
         self.imposed: Floats | float = 0.0
         ages = step.start - self.casts[groups]
         response = self.chain.respond(ages, h, step.interpolation.rate)
-        # Where flow outruns the elastic strain within the step, a bent course would be unstable, so it is straight.
+        # Where viscous flow exceeds the elastic strain within the step, a curved stress interpolation would be
+        # unstable, so it is blended into a linear one.
         slope = np.ptp(step.interpolation.rate) / np.ptp(ROOTS) or 1
-        stiff = np.abs(2 * response.compliance[:, 1] / slope / self.chain.law.instant(ages + h))
-        bend = 1 / (1 + stiff**4) if h and step.before else np.zeros_like(ages)
-        # flow also makes more of a stray
+        stiffness_ratio = np.abs(2 * response.compliance[:, 1] / slope / self.chain.law.instant(ages + h))
+        bend = 1 / (1 + stiffness_ratio**4) if h and step.before else np.zeros_like(ages)
         self._bend = bend
-        self._gain = 1 + stiff.clip(max=1)
-        mixing = np.zeros((len(ages), 2, 2))  # from the changes in this step and the last to the two shapes in time
+        self._error_gain = 1 + stiffness_ratio.clip(max=1)  # flow also amplifies the interpolation error
+        # From the stress increments of this step and the last to the two shapes in time.
+        mixing = np.zeros((len(ages), 2, 2))
         mixing[:, 0, 0] = 1
         mixing[:, 1] = np.outer(bend, step.interpolation.bend)
         compliance = (response.compliance[:, None] @ mixing)[:, 0]
@@ -62,19 +63,19 @@ class Creep(KelvinState):
         self.relax(Rates(uptake, response.release, factors), unit_eigenstrain)
 
     def impose(self, strains: Floats) -> None:
-        """Add free strains of the step, such as those of temperature."""
+        """Add the eigenstrain increments of the step, such as thermal ones."""
         self.imposed = -(self.modulus[self.group] * self.active)[:, None] * strains
         self.relaxed += self.imposed
 
     def strain(self, points: Indices, increments: Floats) -> None:
-        """Try strain increments; `points` says which of their rows each of our points takes."""
-        _strain(self.active_ids, self.group, self.modulus, points, increments, self.relaxed, self.change)
+        """Set the trial stress from strain increments. `points` gives the row of `increments` for each point."""
+        _stress_increments(self.active_ids, self.group, self.modulus, points, increments, self.relaxed, self.change)
 
     def truncation_error(self) -> Floats:
-        """(groups, 3): the error of stress that the trial step may cause, per unit of its change and the last two.
+        """(groups, 3): the stress error of the trial step, per unit of its stress increment and of the last two.
 
-        The stress strays from its assumed course by what one more past value tells, and creep turns a share of that
-        into error.
+        One more previous value estimates how far the stress deviates from its interpolation. The creep fraction of the
+        compliance turns that deviation into error.
         """
         step = self._step
         groups = self._active_groups
@@ -83,26 +84,35 @@ class Creep(KelvinState):
         factors = np.zeros((len(self.casts), 3))
         if h and self.chain.creeps:
             order = np.minimum(len(step.before), 1 + (self._bend > 0.9))
-            window = np.minimum(h * (_MEMORY if step.before else 1), step.end - self.first_active[groups])
-            share = creep_ratio(
+            window = np.minimum(h * (_ERROR_STEPS if step.before else 1), step.end - self.first_active[groups])
+            creep_fraction = creep_ratio(
                 self.chain.law, (step.end - window).clip(self.first_active[groups]) - self.casts[groups], window
             )
-            stray = truncation_error[order] + np.outer((1 - self._bend) * (order == 2), truncation_error[1])
-            factors[groups] = stray * (share * self._gain)[:, None]
+            deviation = truncation_error[order] + np.outer((1 - self._bend) * (order == 2), truncation_error[1])
+            factors[groups] = deviation * (creep_fraction * self._error_gain)[:, None]
         return factors
 
     def error(self, kinds: Indices, norms: Floats) -> tuple[float, float]:
         """The largest error and the largest stress: root mean squares over a section, weighted by norms[kinds]."""
         factors = self.truncation_error()
-        sizes = np.zeros((len(self.active_ids), 2))
-        _measure(
-            self.active_ids, self.group, factors, kinds, norms, self.stress, self.change, self.last, self.earlier, sizes
+        squares = np.zeros((len(self.active_ids), 2))
+        _error_norms(
+            self.active_ids,
+            self.group,
+            factors,
+            kinds,
+            norms,
+            self.stress,
+            self.change,
+            self.last,
+            self.earlier,
+            squares,
         )
-        return float(np.sqrt(sizes[:, 0].max(initial=0))), float(np.sqrt(sizes[:, 1].max(initial=0)))
+        return float(np.sqrt(squares[:, 0].max(initial=0))), float(np.sqrt(squares[:, 1].max(initial=0)))
 
 
 @kernel
-def _strain(
+def _stress_increments(
     active_ids: Indices,
     group: Indices,
     modulus: Floats,
@@ -118,18 +128,18 @@ def _strain(
 
 
 @kernel
-def _measure(
+def _error_norms(
     active_ids: Indices, group: Indices, factors: Floats, kinds: Indices, norms: Floats,
-    stress: Floats, change: Floats, last: Floats, earlier: Floats, sizes: Floats,
+    stress: Floats, change: Floats, last: Floats, earlier: Floats, squares: Floats,
 ) -> None:  # fmt: skip
     for k in prange(len(active_ids)):
         p = active_ids[k]
         g = group[p]
         error = 0.0
-        size = 0.0
+        stress_square = 0.0
         for c in range(stress.shape[1]):
-            stray = factors[g, 0] * change[p, c] + factors[g, 1] * last[p, c] + factors[g, 2] * earlier[p, c]
-            error += norms[kinds[p], c] * stray**2
-            size += norms[kinds[p], c] * (stress[p, c] + change[p, c]) ** 2
-        sizes[k, 0] = error
-        sizes[k, 1] = size
+            deviation = factors[g, 0] * change[p, c] + factors[g, 1] * last[p, c] + factors[g, 2] * earlier[p, c]
+            error += norms[kinds[p], c] * deviation**2
+            stress_square += norms[kinds[p], c] * (stress[p, c] + change[p, c]) ** 2
+        squares[k, 0] = error
+        squares[k, 1] = stress_square

@@ -1,9 +1,9 @@
-"""What makes a material nonlinear: a rule that adds an inelastic strain in series with its linear law.
+"""The interface of nonlinear materials: an inelastic strain in series with the linear creep law.
 
     σ = trial - E″ · elasticity · Δε_inelastic
 
 The trial stress is what the linear law alone gives at the end of the step, with its creep, shrinkage and temperature.
-A rule sees true stresses: (σ,) along a line, or (σxx, σyy, σxy) in plane stress, with the engineering shear strain.
+A model sees true stresses: uniaxial (σ,), or (σxx, σyy, σxy) in plane stress with the engineering shear strain.
 """
 
 from abc import ABC, abstractmethod
@@ -20,33 +20,33 @@ from fecreep.materials.chain import Chain
 
 @dataclass(frozen=True)
 class FibreLayout:
-    """Where the fibres of a rule lie. Those of one section follow each other."""
+    """The geometry of the fibres of an inelastic model. The fibres of one section are contiguous."""
 
     elasticity: Floats  # (components, components): the stress of a unit strain under a unit modulus
     shell: bool
     casts: Floats  # (fibres,)
-    sections: Indices  # (fibres,): the section, an integration point of an element, that each is in
+    sections: Indices  # (fibres,): the section of each, which is an integration point of an element
     places: Floats  # (fibres, 2): y and z. In a shell, the angle of a fibre along bars (else 0) and z
-    areas: Floats  # (fibres,): negative where a bar or a duct takes the room, and 0 where stress is only read
-    part_groups: Indices  # (fibres,): which entry of `steel` and `extents` is theirs
-    steel: list[Floats]  # (bars, 4): all bars of the whole section, each with its place as above, area and modulus
-    extents: Floats  # (lots, 2, 2): the least and the greatest (y, z) of the whole section
+    areas: Floats  # (fibres,): negative for concrete that a bar or a duct displaces, and 0 for output points
+    part_groups: Indices  # (fibres,): the index into `steel` and `extents`
+    steel: list[Floats]  # (bars, 4): all bars of the whole section, each with its position as above, area and modulus
+    extents: Floats  # (part groups, 2, 2): the least and the greatest (y, z) of the whole section
     levers: Floats  # (fibres, terms): of the section's strains, as in `FibreMesh`
     chain: Chain  # of the linear law
 
 
 class InelasticModel(ABC):
-    """The inelastic state of many fibres of one material, as plain arrays and numbers in attributes.
+    """The history variables of many fibres of one material, as plain arrays and numbers in attributes.
 
-    A step is `begin`, any number of calls of `update`, and `commit`. Only `commit` changes the past.
+    A step is `begin`, any number of calls of `update`, and `commit`. Only `commit` changes the committed state.
     """
 
-    # Fibres across a beam that bends in one plane, across each direction of one in space, and through a shell.
+    # Fibres over the depth of a plane beam, along each side of a space beam, and through a shell's thickness.
     counts: ClassVar[tuple[int, int, int]] = 24, 12, 8
-    divisions: ClassVar[int] = 16  # of a beam, by default
-    creeps: ClassVar[bool] = False  # at a rate that no law foretells, so a step may have to be very short
-    inexact_tangent: ClassVar[bool] = False  # so a step is best begun from where the last ones were heading
-    flows_in_shear: ClassVar[bool] = False  # and so it matters that fibres feel no transverse shear or torsion
+    divisions: ClassVar[int] = 16  # the default number of elements in a member
+    creeps: ClassVar[bool] = False  # at a rate not known in advance, so a step may have to be very short
+    inexact_tangent: ClassVar[bool] = False  # if so, iteration best starts from an extrapolation of the last steps
+    flows_in_shear: ClassVar[bool] = False  # if so, it matters that fibres ignore transverse shear and torsion
     failure: str = ""  # the name of the limit that `utilisation` measures
 
     def __init__(self, layout: FibreLayout) -> None:
@@ -61,25 +61,25 @@ class InelasticModel(ABC):
 
     @abstractmethod
     def reset(self, fibres: Mask, time: float) -> None:
-        """Clear the past of fibres that come or go."""
+        """Clear the history of fibres that are activated or deactivated."""
 
     @abstractmethod
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
-        """Start a step, which may have no length, from the stresses (fibres, components), with E″ (fibres,).
+        """Start a step, possibly of zero length, from the committed stresses (fibres, components), with E″ (fibres,).
 
         The age of a fibre is the time less its `layout.casts`.
         """
 
     @abstractmethod
     def update(self, stress: Floats, tangent: Floats) -> None:
-        """Turn the trial stresses of the live fibres into true ones, in place, and fill in their `tangent`.
+        """Return mapping: correct the trial stresses of the active fibres in place, and fill in their `tangent`.
 
-        That is ∂σ/∂Δε (fibres, components, components). It is symmetric, and leaves no section without stiffness.
-        Raises NoConvergence where there is no answer.
+        That is ∂σ/∂Δε (fibres, components, components). It is symmetric, and leaves no section singular.
+        Raises NoConvergence if no solution is found.
         """
 
     def softening(self) -> tuple[Indices, Floats] | None:
-        """Where the fibres of a section act together: one fibre of each such section, and what its tangent loses."""
+        """For sections whose fibres are coupled: one fibre of each, and the reduction of that section's tangent."""
         return None
 
     def unloading(self, stress: Floats, tangent: Floats, moduli: Floats) -> Floats:
@@ -87,19 +87,19 @@ class InelasticModel(ABC):
         return moduli[:, None, None] * self.layout.elasticity
 
     def error(self) -> Floats | None:
-        """(fibres,): the error of stress that the step on trial may cause, with all that adds up over the steps."""
+        """(fibres,): the estimated stress error of the trial step, including its accumulation over the steps."""
         return None
 
     def utilisation(self) -> Floats | None:
-        """(fibres,) on trial, and continuous in time. The analysis ends where the first reaches 1."""
+        """(fibres,) in the trial state, and continuous in time. The analysis ends where the first reaches 1."""
         return None
 
     def admissible(self, stress: Floats) -> Floats:
-        """Stresses (…, components) that were extrapolated from the fibres, cut back to what the material can have."""
+        """Stresses (…, components) that were extrapolated from the fibres, limited to the admissible range."""
         return stress
 
     def results(self) -> dict[str, Floats]:
-        """Named scalars (fibres,) on trial. Each becomes a field, and a probe if `Probe` lists its name."""
+        """Named scalars (fibres,) of the trial state. Each becomes a field, and a probe if `Probe` lists its name."""
         return {}
 
     @abstractmethod
@@ -112,4 +112,4 @@ class InelasticModel(ABC):
 
     @abstractmethod
     def restore(self, state: State) -> None:
-        """Take up a `state`, after the same stages."""
+        """Restore a `state`, after the same stages have been applied."""

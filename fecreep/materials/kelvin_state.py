@@ -1,4 +1,4 @@
-"""What a Kelvin chain remembers of some stresses, and how much of them it relaxes in a step."""
+"""The history variables of a Kelvin chain, and the stress relaxation that they cause in a step."""
 
 from typing import NamedTuple
 
@@ -8,20 +8,20 @@ from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.kernel import kernel, prange
 from fecreep.core.state import State, copy_into
 
-_SPENT = 1e-10  # a unit that keeps less than this share over a step has forgotten all before it
-_RUN = 1024  # numbers that are worked on at once, so that they stay in the cache
+_DECAYED = 1e-10  # a unit whose strain decays below this fraction in one step is spent: it has no older history
+_RUN_LENGTH = 1024  # values that are processed at once, so that they stay in the cache
 
 
 class Rates(NamedTuple):
-    """What a step does to each group of one age."""
+    """The coefficients of a step for each age group."""
 
-    uptake: Floats  # (groups, 2, units): the creep still to come of the changes of stress in this step and the last
-    release: Floats  # (units,): the share of a unit's outstanding creep that happens in the step
-    factors: Floats  # (groups, 5): E″, shrinkage, and the creep per unit of the stress and of its last two changes
+    uptake: Floats  # (groups, 2, units): the outstanding creep per unit stress increment of this step and the last
+    release: Floats  # (units,): the fraction of a unit's outstanding creep that occurs in the step
+    factors: Floats  # (groups, 5): E″, shrinkage, and the creep per unit of the stress and of its last two increments
 
 
 class KelvinState:
-    """The stresses of many points, their last two changes, and the creep that is outstanding in each unit."""
+    """The stresses of many points, their last two increments, and the outstanding creep strain of each Kelvin unit."""
 
     def __init__(self, group: Indices, components: int, units: int) -> None:
         self.group = group
@@ -31,27 +31,28 @@ class KelvinState:
         self.last = np.zeros(shape)
         self.earlier = np.zeros(shape)
         self.outstanding = np.zeros((units, *shape))
-        self.relaxed = np.zeros(shape)  # the change of stress in the step if the strain stays as it is
-        self.change = np.zeros(shape)  # the change of stress in the step, on trial
-        self._runs: Indices = np.zeros((0, 3), np.int64)  # of live points: the first number, the end, the group
+        self.relaxed = np.zeros(shape)  # the stress increment of the step at constant strain
+        self.change = np.zeros(shape)  # the trial stress increment of the step
+        self._runs: Indices = np.zeros((0, 3), np.int64)  # of active points: flat start, flat end, group
         # `outstanding` lags one step behind, so that one pass over it both ends a step and begins the next.
-        self._due: tuple[Floats, Floats] | None = None  # the uptake and the release of that step
-        # Units that are spent within a step follow from `last` and `earlier` by this uptake, and are not kept up.
+        self._pending: tuple[Floats, Floats] | None = None  # the uptake and the release of that step
+        # Spent units, which decay fully within a step, are not updated. This uptake gives them from `last` and
+        # `earlier`.
         self._spent = np.zeros((group.max(initial=-1) + 1, 2, 0))
 
     @property
     def size(self) -> int:
-        """The bytes that are remembered."""
+        """The size of the history variables in bytes."""
         return self.outstanding.nbytes + 3 * self.stress.nbytes
 
     def switch(self, active: Mask) -> None:
-        """Points that come or go do so free of stress and of history."""
+        """Set the active points. Those that are activated or deactivated lose their stress and history."""
         self.catch_up()
         changed = np.flatnonzero(self.active != active)
         for array in (self.stress, self.last, self.earlier, self.relaxed, self.change):
-            if array.any():  # memory that is never written costs nothing
+            if array.any():  # untouched pages of zeros take no memory
                 array[changed] = 0
-        self.outstanding[:, changed] = 0  # also for those that come: fresh memory is cheapest if written first
+        self.outstanding[:, changed] = 0  # also activated points: new pages are cheapest if first written
         self.active = active
         self._runs = _runs(np.where(active, self.group, -1), self.stress.shape[1])
 
@@ -61,31 +62,31 @@ class KelvinState:
         spent = self._spent.shape[2]
         factors = rates.factors.copy()
         factors[:, 3:] += self._spent @ rates.release[:spent]
-        self._pass(slice(spent, None), self._due, rates.release, factors, unit_eigenstrain, self.relaxed)
-        self._due = None
+        self._update_units(slice(spent, None), self._pending, rates.release, factors, unit_eigenstrain, self.relaxed)
+        self._pending = None
 
     def catch_up(self, first: int = 0) -> None:
-        """Bring `outstanding` up to the last committed step, from some unit on."""
-        (groups, _, spent) = self._spent.shape
+        """Bring `outstanding` up to the last committed step, from the unit `first` on."""
+        groups, _, spent = self._spent.shape
         units = len(self.outstanding)
-        idle = np.zeros(units), np.zeros((groups, 5)), np.zeros(self.stress.shape[1])
-        if self._due:
-            self._pass(slice(spent, None), self._due, *idle, np.empty_like(self.stress))
+        no_step = np.zeros(units), np.zeros((groups, 5)), np.zeros(self.stress.shape[1])
+        if self._pending:
+            self._update_units(slice(spent, None), self._pending, *no_step, np.empty_like(self.stress))
         if first < spent:
-            self._pass(slice(first, spent), (self._spent, np.ones(units)), *idle, np.empty_like(self.stress))
-        self._due = None
+            self._update_units(slice(first, spent), (self._spent, np.ones(units)), *no_step, np.empty_like(self.stress))
+        self._pending = None
         self._spent = self._spent[:, :, :first]
 
-    def _pass(
+    def _update_units(
         self,
         units: slice,
-        due: tuple[Floats, Floats] | None,
+        pending: tuple[Floats, Floats] | None,
         release: Floats,
         factors: Floats,
         unit_eigenstrain: Floats,
         out: Floats,
     ) -> None:
-        uptake, released = due or (np.zeros((len(factors), 2, len(release))), np.zeros(len(release)))
+        uptake, released = pending or (np.zeros((len(factors), 2, len(release))), np.zeros(len(release)))
         _relax(
             self._runs, uptake[:, :, units].copy(), 1 - released[units], release[units], factors, unit_eigenstrain,
             self.stress.ravel(), self.last.ravel(), self.earlier.ravel(),
@@ -94,15 +95,15 @@ class KelvinState:
 
     def commit(self) -> None:
         uptake, release, _ = self._rates
-        spent = int(np.logical_and.accumulate(release > 1 - _SPENT).sum())
+        spent = int(np.logical_and.accumulate(release > 1 - _DECAYED).sum())
         self.catch_up(spent)
-        self._due = (uptake, release)
+        self._pending = (uptake, release)
         self._spent = uptake[:, :, :spent]
         self.last, self.earlier, self.change = self.change, self.last, self.earlier
         accumulate(self.last.reshape(-1), self.stress.reshape(-1), self.change.reshape(-1))
 
     def transform(self, rows: slice, matrix: Floats) -> None:
-        """Restate the past of some points in other components, as when their section gains a part."""
+        """Transform the history of the given points to other components, as when their section gains a part."""
         self.catch_up()
         for array in (self.stress, self.last, self.earlier):
             array[rows] = array[rows] @ matrix.T
@@ -120,20 +121,20 @@ class KelvinState:
 
 
 def _runs(groups: Indices, components: int) -> Indices:
-    """Cut points into short runs of one group. Those of the group -1 are left out."""
-    cuts = np.diff(groups, prepend=-2) != 0
-    cuts[:: _RUN // components] = True
-    firsts = np.flatnonzero(cuts)
+    """Split the points into short runs of one group. Those of group -1 are left out."""
+    is_first = np.diff(groups, prepend=-2) != 0
+    is_first[:: _RUN_LENGTH // components] = True
+    firsts = np.flatnonzero(is_first)
     runs = np.column_stack([components * firsts, components * np.append(firsts[1:], len(groups)), groups[firsts]])
     return runs[runs[:, 2] >= 0]
 
 
 @kernel
 def _relax(
-    runs: Indices, uptake: Floats, kept: Floats, release: Floats, factors: Floats, unit_eigenstrain: Floats,
+    runs: Indices, uptake: Floats, decay: Floats, release: Floats, factors: Floats, unit_eigenstrain: Floats,
     stress: Floats, last: Floats, earlier: Floats, outstanding: Floats, relaxed: Floats,
 ) -> None:  # fmt: skip
-    """End the last step in some units, and find what the next one relaxes."""
+    """Finish the last step in the given units, and find the stress relaxation of the next one."""
     for run in prange(len(runs)):
         first = np.uint64(runs[run, 0])
         end = np.uint64(runs[run, 1])
@@ -149,19 +150,19 @@ def _relax(
             if shrinkage * unit_eigenstrain[c] != 0:
                 for k in range(runs[run, 0] + c, runs[run, 1], len(unit_eigenstrain)):
                     relaxed[k] -= modulus * shrinkage * unit_eigenstrain[c]
-        for u in range(len(kept) % 4):
-            keep = kept[u]
+        for u in range(len(decay) % 4):
+            unit_decay = decay[u]
             a = uptake[g, 0, u]
             b = uptake[g, 1, u]
-            share = modulus * release[u]
+            weight = modulus * release[u]
             for i in range(first, end):
-                outstanding[u, i] = keep * outstanding[u, i] + a * last[i] + b * earlier[i]
-                relaxed[i] -= share * outstanding[u, i]
-        for u in range(len(kept) % 4, len(kept), 4):  # four units at once take half the time
-            k0 = kept[u]
-            k1 = kept[u + 1]
-            k2 = kept[u + 2]
-            k3 = kept[u + 3]
+                outstanding[u, i] = unit_decay * outstanding[u, i] + a * last[i] + b * earlier[i]
+                relaxed[i] -= weight * outstanding[u, i]
+        for u in range(len(decay) % 4, len(decay), 4):  # four units at once take half the time
+            k0 = decay[u]
+            k1 = decay[u + 1]
+            k2 = decay[u + 2]
+            k3 = decay[u + 3]
             a0 = uptake[g, 0, u]
             a1 = uptake[g, 0, u + 1]
             a2 = uptake[g, 0, u + 2]
@@ -194,7 +195,7 @@ def _relax(
 
 @kernel
 def accumulate(change: Floats, total: Floats, cleared: Floats) -> None:
-    """Add a change to its total, and clear the array of the next one."""
+    """Add an increment to its total, and clear the array of the next one."""
     for k in prange(len(total)):
         total[k] += change[k]
         cleared[k] = 0.0

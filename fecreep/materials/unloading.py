@@ -1,4 +1,4 @@
-"""A nonlinear material under a small, quick change of strain."""
+"""A nonlinear material under a small, rapid change of strain."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from fecreep.materials.inelastic import InelasticModel
 
 
 class Unloading(InelasticModel):
-    """Stands in for a rule during one instant, and is linear about its committed stresses."""
+    """Replaces an inelastic model for one instant, and is linear about its committed stresses."""
 
     def __init__(self, inelastic: InelasticModel, stress: Floats, tangent: Floats, moduli: Floats) -> None:
         super().__init__(inelastic.layout)
@@ -17,15 +17,14 @@ class Unloading(InelasticModel):
         self._stress = stress.copy()
         self._tangent = inelastic.unloading(stress, tangent, moduli) * inelastic.active[:, None, None]
         moduli = np.where(inelastic.active, moduli, 1)[:, None, None]
-        self._kept = (
-            self._tangent @ np.linalg.inv(inelastic.layout.elasticity) / moduli
-        )  # of a change of the trial stress
+        # The change of stress per unit change of the trial stress.
+        self._stress_ratio = self._tangent @ np.linalg.inv(inelastic.layout.elasticity) / moduli
 
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
         self._trial = stress
 
     def update(self, stress: Floats, tangent: Floats) -> None:
-        stress[:] = self._stress + np.einsum("fij,fj->fi", self._kept, stress - self._trial)
+        stress[:] = self._stress + np.einsum("fij,fj->fi", self._stress_ratio, stress - self._trial)
         tangent[:] = self._tangent
 
     def results(self) -> dict[str, Floats]:

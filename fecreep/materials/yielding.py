@@ -1,7 +1,7 @@
-"""Elastic-plastic fibres, along a line or in plane stress, with von Mises' criterion and linear kinematic hardening.
+"""Elastic-plastic fibres, uniaxial or in plane stress, with von Mises' criterion and linear kinematic hardening.
 
-A step returns to the yield surface by a backward difference (Simo and Taylor 1986). Along the axes of `_AXES` the
-elasticity c and the matrix m of the criterion are both diagonal. With ξ, the stress less the back stress H εp / m,
+The return mapping is backward Euler (Simo and Taylor 1986). Along the axes of `_AXES` the
+elasticity c and the matrix m of the criterion are both diagonal. With ξ, the stress minus the back stress H εp / m,
 
     Σ m ξ² = fy²        Δεp = λ m ξ        ξ = ξ_trial / (1 + λ (c m + H))
 """
@@ -15,18 +15,20 @@ from fecreep.core.step import Step
 from fecreep.materials.cracking import Cracking
 from fecreep.materials.inelastic import FibreLayout, InelasticModel
 
-LEAST_HARDENING = 1e-6  # of E. It leaves a section that has yielded throughout with one answer
+LEAST_HARDENING = 1e-6  # of E. It keeps the solution unique in a fully plastic section
 _AXES = np.array([[1, 1, 0], [1, -1, 0], [0, 0, np.sqrt(2)]]) / np.sqrt(2)  # its own inverse
 _MISES = np.array([0.5, 1.5, 3])
-_ROUNDING = 1e-10
-# Weights of the three signs of error in a step. Most of such an error is forgotten as the fibre flows on.
-_SLOWED = 0.01
-_TURNED = 0.1
-_UNFORESEEN = 1e-3
+_YIELD_TOLERANCE = 1e-10  # relative: round-off alone does not start yielding
+_MAX_ITERATIONS = 50  # of the return mapping. Beyond it the step fails
+_RETURN_TOLERANCE = 1e-13  # of the yield function over the yield stress: near round-off
+# Weights of the three error indicators of a step. Most of such an error decays with further plastic flow.
+_SLOWING_WEIGHT = 0.01
+_ROTATION_WEIGHT = 0.1
+_UNPREDICTED_WEIGHT = 1e-3
 
 
 class Yielding(InelasticModel):
-    """`plastic` holds the plastic strains along the axes, and `flowed` the length of their path."""
+    """`plastic` holds the plastic strains along the axes, and `flowed` the accumulated equivalent plastic strain."""
 
     flows_in_shear = True
 
@@ -41,95 +43,105 @@ class Yielding(InelasticModel):
         self._axes: Floats = _AXES if plane else np.eye(1)
         self._mises: Floats = _MISES if plane else np.ones(1)
         self._elasticity = np.diag(self._axes @ layout.elasticity @ self._axes)
-        self.plastic, self.rate, self._change = np.zeros((3, fibres, len(self._axes)))  # `rate` of the last step
+        self.plastic = np.zeros((fibres, len(self._axes)))
+        self.rate = np.zeros_like(self.plastic)  # the plastic strain rate of the last step
+        self._increment = np.zeros_like(self.plastic)  # the trial plastic strain increment
         self.flowed = np.zeros(fibres)
 
     def reset(self, fibres: Mask, time: float) -> None:
-        self.plastic[fibres] = self.rate[fibres] = self._change[fibres] = self.flowed[fibres] = 0
+        self.plastic[fibres] = self.rate[fibres] = self._increment[fibres] = self.flowed[fibres] = 0
 
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
-        self._step, self._moduli, self._started = step, moduli, self._relative(stress)
-        self._change[:] = 0
+        self._step = step
+        self._moduli = moduli
+        self._relative_start = self._relative(stress)
+        self._increment[:] = 0
 
     def _relative(self, stress: Floats) -> Floats:
         return stress.dot(self._axes) - self.plastic * (self._hardening / self._mises)
 
-    def _beyond(self, relative: Floats) -> Mask:
-        return ((relative**2).dot(self._mises) > (1 + _ROUNDING) * self.strength**2) & self.active
+    def _yields(self, relative: Floats) -> Mask:
+        return ((relative**2).dot(self._mises) > (1 + _YIELD_TOLERANCE) * self.strength**2) & self.active
 
     def update(self, stress: Floats, tangent: Floats) -> None:
         np.multiply(self._moduli[:, None, None], self.layout.elasticity, out=tangent)
         relative = self._relative(stress)
-        self._change[:] = 0
-        if len(own := np.flatnonzero(self._beyond(relative))):
-            self._return(own, relative[own], stress, tangent)
+        self._increment[:] = 0
+        if len(rows := np.flatnonzero(self._yields(relative))):
+            self._return_mapping(rows, relative[rows], stress, tangent)
 
-    def _return(self, own: Indices, trial: Floats, stress: Floats, tangent: Floats) -> None:
+    def _return_mapping(self, rows: Indices, trial: Floats, stress: Floats, tangent: Floats) -> None:
         m = self._mises
-        c = self._moduli[own, None] * self._elasticity
+        c = self._moduli[rows, None] * self._elasticity
         k = c * m + self._hardening
-        flow = np.zeros((len(own), 1))
-        for _ in range(50):  # 1 / |ξ| is concave in λ and nearly straight, so Newton's method rises to the root
-            kept = 1 / (1 + flow * k)
-            relative = trial * kept
+        multiplier = np.zeros((len(rows), 1))
+        # 1 / |ξ| is concave in λ and nearly linear, so Newton's method converges from below.
+        for _ in range(_MAX_ITERATIONS):
+            scale = 1 / (1 + multiplier * k)
+            relative = trial * scale
             squares = relative**2
-            size = squares.dot(m)
-            slope = (squares * k * kept).dot(m)
-            excess = np.sqrt(size) / self.strength - 1
-            if np.abs(excess).max() < 1e-13:
+            mises_squared = squares.dot(m)
+            slope = (squares * k * scale).dot(m)
+            excess = np.sqrt(mises_squared) / self.strength - 1
+            if np.abs(excess).max() < _RETURN_TOLERANCE:
                 break
-            flow += (excess * size / slope)[:, None]
+            multiplier += (excess * mises_squared / slope)[:, None]
         else:
             raise NoConvergence("in the return to the yield stress")
-        self._change[own] = change = flow * m * relative
-        stress[own] = (relative + (self.plastic[own] + change) * (self._hardening / m)).dot(self._axes)
+        self._increment[rows] = increment = multiplier * m * relative
+        stress[rows] = (relative + (self.plastic[rows] + increment) * (self._hardening / m)).dot(self._axes)
         if len(m) == 1:  # as below, without cancellation
-            tangent[own, 0] = c * self._hardening / k
+            tangent[rows, 0] = c * self._hardening / k
             return
-        normal = (c * m * relative * kept / np.sqrt(slope)[:, None]) @ self._axes
+        normal = (c * m * relative * scale / np.sqrt(slope)[:, None]) @ self._axes
         dyads = (self._axes[:, :, None] * self._axes[:, None]).reshape(3, 9)
-        secant = (c * (1 + flow * self._hardening) * kept) @ dyads
-        tangent[own] = secant.reshape(-1, 3, 3) - normal[:, :, None] * normal[:, None]
+        secant = (c * (1 + multiplier * self._hardening) * scale) @ dyads
+        tangent[rows] = secant.reshape(-1, 3, 3) - normal[:, :, None] * normal[:, None]
 
-    def _size(self, strains: Floats) -> Floats:
-        """The equivalent strain, on which the von Mises stress does the same work."""
+    def _equivalent(self, strains: Floats) -> Floats:
+        """The equivalent strain, which is work-conjugate to the von Mises stress."""
         return np.sqrt((strains**2).dot(1 / self._mises))
 
     def plastic_strain(self) -> Floats:
-        """All that each fibre has flowed, on trial."""
-        return self.flowed + self._size(self._change)
+        """The accumulated equivalent plastic strain of each fibre, in the trial state."""
+        return self.flowed + self._equivalent(self._increment)
 
     def error(self) -> Floats | None:
-        """A step is exact while each fibre flows one way. It misses a turn of the flow, and a reversal within it.
+        """A step is exact while the direction of flow is constant. It misses a rotation or a reversal of the flow.
 
-        A reversal shows in a flow that slows down. One may also hide in a step that brings much unforeseen flow.
+        Flow that slows down indicates a reversal. One may also occur in a step with much unpredicted flow.
         """
-        if not self._step.length or not (self.rate.any() or self._change.any()):
+        if not self._step.length or not (self.rate.any() or self._increment.any()):
             return None
         expected = self.rate * (self._step.length if self._step.before else 0)
-        before = self._size(expected) + 1e-100
-        now = self._size(self._change)
-        missed = _SLOWED * before * np.maximum(1 - now / before, 0) ** 4
+        predicted = self._equivalent(expected) + 1e-100
+        actual = self._equivalent(self._increment)
+        strain_error = _SLOWING_WEIGHT * predicted * np.maximum(1 - actual / predicted, 0) ** 4
         if len(self._axes) > 1:
-            normals = self._started * self._mises
-            missed += _TURNED * self._size(self._change - normals * (now / (self._size(normals) + 1e-100))[:, None])
-        surprise = self._size(self._change - expected) / (self.yield_strain + self.flowed)
-        return self._moduli * missed / (1 + now / self.yield_strain) + _UNFORESEEN * self.strength * surprise**2
+            normals = self._relative_start * self._mises
+            strain_error += _ROTATION_WEIGHT * self._equivalent(
+                self._increment - normals * (actual / (self._equivalent(normals) + 1e-100))[:, None]
+            )
+        unpredicted = self._equivalent(self._increment - expected) / (self.yield_strain + self.flowed)
+        return (
+            self._moduli * strain_error / (1 + actual / self.yield_strain)
+            + _UNPREDICTED_WEIGHT * self.strength * unpredicted**2
+        )
 
     def admissible(self, stress: Floats) -> Floats:
         if self.hardens:
             return stress
-        size = np.sqrt((stress @ self._axes) ** 2 @ self._mises)
-        return stress / np.maximum(size / self.strength, 1)[..., None]
+        mises = np.sqrt((stress @ self._axes) ** 2 @ self._mises)
+        return stress / np.maximum(mises / self.strength, 1)[..., None]
 
     def results(self) -> dict[str, Floats]:
         return {"plastic_strain": self.plastic_strain()}
 
     def commit(self) -> None:
         self.flowed = self.plastic_strain()
-        self.plastic += self._change
-        self.rate[:] = self._change / self._step.length if self._step.length else 0
-        self._change[:] = 0
+        self.plastic += self._increment
+        self.rate[:] = self._increment / self._step.length if self._step.length else 0
+        self._increment[:] = 0
 
     def state(self) -> State:
         return {"plastic": self.plastic, "rate": self.rate, "flowed": self.flowed}
@@ -141,7 +153,7 @@ class Yielding(InelasticModel):
 
 
 class Crushing(Yielding):
-    """Fibres along a line that crack in tension, and yield in compression only."""
+    """Uniaxial fibres that crack in tension, and yield in compression only."""
 
     counts = Cracking.counts
     inexact_tangent = True
@@ -160,14 +172,14 @@ class Crushing(Yielding):
         super().begin(step, stress, moduli)
         self.cracks.begin(step, stress, moduli)
 
-    def _beyond(self, relative: Floats) -> Mask:
-        return super()._beyond(np.minimum(relative, 0))
+    def _yields(self, relative: Floats) -> Mask:
+        return super()._yields(np.minimum(relative, 0))
 
     def update(self, stress: Floats, tangent: Floats) -> None:
-        opened = self._moduli[:, None] * self.cracks.opening
-        stress += opened
+        closing = self._moduli[:, None] * self.cracks.opening
+        stress += closing
         super().update(stress, tangent)
-        stress -= opened
+        stress -= closing
         np.divide(tangent[:, 0, 0], self._moduli, out=self.cracks.slopes, where=self.active)
         self.cracks.update(stress, tangent)
 

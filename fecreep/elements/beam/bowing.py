@@ -1,4 +1,4 @@
-"""What happens between the nodes of a beam in second order: its strains bow it away from its chord."""
+"""Second-order effects within a beam element: its strains bow it away from its chord."""
 
 from functools import cache
 
@@ -9,70 +9,74 @@ from fecreep.core import quadrature
 from fecreep.core.arrays import Floats, Indices
 from fecreep.elements.beam import statics
 
-_CROSS = np.cross(np.eye(3)[:, None], np.eye(3)[None])  # [i, j] is the unit vector i times the unit vector j
+_CROSS = np.cross(np.eye(3)[:, None], np.eye(3)[None])  # [i, j] is the cross product of the unit vectors i and j
 _PARABOLAS = np.linalg.inv(np.vander(quadrature.POINTS, increasing=True))  # [power, Gauss point]
 
 
-def _fields(fractions: Floats, integrals: int) -> tuple[Floats, Floats]:
-    """The rates of turning and of stretching of an element of unit length, integrated from its start.
+def _strain_integrals(fractions: Floats, integrals: int) -> tuple[Floats, Floats]:
+    """The curvature and strain vectors of an element of unit length, integrated `integrals` times from its start.
 
     Each is a vector in the section's axes, as (fractions, 3, 18) on the strains of the three sections.
     """
     values = polynomial.polyval(fractions, polynomial.polyint(_PARABOLAS, integrals)).T
-    turning, stretching = np.zeros((2, 3, 6))
-    turning[range(3), [5, 1, 2]] = (1, -1, 1)
-    stretching[range(3), [0, 3, 4]] = 1
-    return tuple(np.einsum("xp,ic->xipc", values, rates).reshape(-1, 3, 18) for rates in (turning, stretching))
+    curvature_map = np.zeros((3, 6))
+    strain_map = np.zeros((3, 6))
+    curvature_map[range(3), [5, 1, 2]] = (1, -1, 1)
+    strain_map[range(3), [0, 3, 4]] = 1
+    return tuple(np.einsum("xp,ic->xipc", values, rates).reshape(-1, 3, 18) for rates in (curvature_map, strain_map))
 
 
 @cache
-def _curvatures(stretches: bool) -> Floats:
+def _bowing_tensor(stretches: bool) -> Floats:
     """C (6, 18, 18) in v = ∫ bᵀ e dx + ½ eᵀ C e for a unit length: a rod (Reissner 1973) expanded to second order.
 
-    Seen from the first section, the others are turned by I + [ψ] + ∫ [ψ][k] dx, with ψ = ∫ k dx. Unless the rod
+    Relative to the first section, the others are rotated by I + [ψ] + ∫ [ψ][k] dx, with ψ = ∫ k dx. Unless the rod
     `stretches`, its elongation changes no lever arm, as in classical second-order theory.
     """
     roots, weights = np.polynomial.legendre.leggauss(6)
     x = (roots + 1) / 2
     weights = weights / 2
-    (k, g) = _fields(x, 0)
-    psi = _fields(x, 1)[0]
-    end = _fields(np.ones(1), 1)[0][0]
+    k, g = _strain_integrals(x, 0)
+    psi = _strain_integrals(x, 1)[0]
+    end = _strain_integrals(np.ones(1), 1)[0][0]
     g = g * np.array([stretches, 1, 1])[:, None]
     skew = _CROSS.transpose(0, 2, 1)  # [a] = Σ a_i skew[i]
-    twice = np.einsum("xia,ilm,xjb,jmn->xlnab", psi, skew, k, skew, optimize=True)
-    turned = np.einsum("x,xlnab->lnab", weights, twice)  # the second-order part of the last section's turn
+    double_spin = np.einsum("xia,ilm,xjb,jmn->xlnab", psi, skew, k, skew, optimize=True)
+    rotation2 = np.einsum("x,xlnab->lnab", weights, double_spin)  # the second-order part of the last section's rotation
     chord = np.einsum("x,xia->ia", weights, g + np.einsum("xia,il->xla", psi, skew[:, :, 0]))
     chord2 = np.einsum("x,xia,ilm,xmb->lab", weights, psi, skew, g) + np.einsum(
-        "x,xlab->lab", weights * (1 - x), twice[:, :, 0]
+        "x,xlab->lab", weights * (1 - x), double_spin[:, :, 0]
     )
-    # The chord as the last section sees it.
-    seen = chord - np.einsum("ia,il->la", end, skew[:, :, 0])
-    seen2 = chord2 - np.einsum("ia,ilm,mb->lab", end, skew, chord) + turned[0]
+    # The chord in the axes of the last section.
+    end_chord = chord - np.einsum("ia,il->la", end, skew[:, :, 0])
+    end_chord2 = chord2 - np.einsum("ia,ilm,mb->lab", end, skew, chord) + rotation2[0]
     halves = [chord2[0] + (np.outer(chord[1], chord[1]) + np.outer(chord[2], chord[2])) / 2]
     for axis in (2, 1):
-        halves += [chord2[axis] - np.outer(chord[axis], chord[0]), np.outer(seen[axis], chord[0]) - seen2[axis]]
-    forms = np.array([*halves, (turned[2, 1] - turned[1, 2]) / 2])
+        halves += [
+            chord2[axis] - np.outer(chord[axis], chord[0]),
+            np.outer(end_chord[axis], chord[0]) - end_chord2[axis],
+        ]
+    forms = np.array([*halves, (rotation2[2, 1] - rotation2[1, 2]) / 2])
     return forms + forms.swapaxes(1, 2)
 
 
 def _to_axis(lengths: Floats, centres: Floats) -> Floats:
-    """(n, 6, 6): from a section's strains, whose shear is that at the shear centre, to pure numbers on the axis."""
+    """(n, 6, 6): from section strains, with the shear at the shear centre, to dimensionless ones on the axis."""
     scales = np.where([False, True, True, False, False, True], lengths[:, None], 1)
     return scales[:, :, None] * statics.about(centres).swapaxes(1, 2)
 
 
 def bowing(lengths: Floats, centres: Floats, wagner: Floats, stretches: bool) -> tuple[Indices, Floats]:
-    """The places (entries, 3) and values (n, entries) of each element's C.
+    """The indices (entries, 3) and values (n, entries) of each element's C.
 
-    Twist draws fibres into helices, which is as if (ε, κy, κz) grew by ½ θ'² · `wagner` (Wagner 1929).
+    Twist turns fibres into helices, which acts as if (ε, κy, κz) grew by ½ θ'² · `wagner` (Wagner 1929).
     """
     kinds, kind = np.unique(np.column_stack([lengths, centres, wagner]), axis=0, return_inverse=True)
     lengths = kinds[:, 0]
     to_axis = np.zeros((len(kinds), 18, 18))
     for p in range(0, 18, 6):
         to_axis[:, p : p + 6, p : p + 6] = _to_axis(lengths, kinds[:, 1:3])
-    unit = np.where(np.abs(_curvatures(stretches)) > 1e-13, _curvatures(stretches), 0)
+    unit = np.where(np.abs(_bowing_tensor(stretches)) > 1e-13, _bowing_tensor(stretches), 0)
     forms = to_axis.swapaxes(1, 2)[:, None] @ unit @ to_axis[:, None]
     forms[:, 0] *= lengths[:, None, None]
     b = statics.equilibrium(lengths, quadrature.POINTS)
@@ -85,16 +89,17 @@ def bowing(lengths: Floats, centres: Floats, wagner: Floats, stretches: bool) ->
 
 
 def deflections(lengths: Floats, centres: Floats, strains: Floats, fractions: Floats) -> tuple[Floats, Floats]:
-    """How far the axis lies from the chord along y and z, and its slopes, as (n, fractions, 2) each."""
+    """The deflections of the axis from the chord along y and z, and their slopes, as (n, fractions, 2) each."""
     places = np.append(fractions, 1)
-    (turn, slide) = _fields(places, 1)
-    turn_twice = _fields(places, 2)[0]
-    shear = _fields(places, 0)[1]
-    across = np.array([[0, 0, 1], [0, -1, 0]])  # a turn about z lifts y, and one about y lowers z
-    heights = across @ turn_twice + slide[:, 1:]
-    slopes = across @ turn + shear[:, 1:]
-    pure = (strains @ _to_axis(lengths, centres).swapaxes(1, 2)).reshape(-1, 18)
+    rotation, translation = _strain_integrals(places, 1)
+    rotation_integral = _strain_integrals(places, 2)[0]
+    shear = _strain_integrals(places, 0)[1]
+    across = np.array([[0, 0, 1], [0, -1, 0]])  # a rotation about z raises y, and one about y lowers z
+    offsets = across @ rotation_integral + translation[:, 1:]
+    slopes = across @ rotation + shear[:, 1:]
+    dimensionless = (strains @ _to_axis(lengths, centres).swapaxes(1, 2)).reshape(-1, 18)
     return (
-        lengths[:, None, None] * np.tensordot(pure, heights[:-1] - fractions[:, None, None] * heights[-1], (1, 2)),
-        np.tensordot(pure, slopes[:-1] - heights[-1], (1, 2)),
+        lengths[:, None, None]
+        * np.tensordot(dimensionless, offsets[:-1] - fractions[:, None, None] * offsets[-1], (1, 2)),
+        np.tensordot(dimensionless, slopes[:-1] - offsets[-1], (1, 2)),
     )

@@ -15,30 +15,30 @@ Holes = dict[str, list[tuple[int, int, float, float, float]]]  # of each member:
 
 
 def member_fibre_mesher(context: ModelContext, holes: Holes, in_plane: Callable[[str], int]) -> FibreMesher:
-    known: dict[tuple, FibreMesh] = {}
+    cache: dict[tuple, FibreMesh] = {}
 
-    def part_cut(member: str, part: int, counts: tuple[int, int, int]) -> FibreMesh:
+    def part_mesh(member: str, part: int, counts: tuple[int, int, int]) -> FibreMesh:
         section = context.beam_section(member)
         table = context.model.members[member]
         if table.type != "beam":
             return fibres.truss_cut(section, part)
         y, z = section.centroids[part]
         points = {(y if p.y is None else p.y, z if p.z is None else p.z) for p in point_probes(context, member)}
-        watched = tuple(sorted(point for point in points if section.contains(part, *point)))
-        if (key := (table.section, part, in_plane(member), watched)) not in known:
-            known[key] = fibres.beam_cut(section, part, counts, in_plane(member), np.reshape(watched, (-1, 2)))
-        return known[key]
+        probed = tuple(sorted(point for point in points if section.contains(part, *point)))
+        if (key := (table.section, part, in_plane(member), probed)) not in cache:
+            cache[key] = fibres.beam_cut(section, part, counts, in_plane(member), np.reshape(probed, (-1, 2)))
+        return cache[key]
 
     def fibre_mesher(part_group: PartGroup, counts: tuple[int, int, int]) -> list[FibreSet]:
         section = context.beam_section(part_group.owner)
-        cut = joined([part_cut(part_group.owner, part, counts) for part in part_group.parts])
+        mesh = joined([part_mesh(part_group.owner, part, counts) for part in part_group.parts])
         ducts = [
             (row, fibres.duct_cut(*duct))
             for part, row, *duct in holes.get(part_group.owner, [])
             if part in part_group.parts
         ]
         steel = [(k.y, k.z, k.area, context.modulus(k.material)) for k in section.parts if isinstance(k, Bar)]
-        corners = np.concatenate([cut.places, *map(section.corners, range(len(section.parts)))])
-        return [FibreSet(1, cut, ducts, np.reshape(steel, (-1, 4)), np.array([corners.min(0), corners.max(0)]))]
+        corners = np.concatenate([mesh.places, *map(section.corners, range(len(section.parts)))])
+        return [FibreSet(1, mesh, ducts, np.reshape(steel, (-1, 4)), np.array([corners.min(0), corners.max(0)]))]
 
     return fibre_mesher

@@ -1,4 +1,4 @@
-"""The basic deformations of beam elements from the movement of their nodes, in each of the three geometries.
+"""The basic deformations of beam elements from the displacements of their nodes, in each of the three geometries.
 
 They are the chord's elongation, the angles between the chord and each end section, and the twist between the two.
 """
@@ -10,9 +10,11 @@ from fecreep.assembly.configuration import Configuration
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.rotations import axial, skew, turning_hessian
 
+_MAX_SINE = 0.999  # keeps the arcsine and its derivative finite
+
 
 class Linear:
-    """`matrices` (n, 6, 12) are the deformations' derivatives in the pose that was given last."""
+    """`matrices` (n, 6, 12) are the derivatives of the deformations in the last given configuration."""
 
     def __init__(
         self, nodes: Indices, matrices: Floats, to_ends: Floats, arms: Floats, lengths: Floats, bends: Mask
@@ -24,7 +26,8 @@ class Linear:
         self._arms = arms
         self._lengths = lengths
         self._bends = bends
-        self.totals, self._start = np.zeros((2, len(nodes), 6))
+        self.totals = np.zeros((len(nodes), 6))
+        self._start = np.zeros((len(nodes), 6))
 
     def deform(self, active_ids: Indices, configuration: Configuration) -> Floats:
         """The increments of the deformations since the start of the step."""
@@ -32,43 +35,43 @@ class Linear:
         return self.totals
 
     def rebase(self, active_ids: Indices, configuration: Configuration | None) -> None:
-        """Let the next step begin at a pose: by default the last one."""
+        """Start the next step from a configuration: by default the last one."""
 
     def add_stress_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
-        """Add Σ q ∂²v/∂u² of the live elements."""
+        """Add the geometric stiffness Σ q ∂²v/∂u² of the active elements."""
 
 
-class _Total(Linear):
-    def _move(self, active_ids: Indices, configuration: Configuration) -> None:
+class _Nonlinear(Linear):
+    def _update(self, active_ids: Indices, configuration: Configuration) -> None:
         raise NotImplementedError
 
     def deform(self, active_ids: Indices, configuration: Configuration) -> Floats:
-        self._move(active_ids, configuration)
+        self._update(active_ids, configuration)
         return self.totals - self._start
 
     def rebase(self, active_ids: Indices, configuration: Configuration | None) -> None:
         if configuration:
-            self._move(active_ids, configuration)
+            self._update(active_ids, configuration)
         self._start = self.totals.copy()
 
 
-class Moderate(_Total):
+class Moderate(_Nonlinear):
     """Second-order theory: `Large` expanded to second order, with elongation left out of the lever arms."""
 
     def __init__(
         self, nodes: Indices, matrices: Floats, to_ends: Floats, arms: Floats, lengths: Floats, bends: Mask
     ) -> None:
         super().__init__(nodes, matrices.copy(), to_ends, arms, lengths, bends)
-        self._straight = matrices
-        # Elements that lie alike share their second derivatives, which are many.
+        self._linear_matrices = matrices
+        # Elements of equal geometry share their second derivatives, which are large arrays.
         shapes = np.column_stack([to_ends.reshape(len(nodes), -1), arms, lengths])
-        _, some, self._like = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
-        matrices = matrices[some]
-        to_ends = to_ends[some]
-        arms = arms[some]
-        lengths = lengths[some]
-        # The slopes of the chord along y and z, and the rotations of both ends, from the nodes' freedoms.
-        angles = np.zeros((len(some), 8, 12))
+        _, distinct, self._kind = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
+        matrices = matrices[distinct]
+        to_ends = to_ends[distinct]
+        arms = arms[distinct]
+        lengths = lengths[distinct]
+        # The slopes of the chord along y and z, and the rotations of both ends, from the nodal degrees of freedom.
+        angles = np.zeros((len(distinct), 8, 12))
         angles[:, :2, 6:] = to_ends[:, 1:3] / lengths[:, None, None]
         angles[:, :2, :6] = -angles[:, :2, 6:]
         angles[:, 2:5, :6] = angles[:, 5:, 6:] = to_ends[:, 3:]
@@ -82,64 +85,64 @@ class Moderate(_Total):
         self._hessians = angles.swapaxes(1, 2)[:, None] @ (forms + forms.swapaxes(1, 2)) @ angles[:, None]
         self._hessians[:, 0] *= lengths[:, None, None]
         for first in (0, 6) if arms.any() else ():
-            turn = slice(first + 3, first + 6)
-            self._hessians[:, :, turn, turn] += turning_hessian(
+            rotation = slice(first + 3, first + 6)
+            self._hessians[:, :, rotation, rotation] += turning_hessian(
                 matrices[:, :, first : first + 3, None] * arms[:, None, None]
             )
 
-    def _move(self, active_ids: Indices, configuration: Configuration) -> None:
-        forms = self._straight, self._like.ravel(), self._hessians
+    def _update(self, active_ids: Indices, configuration: Configuration) -> None:
+        forms = self._linear_matrices, self._kind.ravel(), self._hessians
         transform.deform_twice(active_ids, self.nodes, *forms, configuration.displacements, self.matrices, self.totals)
 
     def add_stress_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
-        transform.add_hessians(active_ids, self._like.ravel(), self._hessians, forces, out)
+        transform.add_hessians(active_ids, self._kind.ravel(), self._hessians, forces, out)
 
 
-class Large(_Total):
-    """Exact for any rigid motion (after Crisfield 1990). Rotations vary by spins about the global axes.
+class Large(_Nonlinear):
+    """Corotational, so exact for any rigid motion (after Crisfield 1990). Rotations vary by spins about global axes.
 
     Each angle is the arcsine of a product of two unit vectors. Derivatives are first taken with respect to the chord
     vector and the two spins: nine variables.
     """
 
-    def _move(self, active_ids: Indices, configuration: Configuration) -> None:
+    def _update(self, active_ids: Indices, configuration: Configuration) -> None:
         assert configuration.rotations is not None
         axes = self._to_ends[:, :3, :3]
         lengths = self._lengths
-        turns = configuration.rotations[self.nodes]
-        moves = configuration.displacements[self.nodes, :3]
-        self._links = (turns @ self._arms[:, None, :, None])[..., 0]
-        drawn = lengths[:, None] * axes[:, 0]
-        change = np.diff(moves + (self._links - self._arms[:, None]), axis=1)[:, 0]
-        self._span = np.linalg.norm(drawn + change, axis=1)
-        with np.errstate(divide="ignore", invalid="ignore"):  # ends that meet on trial are reported as no convergence
-            self._along = along = (drawn + change) / self._span[:, None]
-            self._across = (np.eye(3) - along[:, :, None] * along[:, None]) / self._span[:, None, None]
-        triads = axes[:, None] @ turns.swapaxes(2, 3)
+        rotations = configuration.rotations[self.nodes]
+        translations = configuration.displacements[self.nodes, :3]
+        self._rotated_arms = (rotations @ self._arms[:, None, :, None])[..., 0]
+        initial = lengths[:, None] * axes[:, 0]
+        change = np.diff(translations + (self._rotated_arms - self._arms[:, None]), axis=1)[:, 0]
+        self._chord_length = np.linalg.norm(initial + change, axis=1)
+        with np.errstate(divide="ignore", invalid="ignore"):  # a chord of zero length is reported as no convergence
+            self._along = along = (initial + change) / self._chord_length[:, None]
+            self._across = (np.eye(3) - along[:, :, None] * along[:, None]) / self._chord_length[:, None, None]
+        triads = axes[:, None] @ rotations.swapaxes(2, 3)
         self._sides = sides = (
             triads[:, [0, 1, 0, 1], [2, 2, 1, 1]] * np.array([1, -1, 1, -1])[:, None] * self._bends[:, None, None]
         )
         # The twist's sine is the trace of a ⊗ b summed over two pairs, with a at the first end and b at the second.
         self._twist = (sides[:, 0, :, None] * -sides[:, 3, None] + sides[:, 2, :, None] * sides[:, 1, None]) / 2
         self._sines = np.column_stack([(sides @ along[:, :, None])[..., 0], np.einsum("nii->n", self._twist)])
-        self._sines = self._sines.clip(-0.999, 0.999)
-        self._slopes = slopes = np.zeros((len(lengths), 6, 9))
-        slopes[:, 0, :3] = along
-        slopes[:, 1:5, :3] = sides @ self._across
+        self._sines = self._sines.clip(-_MAX_SINE, _MAX_SINE)
+        self._gradients = gradients = np.zeros((len(lengths), 6, 9))
+        gradients[:, 0, :3] = along
+        gradients[:, 1:5, :3] = sides @ self._across
         spins = sides @ skew(along)
-        slopes[:, 1:5:2, 3:6] = spins[:, ::2]
-        slopes[:, 2:5:2, 6:] = spins[:, 1::2]
-        slopes[:, 5, 3:6] = axial(self._twist)
-        slopes[:, 5, 6:] = -slopes[:, 5, 3:6]
-        slopes[:, 1:] /= np.sqrt(1 - self._sines**2)[..., None]
-        self._inner = inner = np.zeros((len(lengths), 9, 12))
-        inner[:, :3, :3] = -np.eye(3)
-        inner[:, :3, 3:6] = skew(self._links[:, 0])
-        inner[:, :3, 6:9] = np.eye(3)
-        inner[:, :3, 9:] = -skew(self._links[:, 1])
-        inner[:, 3:6, 3:6] = inner[:, 6:, 9:] = np.eye(3)
-        self.matrices = slopes @ inner
-        elongation = ((2 * drawn + change) * change).sum(1) / (self._span + lengths)  # without cancellation
+        gradients[:, 1:5:2, 3:6] = spins[:, ::2]
+        gradients[:, 2:5:2, 6:] = spins[:, 1::2]
+        gradients[:, 5, 3:6] = axial(self._twist)
+        gradients[:, 5, 6:] = -gradients[:, 5, 3:6]
+        gradients[:, 1:] /= np.sqrt(1 - self._sines**2)[..., None]
+        self._to_variables = to_variables = np.zeros((len(lengths), 9, 12))
+        to_variables[:, :3, :3] = -np.eye(3)
+        to_variables[:, :3, 3:6] = skew(self._rotated_arms[:, 0])
+        to_variables[:, :3, 6:9] = np.eye(3)
+        to_variables[:, :3, 9:] = -skew(self._rotated_arms[:, 1])
+        to_variables[:, 3:6, 3:6] = to_variables[:, 6:, 9:] = np.eye(3)
+        self.matrices = gradients @ to_variables
+        elongation = ((2 * initial + change) * change).sum(1) / (self._chord_length + lengths)  # without cancellation
         self.totals = np.column_stack([elongation, np.arcsin(self._sines)])
         self.frames = _frames(along, triads, self._bends, axes)
 
@@ -147,37 +150,38 @@ class Large(_Total):
         cosines = np.sqrt(1 - self._sines**2)
         along = self._along
         across = self._across
-        pulls = forces[:, 1:] / cosines  # on the sines
-        slopes = self._slopes[:, 1:]
-        hessian = slopes.swapaxes(1, 2) @ ((pulls * self._sines)[..., None] * slopes)
-        sides = (pulls[:, :4, None] * self._sides).reshape(-1, 2, 2, 3).sum(1)  # at each end
+        sine_forces = forces[:, 1:] / cosines  # conjugate to the sines
+        gradients = self._gradients[:, 1:]
+        hessian = gradients.swapaxes(1, 2) @ ((sine_forces * self._sines)[..., None] * gradients)
+        sides = (sine_forces[:, :4, None] * self._sides).reshape(-1, 2, 2, 3).sum(1)  # at each end
         both = sides.sum(1)
-        mixed = (across @ both[..., None]) * along[:, None] / self._span[:, None, None]
-        sway = forces[:, 0] - (both * along).sum(1) / self._span
+        mixed = (across @ both[..., None]) * along[:, None] / self._chord_length[:, None, None]
+        sway = forces[:, 0] - (both * along).sum(1) / self._chord_length
         hessian[:, :3, :3] += sway[:, None, None] * across - mixed - mixed.swapaxes(1, 2)
-        twist = pulls[:, 4, None, None] * self._twist
-        for end, turn in enumerate((slice(3, 6), slice(6, 9))):
+        twist = sine_forces[:, 4, None, None] * self._twist
+        for end, rotation in enumerate((slice(3, 6), slice(6, 9))):
             coupling = -across @ skew(sides[:, end])
-            hessian[:, :3, turn] += coupling
-            hessian[:, turn, :3] += coupling.swapaxes(1, 2)
-            hessian[:, turn, turn] += turning_hessian(sides[:, end, :, None] * along[:, None] + twist)
+            hessian[:, :3, rotation] += coupling
+            hessian[:, rotation, :3] += coupling.swapaxes(1, 2)
+            hessian[:, rotation, rotation] += turning_hessian(sides[:, end, :, None] * along[:, None] + twist)
         coupling = np.einsum("nii->n", twist)[:, None, None] * np.eye(3) - twist
         hessian[:, 3:6, 6:] += coupling.swapaxes(1, 2)
         hessian[:, 6:, 3:6] += coupling
-        whole = self._inner.swapaxes(1, 2) @ hessian @ self._inner
-        pull = (forces[:, None] @ self._slopes[:, :, :3])[:, 0]  # on the second end, and its opposite on the first
-        whole[:, 3:6, 3:6] -= turning_hessian(pull[:, :, None] * self._links[:, :1])
-        whole[:, 9:, 9:] += turning_hessian(pull[:, :, None] * self._links[:, 1:])
-        out += whole[active_ids]
+        nodal_hessian = self._to_variables.swapaxes(1, 2) @ hessian @ self._to_variables
+        # The force on the second end. Its opposite acts on the first.
+        chord_force = (forces[:, None] @ self._gradients[:, :, :3])[:, 0]
+        nodal_hessian[:, 3:6, 3:6] -= turning_hessian(chord_force[:, :, None] * self._rotated_arms[:, :1])
+        nodal_hessian[:, 9:, 9:] += turning_hessian(chord_force[:, :, None] * self._rotated_arms[:, 1:])
+        out += nodal_hessian[active_ids]
 
 
-def _frames(along: Floats, triads: Floats, bends: Mask, drawn: Floats) -> Floats:
+def _frames(along: Floats, triads: Floats, bends: Mask, initial: Floats) -> Floats:
     """Axes on the chord, with the mean twist of the two ends. A bar has no twist, so any axes across it serve."""
-    sections = np.where(bends[:, None, None], triads.sum(1), drawn)
-    crossing = skew(along)
-    y = (sections[:, 2, None] @ crossing - sections[:, 1, None] @ crossing @ crossing)[:, 0]
+    sections = np.where(bends[:, None, None], triads.sum(1), initial)
+    chord_skew = skew(along)
+    y = (sections[:, 2, None] @ chord_skew - sections[:, 1, None] @ chord_skew @ chord_skew)[:, 0]
     y /= np.maximum(np.linalg.norm(y, axis=1, keepdims=True), 1e-300)
-    return np.stack([along, y, (crossing @ y[..., None])[..., 0]], axis=1)
+    return np.stack([along, y, (chord_skew @ y[..., None])[..., 0]], axis=1)
 
 
 MOTIONS = {"linear": Linear, "second-order": Moderate, "large": Large}

@@ -9,7 +9,7 @@ from fecreep.core.errors import ModelError, warn
 from fecreep.model.sections import Bar, General, label
 from fecreep.preprocess.context import ModelContext, placed
 
-_RIGID = 1e10  # times the area. It enters as a flexibility, so its size does no harm
+_RIGID = 1e10  # the factor on a rigid shear area. It enters as a flexibility, so it does not harm conditioning
 
 
 @dataclass(frozen=True)
@@ -21,28 +21,28 @@ class SectionMatrices:
 
 
 class BeamSections:
-    """Works out each section once for each set of parts that stands."""
+    """Computes and caches the matrices of each section for each set of active parts."""
 
     def __init__(self, context: ModelContext) -> None:
         self.context = context
-        self._known: dict[tuple, SectionMatrices] = {}
+        self._cache: dict[tuple, SectionMatrices] = {}
 
     def of(self, member: str, present: tuple[bool, ...], stage: str) -> SectionMatrices:
         table = self.context.model.members[member]
         key = table.section, table.type == "beam", present, self.in_plane(member)
-        if key not in self._known:
+        if key not in self._cache:
             if not any(present):
                 raise ModelError(f"stage '{stage}': '{member}' stands without any of its parts. Add it with the first.")
-            self._known[key] = self._beam(member, present, stage) if table.type == "beam" else self._truss(member)
-        return self._known[key]
+            self._cache[key] = self._beam(member, present, stage) if table.type == "beam" else self._truss(member)
+        return self._cache[key]
 
     def in_plane(self, member: str) -> int:
         """In a plane frame: 1 if the member bends about its y alone, 2 if about its z alone. Else 0."""
         if not self.context.model.analysis.plane:
             return 0
         lines = self.context.mesh.lines
-        upright = np.abs(lines.axes[lines.of(self.context.mesh.members[member]), :, 1]).min(0) > 1 - 1e-9
-        return int(upright.argmax()) if upright.any() else 0
+        out_of_plane = np.abs(lines.axes[lines.of(self.context.mesh.members[member]), :, 1]).min(0) > 1 - 1e-9
+        return int(out_of_plane.argmax()) if out_of_plane.any() else 0
 
     def _truss(self, member: str) -> SectionMatrices:
         areas = self.context.beam_section(member).areas

@@ -1,7 +1,7 @@
 """The straight beam by the force method: equilibrium gives the section forces exactly, and compatibility the rest.
 
 Basic forces:   q = (N, My1, My2, Mz1, Mz2, T), with N and T at mid-length.
-Section forces: s = (N, My, Mz, Qy, Qz, T) = b(x) q + the share of the element's loads.
+Section forces: s = (N, My, Mz, Qy, Qz, T) = b(x) q + the contribution of the element's loads.
 Section strains: e = (ε, κy, κz, γy, γz, θ'). The normal strain at (y, z) is ε - z κy - y κz.
 Q is the resultant of the shear stresses on the +x face, so the reported V = dM/dx is -Q.
 """
@@ -27,26 +27,26 @@ def equilibrium(lengths: Floats, fractions: Floats) -> Floats:
 
 
 def load_forces(lengths: Floats, loads: Floats, fractions: Floats) -> Floats:
-    """The section forces (n, fractions, 6) of a simple beam under uniform local forces and moments (n, 6)."""
+    """The section forces (n, fractions, 6) of a simply supported beam under uniform local forces and moments (n, 6)."""
     qx, qy, qz, mx, my, mz = loads.T[:, :, None]
     arm = lengths[:, None] * (0.5 - fractions)
-    arch = lengths[:, None] ** 2 * fractions * (1 - fractions) / 2
-    return np.stack([qx * arm, -qz * arch, -qy * arch, qy * arm - mz, qz * arm + my, mx * arm], axis=-1)
+    parabola = lengths[:, None] ** 2 * fractions * (1 - fractions) / 2
+    return np.stack([qx * arm, -qz * parabola, -qy * parabola, qy * arm - mz, qz * arm + my, mx * arm], axis=-1)
 
 
 def end_forces(sections: Floats) -> Floats:
-    """What the nodes exert on an element (n, 12, …), from the section forces at its two ends (n, 2, 6, …)."""
+    """The nodal forces on an element (n, 12, …), from the section forces at its two ends (n, 2, 6, …)."""
     faces = np.einsum("ij,nej...->nei...", _FACE, sections)
     return np.concatenate([-faces[:, 0], faces[:, 1]], axis=1)
 
 
 def start_section(forces: Floats) -> Floats:
-    """The section forces at an element's start (n, 6), from what its first node exerts on it."""
+    """The section forces at an element's start (n, 6), from the forces that its first node exerts on it."""
     return -forces @ _FACE
 
 
 def about(centres: Floats) -> Floats:
-    """(n, 6, 6): restates section forces with the torque about the points (y, z). Its inverse is about(-centres)."""
+    """(n, 6, 6): transforms section forces to a torque about the points (y, z). Its inverse is about(-centres)."""
     shift = np.tile(np.eye(6), (len(centres), 1, 1))
     shift[:, 5, 3] = centres[:, 1]
     shift[:, 5, 4] = -centres[:, 0]
@@ -54,7 +54,7 @@ def about(centres: Floats) -> Floats:
 
 
 def to_ends(axes: Floats, offsets: Floats) -> Floats:
-    """(n, 6, 6): from a node's freedoms to the local ones of the element's end, which lies at (y, z) from it."""
+    """(n, 6, 6): from a node's displacements to the local ones of the element's end, which is offset by (y, z)."""
     matrix = np.zeros((len(axes), 6, 6))
     matrix[:, :3, :3] = matrix[:, 3:, 3:] = axes
     arms = offsets[:, :1] * axes[:, 1] + offsets[:, 1:] * axes[:, 2]

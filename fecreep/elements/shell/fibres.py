@@ -14,16 +14,16 @@ def shell_fibre_mesher(context: ModelContext) -> FibreMesher:
     def fibre_mesher(part_group: PartGroup, counts: tuple[int, int, int]) -> list[FibreSet]:
         section = context.shell_section(part_group.owner)
         bars = {k: layer for k, layer in enumerate(section.layers) if isinstance(layer, Reinforcement)}
-        cuts: dict[int, list[FibreMesh]] = {3: [], 1: []}
+        meshes: dict[int, list[FibreMesh]] = {3: [], 1: []}
         for k in part_group.parts:
             if k in bars:
-                cuts[1].append(fibres.bars_cut(bars[k], k))
+                meshes[1].append(fibres.bars_cut(bars[k], k))
                 continue
-            read = (p for p in point_probes(context, part_group.owner) if p.z is not None or p.quantity == "stress")
-            watched = [section.heights[k] if probe.z is None else probe.z for probe in read]
-            cuts[3].append(fibres.layer_cut(section, k, counts[2], watched))
-            cuts[1] += [fibres.bars_cut(layer, -1) for bar, layer in bars.items() if section.hosts[bar] == k]
-        # Ribs and their bars have no share in the cracking of the layers.
+            probes = (p for p in point_probes(context, part_group.owner) if p.z is not None or p.quantity == "stress")
+            probed = [section.heights[k] if probe.z is None else probe.z for probe in probes]
+            meshes[3].append(fibres.layer_cut(section, k, counts[2], probed))
+            meshes[1] += [fibres.bars_cut(layer, -1) for bar, layer in bars.items() if section.hosts[bar] == k]
+        # Ribs and their bars take no part in the cracking of the layers.
         flat = [
             k for k, host in enumerate(section.hosts) if not isinstance(section.layers[k if host < 0 else host], Ribs)
         ]
@@ -31,6 +31,6 @@ def shell_fibre_mesher(context: ModelContext) -> FibreMesher:
             [(b.angle, b.z, b.area, context.modulus(b.material)) for k, b in bars.items() if k in flat], (-1, 4)
         )
         extent = np.array([[0, section.bounds[flat].min()], [0, section.bounds[flat].max()]])
-        return [FibreSet(components, joined(some), [], steel, extent) for components, some in cuts.items() if some]
+        return [FibreSet(components, joined(parts), [], steel, extent) for components, parts in meshes.items() if parts]
 
     return fibre_mesher

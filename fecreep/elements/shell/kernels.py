@@ -1,6 +1,6 @@
-"""The loops over shell cells that run at every step.
+"""The kernels of shell cells that run at every step.
 
-A cell's own freedoms are (u, v, θz) of each corner, then (w, θx, θy) of each corner.
+A cell's local degrees of freedom are (u, v, θz) of each corner, then (w, θx, θy) of each corner.
 Its section strains are (εxx, εyy, γxy, κxx, κyy, κxy, γxz, γyz, drill).
 """
 
@@ -11,17 +11,17 @@ from fecreep.core.arrays import Floats, Indices
 from fecreep.core.kernel import Count, inlined, kernel, prange, serial, stack
 
 STRAINS = 9
-PIECE = 64  # cells whose matrices stay in the cache
+PIECE = 64  # cells in a block, whose matrices stay in the cache
 _MEMBRANE = np.array([0, 1, 2, 8])  # where the rows of the membrane matrix go among the section strains
 
-Row = int | np.uint64  # an unsigned index is not tested for its sign
+Row = int | np.uint64  # an unsigned index skips numba's test for negative indices
 
 
 @inlined
 def _to_corners(
-    u: Floats, nodes: Indices, at: Row, axes: Floats, links: Floats, n: Row, own: Floats, row: Row, corners: int
+    u: Floats, nodes: Indices, entry: Row, axes: Floats, links: Floats, n: Row, local: Floats, row: Row, corners: int
 ) -> None:
-    """own[row] takes the movements u[nodes[at]], in the axes of the cell n."""
+    """Set local[row] to the displacements u[nodes[entry]], in the axes of the cell n."""
     x0 = axes[n, 0, 0]
     x1 = axes[n, 0, 1]
     x2 = axes[n, 0, 2]
@@ -32,7 +32,7 @@ def _to_corners(
     z1 = axes[n, 2, 1]
     z2 = axes[n, 2, 2]
     for k in range(corners):
-        node = np.uint64(nodes[at, k])
+        node = np.uint64(nodes[entry, k])
         m = np.uint64(3 * k)
         p = np.uint64(3 * (corners + k))
         ux = u[node, 0]
@@ -43,23 +43,23 @@ def _to_corners(
         rz = u[node, 5]
         about_x = x0 * rx + x1 * ry + x2 * rz
         about_y = y0 * rx + y1 * ry + y2 * rz
-        own[row, m] = x0 * ux + x1 * uy + x2 * uz + links[n, k] * about_y
-        own[row, m + np.uint64(1)] = y0 * ux + y1 * uy + y2 * uz - links[n, k] * about_x
-        own[row, m + np.uint64(2)] = z0 * rx + z1 * ry + z2 * rz
-        own[row, p] = z0 * ux + z1 * uy + z2 * uz
-        own[row, p + np.uint64(1)] = about_x
-        own[row, p + np.uint64(2)] = about_y
+        local[row, m] = x0 * ux + x1 * uy + x2 * uz + links[n, k] * about_y
+        local[row, m + np.uint64(1)] = y0 * ux + y1 * uy + y2 * uz - links[n, k] * about_x
+        local[row, m + np.uint64(2)] = z0 * rx + z1 * ry + z2 * rz
+        local[row, p] = z0 * ux + z1 * uy + z2 * uz
+        local[row, p + np.uint64(1)] = about_x
+        local[row, p + np.uint64(2)] = about_y
 
 
 @inlined
-def _to_points(m: Floats, b: Floats, k: Row, own: Floats, row: Row, s: Floats, n: Row, corners: Count) -> None:
-    """s[n] = B · own[row]. `m` and `b` are the matrices of the membrane and of the plate, for each kind k."""
+def _to_points(m: Floats, b: Floats, k: Row, local: Floats, row: Row, s: Floats, n: Row, corners: Count) -> None:
+    """s[n] = B · local[row]. `m` and `b` are the matrices of the membrane and of the plate, for each kind k."""
     width = 3 * len(corners)
     for p in range(len(corners)):
         xx = yy = xy = kxx = kyy = kxy = xz = yz = drill = 0.0
         for j in range(width):
-            u = own[row, j]
-            w = own[row, width + j]
+            u = local[row, j]
+            w = local[row, width + j]
             xx = xx + m[k, p, 0, j] * u
             yy = yy + m[k, p, 1, j] * u
             xy = xy + m[k, p, 2, j] * u
@@ -81,10 +81,10 @@ def _to_points(m: Floats, b: Floats, k: Row, own: Floats, row: Row, s: Floats, n
 
 
 @inlined
-def _from_points(m: Floats, b: Floats, k: Row, s: Floats, own: Floats, n: Row, corners: Count) -> None:
-    """own[n] += Bᵀ s[0]. With the points innermost, the processor takes several freedoms at once."""
+def _from_points(m: Floats, b: Floats, k: Row, s: Floats, local: Floats, n: Row, corners: Count) -> None:
+    """local[n] += Bᵀ s[0]. With the points innermost, the loop over the degrees of freedom vectorises."""
     width = 3 * len(corners)
-    found = carray(stack(24), 24)
+    sums = carray(stack(24), 24)
     for j in range(width):
         membrane = plate = 0.0
         for p in range(len(corners)):
@@ -92,25 +92,25 @@ def _from_points(m: Floats, b: Floats, k: Row, s: Floats, own: Floats, n: Row, c
             membrane += m[k, p, 2, j] * s[0, p, 2] + m[k, p, 3, j] * s[0, p, 8]
             plate += b[k, p, 0, j] * s[0, p, 3] + b[k, p, 1, j] * s[0, p, 4] + b[k, p, 2, j] * s[0, p, 5]
             plate += b[k, p, 3, j] * s[0, p, 6] + b[k, p, 4, j] * s[0, p, 7]
-        found[j] = membrane
-        found[width + j] = plate
+        sums[j] = membrane
+        sums[width + j] = plate
     for j in range(2 * width):
-        own[n, j] += found[j]
+        local[n, j] += sums[j]
 
 
 @kernel
 def localise(
-    active_ids: Indices, nodes: Indices, axes: Floats, links: Floats, displacements: Floats, own: Floats
+    active_ids: Indices, nodes: Indices, axes: Floats, links: Floats, displacements: Floats, local: Floats
 ) -> None:
-    """From the nodes' displacements to the cells' own."""
+    """From the nodal displacements to the cells' local ones."""
     for index in prange(len(active_ids)):
         n = np.uint64(active_ids[index])
-        _to_corners(displacements, nodes, n, axes, links, n, own, n, nodes.shape[1])
+        _to_corners(displacements, nodes, n, axes, links, n, local, n, nodes.shape[1])
 
 
 @serial
-def globalise(active_ids: Indices, nodes: Indices, axes: Floats, links: Floats, own: Floats, nodal: Floats) -> None:
-    """Add the cells' own forces to the nodes: the transpose of `localise`."""
+def globalise(active_ids: Indices, nodes: Indices, axes: Floats, links: Floats, local: Floats, nodal: Floats) -> None:
+    """Add the cells' local forces to the nodes: the transpose of `localise`."""
     corners = nodes.shape[1]
     for cell in active_ids:
         n = np.uint64(cell)
@@ -127,12 +127,12 @@ def globalise(active_ids: Indices, nodes: Indices, axes: Floats, links: Floats, 
             node = np.uint64(nodes[n, k])
             m = 3 * k
             p = 3 * (corners + k)
-            fx = own[n, m]
-            fy = own[n, m + 1]
-            fz = own[n, p]
-            mz = own[n, m + 2]
-            mx = own[n, p + 1] - links[n, k] * fy
-            my = own[n, p + 2] + links[n, k] * fx
+            fx = local[n, m]
+            fy = local[n, m + 1]
+            fz = local[n, p]
+            mz = local[n, m + 2]
+            mx = local[n, p + 1] - links[n, k] * fy
+            my = local[n, p + 2] + links[n, k] * fx
             nodal[node, 0] += x0 * fx + y0 * fy + z0 * fz
             nodal[node, 1] += x1 * fx + y1 * fy + z1 * fz
             nodal[node, 2] += x2 * fx + y2 * fy + z2 * fz
@@ -159,26 +159,26 @@ def localising(axes: Floats, links: Floats) -> Floats:
 
 @kernel
 def strain(
-    active_ids: Indices, like: Indices, m: Floats, b: Floats, own: Floats, strains: Floats, corners: Count
+    active_ids: Indices, kinds: Indices, m: Floats, b: Floats, local: Floats, strains: Floats, corners: Count
 ) -> None:
-    """B · own. The cell n takes the matrices of the kind like[n]."""
+    """The strains B · local. The cell n uses the matrices of kinds[n]."""
     for index in prange(len(active_ids)):
         n = np.uint64(active_ids[index])
-        _to_points(m, b, np.uint64(like[n]), own, n, strains, n, corners)
+        _to_points(m, b, np.uint64(kinds[n]), local, n, strains, n, corners)
 
 
 @kernel
 def balance(
     active_ids: Indices,
-    like: Indices,
+    kinds: Indices,
     m: Floats,
     b: Floats,
     weights: Floats,
     forces: Floats,
-    own: Floats,
+    local: Floats,
     corners: Count,
 ) -> None:
-    """The cells' own forces, ∫ Bᵀ s dA."""
+    """The cells' local internal forces, ∫ Bᵀ s dA."""
     for index in prange(len(active_ids)):
         n = np.uint64(active_ids[index])
         s = carray(stack(36), (1, 4, STRAINS))
@@ -186,41 +186,41 @@ def balance(
             for c in range(STRAINS):
                 s[0, p, c] = weights[n, p] * forces[n, p, c]
         for j in range(6 * len(corners)):
-            own[n, j] = 0.0
-        _from_points(m, b, np.uint64(like[n]), s, own, n, corners)
+            local[n, j] = 0.0
+        _from_points(m, b, np.uint64(kinds[n]), s, local, n, corners)
 
 
 @kernel
 def respond(
-    chosen: Indices, places: Indices, rows: Indices, axes: Floats, links: Floats, like: Indices, m: Floats, b: Floats,
+    chosen: Indices, places: Indices, rows: Indices, axes: Floats, links: Floats, kinds: Indices, m: Floats, b: Floats,
     weights: Floats, matrices: Floats, norms: Floats, fields: Floats,
-    sizes: Floats, stresses: Floats, own: Floats, corners: Count,
+    sizes: Floats, stresses: Floats, local: Floats, corners: Count,
 ) -> None:  # fmt: skip
-    """The stresses B w + f of some cells, and what follows from them, for each of some fields (fields, rows, 6).
+    """The stresses B w + f of the chosen cells, and their norms and forces, for each of `fields` (fields, rows, 6).
 
-    places[chosen] holds each one's cell, its lot and the row that is its f; rows[chosen] those of the w at its corners.
-    sizes[piece, field] takes the largest Σ norms[lot] · stress². Unless they are empty, `stresses` takes the stresses,
-    and `own` gains the cells' own forces under the section's matrices[lot]. Those two need a single field.
+    places[chosen] holds the cell, the part group and the row of f, and rows[chosen] the rows of w at the corners.
+    sizes[block, field] receives the largest Σ norms[part group] · stress². Unless they are empty, `stresses` receives
+    the stresses, and `local` gains the internal forces under matrices[part group]. Those two need a single field.
     """
     count = len(corners)
     for task in prange(sizes.size):
-        piece, field = divmod(int(np.int64(task)), len(fields))
+        block, field = divmod(int(np.int64(task)), len(fields))
         w = fields[field]
         largest = 0.0
-        moved = carray(stack(24), (1, 24))
+        corner_values = carray(stack(24), (1, 24))
         s = carray(stack(36), (1, 4, STRAINS))
-        for index in range(PIECE * piece, min(PIECE * (piece + 1), len(chosen))):
-            at = np.uint64(chosen[index])
-            n = np.uint64(places[at, 0])
-            part_group = np.uint64(places[at, 1])
-            free = np.uint64(places[at, 2])
-            kind = np.uint64(like[n])
-            _to_corners(w, rows, at, axes, links, n, moved, 0, count)
-            _to_points(m, b, kind, moved, 0, s, 0, corners)
+        for index in range(PIECE * block, min(PIECE * (block + 1), len(chosen))):
+            entry = np.uint64(chosen[index])
+            n = np.uint64(places[entry, 0])
+            part_group = np.uint64(places[entry, 1])
+            eigenstress_row = np.uint64(places[entry, 2])
+            kind = np.uint64(kinds[n])
+            _to_corners(w, rows, entry, axes, links, n, corner_values, 0, count)
+            _to_points(m, b, kind, corner_values, 0, s, 0, corners)
             for p in range(count):
                 size = 0.0
                 for c in range(6):
-                    s[0, p, c] += w[free, c]
+                    s[0, p, c] += w[eigenstress_row, c]
                 for c in range(STRAINS):
                     size += norms[part_group, c] * s[0, p, c] ** 2
                 largest = max(largest, size)
@@ -228,16 +228,16 @@ def respond(
                 for p in range(count):
                     for c in range(STRAINS):
                         stresses[index, p, c] = s[0, p, c]
-            if len(own):
+            if len(local):
                 forces = carray(stack(36), (1, 4, STRAINS))
                 _to_forces(matrices, part_group, weights, n, s, forces, corners)
-                _from_points(m, b, kind, forces, own, n, corners)
-        sizes[piece, field] = largest
+                _from_points(m, b, kind, forces, local, n, corners)
+        sizes[block, field] = largest
 
 
 @inlined
 def _to_forces(d: Floats, k: Row, weights: Floats, n: Row, s: Floats, forces: Floats, corners: Count) -> None:
-    """The section forces times their areas. d[k] is symmetric, and ties the drilling to nothing else."""
+    """The section forces times their areas. d[k] is symmetric, and its drilling term is uncoupled."""
     for c in range(8):
         for p in range(len(corners)):
             total = 0.0
@@ -250,30 +250,30 @@ def _to_forces(d: Floats, k: Row, weights: Floats, n: Row, s: Floats, forces: Fl
 
 @kernel
 def own_stiffness(
-    cells: Indices, like: Indices, membrane: Floats, plate: Floats, weights: Floats, kinds: Indices, sections: Floats,
-    out: Floats,
+    cells: Indices, cell_kinds: Indices, membrane: Floats, plate: Floats, weights: Floats, kinds: Indices,
+    sections: Floats, out: Floats,
 ) -> None:  # fmt: skip
     """out[index] = ∫ Bᵀ D B dA of the cell cells[index], where D is sections[kinds[index, point]]."""
     width = membrane.shape[3]
     for index in prange(len(cells)):
         n = cells[index]
         b = np.zeros((STRAINS, 2 * width))
-        line = np.empty(2 * width)
+        db_row = np.empty(2 * width)
         out[index] = 0.0
         for p in range(membrane.shape[1]):
             for j in range(width):
                 for row in range(4):
-                    b[_MEMBRANE[row], j] = membrane[like[n], p, row, j]
+                    b[_MEMBRANE[row], j] = membrane[cell_kinds[n], p, row, j]
                 for row in range(5):
-                    b[3 + row, width + j] = plate[like[n], p, row, j]
+                    b[3 + row, width + j] = plate[cell_kinds[n], p, row, j]
             for a in range(STRAINS):
-                line[:] = 0.0
+                db_row[:] = 0.0
                 for c in range(STRAINS):
                     modulus = weights[n, p] * sections[kinds[index, p], a, c]
                     if modulus != 0:
                         for j in range(2 * width):
-                            line[j] += modulus * b[c, j]
+                            db_row[j] += modulus * b[c, j]
                 for i in range(2 * width):
                     if b[a, i] != 0:
                         for j in range(2 * width):
-                            out[index, i, j] += b[a, i] * line[j]
+                            out[index, i, j] += b[a, i] * db_row[j]

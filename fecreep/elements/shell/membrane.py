@@ -1,6 +1,6 @@
-"""In-plane strains of a flat cell whose corners also turn about the normal.
+"""Membrane strains of a flat cell with drilling rotations.
 
-The matrices give (εxx, εyy, γxy, drill) from (u, v, θz) of each corner. The drill strain is θz less the material's
+The matrices give (εxx, εyy, γxy, drill) from (u, v, θz) of each corner. The drill strain is θz minus the material's
 rotation ω = (v,x - u,y) / 2, scaled so that its modulus is G·t (Hughes and Brezzi 1989). Edge k runs from corner k to
 the next.
 """
@@ -13,14 +13,14 @@ from fecreep.core.arrays import Floats, Mask
 SOFT_DRILLING = 1.0
 # The stiffness against the mean of θz - ω over a quadrilateral, in units of G t.
 MEAN_DRILLING = 1.0
-# The share of θz - ω that is left at a node with an eccentric beam. It holds the node while that beam is absent.
+# The fraction of θz - ω retained at a node with an eccentric beam. It restrains the node while that beam is inactive.
 LOOSE_DRILLING = 0.1
 
 _XI = np.array([-1.0, 1.0, 1.0, -1.0])
 _ETA = np.array([-1.0, -1.0, 1.0, 1.0])
 
 # Felippa (2003), "A study of optimal membrane triangles with drilling freedoms": αb and β1 … β9 of the element OPT.
-# The βs are [edge, corner that turns] for the strains at corner 0; the other corners follow cyclically.
+# The βs are [edge, corner that rotates] for the strains at corner 0; the other corners follow cyclically.
 _ALPHA = 1.5
 _BETAS = np.array([[1.0, 2.0, 1.0], [0.0, 1.0, -1.0], [-1.0, -1.0, -2.0]])
 
@@ -38,8 +38,8 @@ def quadrilateral_strains(
     """
     n = len(local)
     area = weights.sum(axis=1)
-    shares = weights / area[:, None]
-    mean = (shares[:, None] @ gradients.reshape(n, 4, 8)).reshape(n, 2, 4)
+    area_fractions = weights / area[:, None]
+    mean = (area_fractions[:, None] @ gradients.reshape(n, 4, 8)).reshape(n, 2, 4)
     hourglass = (_XI * _ETA - (((_XI * _ETA) @ local)[:, None] @ mean)[:, 0]) / 4  # Flanagan and Belytschko (1981)
     soft = np.sqrt(_soft_drilling(area, thickness))
 
@@ -57,14 +57,14 @@ def quadrilateral_strains(
     modes[:, :, :3, 1] = uniaxial * gy[:, :, None]
     modes[:, :, 3, 0] = soft[:, None] * gy / squares
     modes[:, :, 3, 1] = -soft[:, None] * gx / squares
-    f = np.array([_ETA, _XI]).T / (4 * np.sqrt(3) * shares[:, :, None])
+    f = np.array([_ETA, _XI]).T / (4 * np.sqrt(3) * area_fractions[:, :, None])
     amplitudes = np.zeros((n, 2, 12))
     amplitudes[:, 0, 0::3] = amplitudes[:, 1, 1::3] = hourglass
     strains = ((f @ modes.reshape(n, 2, 8)).reshape(n, 16, 2) @ amplitudes).reshape(n, 4, 4, 12)
 
-    # Only the mean of θz - ω is held firmly: one constraint a node. Four would lock a curved shell, in which the θz
-    # of a cell is partly the bending rotation of its neighbours.
-    mean_shapes = shares @ shapes
+    # Only the mean of θz - ω is stiffly restrained: one constraint per node. Four would lock a curved shell, in which
+    # the θz of a cell is partly the bending rotation of its neighbours.
+    mean_shapes = area_fractions @ shapes
     constant = _constant_strains(mean)
     constant[:, 3, 2::3] = mean_shapes
     constant[:, 3] *= np.sqrt(MEAN_DRILLING)
@@ -87,7 +87,7 @@ def triangle_strains(
 
     `bowing` (n, 3) scales the term by which the corners' rotations bow each edge, and `flatness` (n,) the energy of
     the higher-order strains. With both at 1 this is the published element. With both at 0 it is the constant-strain
-    triangle, whose θz the drill strain holds softly.
+    triangle, whose θz the drill strain restrains softly.
     """
     n = len(local)
     area = weights.sum(axis=1)
@@ -124,18 +124,21 @@ def triangle_strains(
 
 
 def loosen_drilling(strains: Floats, gradients: Floats, weights: Floats, loose: Mask) -> None:
-    """Let the cells feel only a small share of the θz - ω of their `loose` corners (n, c).
+    """Retain only a small fraction of θz - ω at the `loose` corners (n, c).
 
-    A beam below the surface swings sideways as it twists, so its θz is not the shell's. To tie the two would add to
+    A beam below the surface moves sideways as it twists, so its θz is not the shell's. To tie the two would add to
     its torsional stiffness, by an amount that depends on the mesh.
     """
-    if (some := loose.any(axis=1)).any():
-        mean = np.einsum("np,npij->nij", weights[some], gradients[some]) / weights[some].sum(axis=1)[:, None, None]
-        own = strains[some]
+    if (affected := loose.any(axis=1)).any():
+        mean = (
+            np.einsum("np,npij->nij", weights[affected], gradients[affected])
+            / weights[affected].sum(axis=1)[:, None, None]
+        )
+        matrices = strains[affected]
         spin = -_constant_strains(mean)[:, 3]
-        freed = own[..., 2::3] * (1 - LOOSE_DRILLING) * loose[some, None, None]
-        own[..., 2::3] -= freed
-        strains[some] = own + freed.sum(axis=3, keepdims=True) * spin[:, None, None]
+        released = matrices[..., 2::3] * (1 - LOOSE_DRILLING) * loose[affected, None, None]
+        matrices[..., 2::3] -= released
+        strains[affected] = matrices + released.sum(axis=3, keepdims=True) * spin[:, None, None]
 
 
 def _constant_strains(gradients: Floats) -> Floats:

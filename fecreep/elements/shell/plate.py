@@ -5,8 +5,8 @@ strain fields", parts I and II. The normal's slope is β = (θy, -θx), so that 
 from corner k to the next. It acts as a Timoshenko beam: the slope along it has a quadratic bubble, and the shear
 strain along it is constant.
 
-An edge feels only the change of its own bending moment. So in cells wider than they are thick, 5/6 G t γ lacks the part
-of the shear force that twisting carries (half of it in a square slab). Recover shear forces as the divergence of M.
+An edge sees only the gradient of its own bending moment. So in cells wider than they are thick, 5/6 G t γ lacks the
+part of the shear force that twisting carries (half in a square slab). Recover shear forces as the divergence of M.
 """
 
 import numpy as np
@@ -68,7 +68,8 @@ def _edge_functions(shapes: Floats) -> tuple[Floats, Floats]:
     its own edge and 0 along the others. Here s is 1 in a triangle and Ni + Nj in a quadrilateral.
     """
     c = len(shapes)
-    bubbles, tangential = np.zeros((2, c, c, c))
+    bubbles = np.zeros((c, c, c))
+    tangential = np.zeros((c, c, c))
     for i in range(c):
         j = (i + 1) % c
         s = 1 if c == 3 else shapes[:, i] + shapes[:, j]

@@ -6,7 +6,7 @@ from fecreep.core.arrays import Mask
 from fecreep.mesh.geometry import shell_axes
 from fecreep.preprocess.context import ModelContext
 
-_CONCENTRIC = 0.1  # of the shell's depth: a beam whose centroid is this near to the surface counts as lying in it
+_CONCENTRIC = 0.1  # of the shell's depth: a beam whose centroid is this near to the surface counts as concentric
 
 
 def stiffened_nodes(context: ModelContext) -> Mask:
@@ -14,26 +14,26 @@ def stiffened_nodes(context: ModelContext) -> Mask:
     mesh = context.mesh
     model = context.model
     lines = context.mesh.lines
-    found = np.zeros(len(mesh.points), bool)
+    stiffened = np.zeros(len(mesh.points), bool)
     beams = np.flatnonzero(np.array([member.type == "beam" for member in model.members.values()], bool)[lines.owner])
     if not len(beams):
-        return found
+        return stiffened
     centroids = []
     for name, member in model.members.items():
         section = context.beam_section(name)
-        shares = section.areas * [context.modulus(part.material) for part in section.parts]
-        centroids.append(member.offset + shares @ section.centroids / shares.sum())
+        axial_stiffness = section.areas * [context.modulus(part.material) for part in section.parts]
+        centroids.append(member.offset + axial_stiffness @ section.centroids / axial_stiffness.sum())
     arms = np.einsum("ni,nij->nj", np.array(centroids)[lines.owner], lines.axes[:, 1:])
     offsets = np.array([shell.offset for shell in model.shells.values()])
     depths = np.array([np.ptp(context.shell_section(name).bounds) for name in model.shells])
-    keys = np.sort(lines.nodes, axis=1) @ [len(found), 1]
+    keys = np.sort(lines.nodes, axis=1) @ [len(stiffened), 1]
     beams = beams[np.argsort(keys[beams])]
     for cells in mesh.cells.values():
-        sides = np.sort(np.stack([cells.nodes, np.roll(cells.nodes, -1, axis=1)], axis=2), axis=2) @ [len(found), 1]
+        sides = np.sort(np.stack([cells.nodes, np.roll(cells.nodes, -1, axis=1)], axis=2), axis=2) @ [len(stiffened), 1]
         cell, side = np.nonzero(np.isin(sides, keys[beams]))
         line = beams[np.searchsorted(keys[beams], sides[cell, side])]
         owner = cells.owner[cell]
         normals = shell_axes(mesh.points, cells.nodes[cell], np.tile([1.0, 0, 0], (len(cell), 1)))[:, 2]
         heights = np.einsum("ni,ni->n", arms[line], normals) - offsets[owner]
-        found[lines.nodes[line[np.abs(heights) > _CONCENTRIC * depths[owner]]]] = True
-    return found
+        stiffened[lines.nodes[line[np.abs(heights) > _CONCENTRIC * depths[owner]]]] = True
+    return stiffened

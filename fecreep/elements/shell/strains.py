@@ -1,4 +1,4 @@
-"""Flat shell cells of three or four nodes: their geometry, and their strain matrices put together.
+"""Flat shell cells of three or four nodes: their geometry, and their combined strain-displacement matrices.
 
 A cell of c corners has c integration points, point k nearest corner k: 2 × 2 Gauss points in a quadrilateral, and the
 three interior points in a triangle.
@@ -14,7 +14,7 @@ from fecreep.elements.shell.plate import plate_strains
 from fecreep.mesh.geometry import shell_axes, vector_lengths
 
 _CHUNK = 512  # cells at a time, so that the work stays in the cache
-_ROUNDING = 1e-12
+_EQUAL_TOLERANCE = 1e-12  # relative: cells that differ by less share their matrices
 _KINK = 1.0  # kink angle · edge length / thickness at which a triangle has half of the strains that θz causes
 
 
@@ -22,7 +22,7 @@ _KINK = 1.0  # kink angle · edge length / thickness at which a triangle has hal
 class CellGeometry:
     """The fixed matrices of n cells of c corners.
 
-    A corner's local freedoms follow from its node's as θ = axes · θ_global and u = axes · u_global + θ × (0, 0, link).
+    A corner's local displacements follow from its node's: θ = axes · θ_global, u = axes · u_global + θ × (0, 0, link).
     The in-plane strain at the height z is ε - z κ. The moduli are those of plane stress and of bending, 5/6 G t for
     transverse shear, and G t for the drill strain.
     """
@@ -32,7 +32,7 @@ class CellGeometry:
     links: Floats  # (n, c): the height of each corner above its node, from warping and offset
     weights: Floats  # (n, c): the area of each point
     shapes: Floats  # (c, c): the shape functions [point, corner]
-    like: Indices  # (n,): which of the matrices below is each cell's. A row of equal cells shares one
+    like: Indices  # (n,): each cell's index into the matrices below. A run of equal cells shares one
     membranes: Floats  # (kinds, c, 4, 3c): (εxx, εyy, γxy, drill) from (u, v, θz) of each corner
     plates: Floats  # (kinds, c, 5, 3c): (κxx, κyy, κxy, γxz, γyz) from (w, θx, θy) of each corner
 
@@ -61,27 +61,31 @@ def cell_geometry(
     local = corners[:, :, :2].copy()
     links = offsets[:, None] - corners[:, :, 2]
     loose = np.zeros((n, c), bool) if stiffened is None else stiffened[cells]
-    traits: list[np.ndarray] = [poisson, thickness, loose]
+    properties: list[np.ndarray] = [poisson, thickness, loose]
     if c == 3:
-        bowing, flatness = _neighbourhood(points, cells, axes[:, 2], thickness, patch)
+        bowing, flatness = _bowing_and_flatness(points, cells, axes[:, 2], thickness, patch)
         bowing[loose | np.roll(loose, -1, axis=1)] = 0
-        traits += [bowing, flatness]
-    firsts, like = _rows(local, np.column_stack(traits))
-    weights, membranes, plates = (np.empty((len(firsts), c, *more)) for more in ((), (4, 3 * c), (5, 3 * c)))
+        properties += [bowing, flatness]
+    firsts, kinds = _equal_runs(local, np.column_stack(properties))
+    weights = np.empty((len(firsts), c))
+    membranes = np.empty((len(firsts), c, 4, 3 * c))
+    plates = np.empty((len(firsts), c, 5, 3 * c))
     for start in range(0, len(firsts), _CHUNK):
         part = slice(start, start + _CHUNK)
-        weights[part], membranes[part], plates[part] = _matrices(*(given[firsts[part]] for given in (local, *traits)))
-    return CellGeometry(axes, local, links, weights[like], _reference(c)[0], like, membranes, plates)
+        weights[part], membranes[part], plates[part] = _matrices(
+            *(given[firsts[part]] for given in (local, *properties))
+        )
+    return CellGeometry(axes, local, links, weights[kinds], _reference(c)[0], kinds, membranes, plates)
 
 
-def _rows(local: Floats, traits: Floats) -> tuple[Indices, Indices]:
-    """The first cell of each row of cells whose shapes and traits differ only by rounding, and the row of each."""
+def _equal_runs(local: Floats, properties: Floats) -> tuple[Indices, Indices]:
+    """The first cell of each run of cells whose shapes and properties differ only by round-off, and each cell's run."""
     numbers = np.arange(len(local))
-    sizes = _ROUNDING * np.abs(local).max(axis=(1, 2), keepdims=True)
+    tolerances = _EQUAL_TOLERANCE * np.abs(local).max(axis=(1, 2), keepdims=True)
 
     def differ(others: Indices) -> Mask:
-        shapes = (np.abs(local - local[others]) > sizes).any(axis=(1, 2))
-        return shapes | (np.abs(traits - traits[others]) > _ROUNDING * np.abs(traits)).any(1)
+        shapes = (np.abs(local - local[others]) > tolerances).any(axis=(1, 2))
+        return shapes | (np.abs(properties - properties[others]) > _EQUAL_TOLERANCE * np.abs(properties)).any(1)
 
     firsts = np.maximum.accumulate(numbers * differ(numbers - 1))
     return np.unique(np.where(differ(firsts), numbers, firsts), return_inverse=True)
@@ -91,7 +95,7 @@ def _matrices(
     local: Floats, poisson: Floats, thickness: Floats, loose: Mask, *triangle: Floats
 ) -> tuple[Floats, Floats, Floats]:
     shapes = _reference(local.shape[1])[0]
-    (slopes, weights) = _gradients_and_weights(local)
+    slopes, weights = _gradients_and_weights(local)
     cell = local, shapes, slopes, weights, poisson, thickness
     membrane = triangle_strains(*cell, *triangle) if triangle else quadrilateral_strains(*cell)
     loosen_drilling(membrane, slopes, weights, loose)
@@ -123,7 +127,7 @@ def _gradients_and_weights(local: Floats) -> tuple[Floats, Floats]:
     return inverse.reshape(n, c, 2, 2) @ natural, weight * determinant
 
 
-def _neighbourhood(
+def _bowing_and_flatness(
     points: Floats, cells: Indices, normals: Floats, thickness: Floats, patch: Indices
 ) -> tuple[Floats, Floats]:
     """How far each triangle's edges may bow (n, 3), and how flat the shell is around it (n,), both from 0 to 1.
