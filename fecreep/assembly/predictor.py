@@ -1,4 +1,4 @@
-"""A first guess of a step's increments from those before it, which spares Newton's method most of its work."""
+"""Predicts a step's increments from the previous ones, which saves most Newton iterations."""
 
 import numpy as np
 
@@ -6,16 +6,15 @@ from fecreep.core.arrays import Floats
 from fecreep.core.state import State, copy_into
 from fecreep.core.step import Step
 
-_KEPT = 3
+_STORED_STEPS = 3  # so the extrapolation is at most cubic
 
 
 class Predictor:
     """Extrapolates in the logarithm of the time since the last jump, in which creep is smooth."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
-        # the newest first
-        self.increments = np.zeros((_KEPT, *shape))
-        self.elapsed = np.zeros(_KEPT + 1)
+        self.increments = np.zeros((_STORED_STEPS, *shape))  # newest first
+        self.elapsed = np.zeros(_STORED_STEPS + 1)  # from the last jump to the end of each step, newest first
 
     def record(self, step: Step, increment: Floats) -> None:
         self.increments[1:] = self.increments[:-1].copy()
@@ -24,15 +23,15 @@ class Predictor:
         self.elapsed = np.append(self.elapsed[0] + step.length, self.elapsed[:-1])
 
     def guess(self, step: Step) -> Floats:
-        """For a step that is not the first after a jump."""
+        """The predicted increment of a step that is not the first after a jump."""
         known = self.elapsed[self.elapsed > 0]
         if len(known) < 2:
             return self.increments[0] * min(1, step.length / step.before[0])
-        past = np.log(known / known[0])
-        ahead = np.log1p(step.length / known[0])
-        ratios = (ahead - past) / (past[:, None] - past + np.eye(len(past)))
+        log_times = np.log(known / known[0])
+        log_end = np.log1p(step.length / known[0])
+        ratios = (log_end - log_times) / (log_times[:, None] - log_times + np.eye(len(log_times)))
         np.fill_diagonal(ratios, 1)
-        weights = ratios.prod(1).cumsum()[:-1] - 1  # Lagrange's, summed for differences
+        weights = ratios.prod(1).cumsum()[:-1] - 1  # Lagrange weights, summed to act on increments
         return np.tensordot(weights, self.increments[: len(weights)], 1)
 
     def state(self) -> State:

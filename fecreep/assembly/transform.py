@@ -1,4 +1,4 @@
-"""Elements whose deformations are a matrix times the displacements of their nodes."""
+"""Kernels for elements whose deformations are a transformation matrix times their nodal displacements."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def deform(active_ids: Indices, nodes: Indices, matrices: Floats, displacements:
 
 @serial
 def spread(active_ids: Indices, nodes: Indices, matrices: Floats, forces: Floats, nodal: Floats) -> None:
-    """Add the nodal forces that balance the forces on the deformations."""
+    """Add Tᵀ q: the nodal forces of the forces q that are conjugate to the deformations."""
     for n in active_ids:
         for row in range(matrices.shape[1]):
             for corner in range(nodes.shape[1]):
@@ -30,56 +30,56 @@ def spread(active_ids: Indices, nodes: Indices, matrices: Floats, forces: Floats
 
 @kernel
 def stiffen(active_ids: Indices, matrices: Floats, stiffness: Floats, out: Floats) -> None:
-    """out[index] = Tᵀ k T of the element live[index]."""
+    """out[index] = Tᵀ k T of the element active_ids[index]."""
     rows = matrices.shape[1]
     width = matrices.shape[2]
     for index in prange(len(active_ids)):
         n = active_ids[index]
-        line = np.empty(width)
+        kt_row = np.empty(width)
         out[index] = 0.0
         for a in range(rows):
-            line[:] = 0.0
+            kt_row[:] = 0.0
             for c in range(rows):
                 if stiffness[n, a, c] != 0:
                     for j in range(width):
-                        line[j] += stiffness[n, a, c] * matrices[n, c, j]
+                        kt_row[j] += stiffness[n, a, c] * matrices[n, c, j]
             for i in range(width):
                 if matrices[n, a, i] != 0:
                     for j in range(width):
-                        out[index, i, j] += matrices[n, a, i] * line[j]
+                        out[index, i, j] += matrices[n, a, i] * kt_row[j]
 
 
 @kernel
 def deform_twice(
-    active_ids: Indices, nodes: Indices, straight: Floats, like: Indices, hessians: Floats, displacements: Floats,
+    active_ids: Indices, nodes: Indices, linear: Floats, kinds: Indices, hessians: Floats, displacements: Floats,
     matrices: Floats, deformations: Floats,
 ) -> None:  # fmt: skip
-    """The deformations T u + ½ uᵀ H u, and their derivatives. The element n takes hessians[like[n]]."""
-    width = straight.shape[2]
+    """The deformations T u + ½ uᵀ H u, and their derivatives. The element n uses hessians[kinds[n]]."""
+    width = linear.shape[2]
     for index in prange(len(active_ids)):
         n = active_ids[index]
         u = np.empty(width)
-        own = hessians[like[n]]
+        hessian = hessians[kinds[n]]
         for j in range(width):
             u[j] = displacements[nodes[n, j // 6], j % 6]
-        for row in range(straight.shape[1]):
+        for row in range(linear.shape[1]):
             total = 0.0
             for i in range(width):
-                turned = 0.0
+                hu = 0.0
                 for j in range(width):
-                    turned += own[row, i, j] * u[j]
-                matrices[n, row, i] = straight[n, row, i] + turned
-                total += (straight[n, row, i] + turned / 2) * u[i]
+                    hu += hessian[row, i, j] * u[j]
+                matrices[n, row, i] = linear[n, row, i] + hu
+                total += (linear[n, row, i] + hu / 2) * u[i]
             deformations[n, row] = total
 
 
 @kernel
-def add_hessians(active_ids: Indices, like: Indices, hessians: Floats, forces: Floats, out: Floats) -> None:
+def add_hessians(active_ids: Indices, kinds: Indices, hessians: Floats, forces: Floats, out: Floats) -> None:
     for index in prange(len(active_ids)):
         n = active_ids[index]
         total = out[index].reshape(-1)
         for row in range(hessians.shape[1]):
             force = forces[n, row]
-            own = hessians[like[n], row].reshape(-1)
+            hessian = hessians[kinds[n], row].reshape(-1)
             for k in range(len(total)):
-                total[k] += force * own[k]
+                total[k] += force * hessian[k]

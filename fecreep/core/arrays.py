@@ -1,4 +1,4 @@
-"""The kinds of array."""
+"""Array type aliases."""
 
 from typing import Any, TypeAlias
 
@@ -11,5 +11,5 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 
 def cleared(*shape: int) -> Floats:
-    """Zeros to add to. Those of `np.zeros` would cost two page faults each, one to read and one to write."""
+    """Zeros to accumulate into. With `np.zeros` each page would fault twice, once to read and once to write."""
     return np.full(shape, 0.0)

@@ -1,4 +1,4 @@
-"""The ways in which a run can go wrong."""
+"""Errors and warnings."""
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -48,7 +48,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 
 def refusal(faults: Iterable[str], most: int = 40) -> ModelError:
-    """One error for many faults."""
+    """One error that lists many faults."""
     lines = list(dict.fromkeys(faults))
     more = [f"… and {len(lines) - most} more faults."] if len(lines) > most else []
     return ModelError("\n".join(lines[:most] + more))
@@ -61,36 +61,36 @@ def refuse(faults: Iterable[str]) -> None:
 
 
 def for_each(tables: Mapping[str, T], make: Callable[[str, T], R]) -> dict[str, R]:
-    """Make something of each named table, and raise one error for all that fail."""
-    made = {}
+    """Call `make` on each named table, and raise one error for all that fail."""
+    results = {}
     faults = []
     for name, table in tables.items():
         try:
-            made[name] = make(name, table)
+            results[name] = make(name, table)
         except ModelError as error:
             faults.append(str(error))
     refuse(faults)
-    return made
+    return results
 
 
-_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 def warn(message: str) -> None:
-    """Issue a ModelWarning: once, if a run is listening."""
-    heard = _heard.get()
-    if heard is None or message not in heard:
-        if heard is not None:
-            heard.append(message)
+    """Issue a ModelWarning. Within `listening`, each message is issued only once."""
+    collected = _collected.get()
+    if collected is None or message not in collected:
+        if collected is not None:
+            collected.append(message)
         warnings.warn(message, ModelWarning, stacklevel=2)
 
 
 @contextmanager
 def listening() -> Iterator[list[str]]:
     """Collect the warnings of this thread, so that the results can keep them."""
-    heard: list[str] = []
-    token = _heard.set(heard)
+    collected: list[str] = []
+    token = _collected.set(collected)
     try:
-        yield heard
+        yield collected
     finally:
-        _heard.reset(token)
+        _collected.reset(token)

@@ -1,4 +1,4 @@
-"""The faults that validation finds, as lines that name the place, the cause and the remedy."""
+"""Validation errors, as lines that name the place, the cause and the remedy."""
 
 from dataclasses import dataclass
 from datetime import date, time
@@ -11,7 +11,7 @@ Place = tuple[str | int, ...]
 
 TOP_LEVEL = ("title", "units", "mesh", "format", "stages")
 MISPLACED = "this key belongs to the whole model. Move it above the first table."
-_WANTED = {
+_EXPECTED = {
     "dict": "a table",
     "model": "a table",
     "list": "a list in square brackets",
@@ -29,7 +29,7 @@ _IF_MISSING: dict[Place, str] = {
 
 @dataclass(frozen=True)
 class WrongKey:
-    """Stands in for the value of a key that a table does not take. `meant` is the key that it may stand for."""
+    """Replaces the value of a key that a table does not accept. `meant` is the key that was probably intended."""
 
     message: str
     meant: str | None = None
@@ -43,14 +43,14 @@ def messages(error: ValidationError, within: Place = ()) -> list[str]:
 
 
 def at(place: Place, message: str) -> str:
-    """Put the place before a message, which may itself begin with a key. Lists count from 1."""
+    """Prefix a message with its place. The message may itself begin with a key. Lists count from 1."""
     path = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
     key, colon, _ = message.partition(": ")
     return f"{path}.{message}" if colon and key.isidentifier() and path else f"{path or 'the model'}: {message}"
 
 
 def shown(value: Any) -> str:
-    """A value in short, much as the model file spells it."""
+    """A short form of a value, much as the model file spells it."""
     if isinstance(value, bool | date | time):
         return str(value).lower()
     text = "a table" if isinstance(value, dict) else repr(value)
@@ -86,5 +86,7 @@ def _message(fault: ErrorDetails, place: Place) -> str:
         return at(place, "this is one table, and a list of them is needed. Begin each stage with [[stages]].")
     if len(place) == 1 and isinstance(given, list) and kind.startswith("dict"):
         return at(place, f"this is a list, and named tables are needed. Begin each with [{place[0]}.NAME].")
-    wanted = _WANTED.get(kind.split("_")[0])
-    return at(place, f"{shown(given)} is not allowed here. " + (f"Write {wanted}." if wanted else f"{fault['msg']}."))
+    expected = _EXPECTED.get(kind.split("_")[0])
+    return at(
+        place, f"{shown(given)} is not allowed here. " + (f"Write {expected}." if expected else f"{fault['msg']}.")
+    )

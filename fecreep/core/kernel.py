@@ -16,7 +16,7 @@ Count = tuple[int, ...]
 
 
 def _compile(function: F, parallel: bool, reorder: bool = True) -> F:
-    # Only loops over `prange` run in parallel; leaving array expressions alone halves the time to compile.
+    # Only loops over `prange` run in parallel; leaving array expressions alone halves the compile time.
     loops = dict.fromkeys(
         ("comprehension", "reduction", "inplace_binop", "setitem", "numpy", "stencil", "fusion"), False
     )
@@ -43,7 +43,7 @@ def kernel(function: F) -> F:
 def sparse_kernel(function: F) -> F:
     """A `kernel` that adds in the order written.
 
-    Else sums over scattered places become vector gathers, which take up to four times as long.
+    Otherwise, sums over scattered indices become vector gathers, which take up to four times as long.
     """
     return _compile(function, parallel=True, reorder=False)
 
@@ -54,14 +54,14 @@ def serial(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """A part of the kernels in its own file, compiled into their loops."""
+    """A helper that is inlined into the kernels of its own file."""
     return cast(F, numba.njit(fastmath={"contract", "reassoc"}, error_model="numpy", forceinline=True)(function))
 
 
 def _stack(typing: Any, count: Any) -> Any:
-    """Room for a constant `count` of floats within a kernel, for `numba.carray`.
+    """Stack memory for a constant `count` of floats within a kernel, for `numba.carray`.
 
-    The compiler knows that it overlaps no array, and only then does it turn short loops into vector instructions.
+    The compiler knows that it aliases no array, and only then does it vectorise short loops.
     """
 
     def allocate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -71,7 +71,7 @@ def _stack(typing: Any, count: Any) -> Any:
 
 
 def fixed(count: int) -> Count:
-    """A count that a kernel reads by `len`. It is compiled for each value, and can unroll its loops."""
+    """A compile-time count, which a kernel reads by `len`. The kernel is compiled for each value, and can unroll."""
     return (0,) * count
 
 

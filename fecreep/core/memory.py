@@ -1,4 +1,4 @@
-"""Refuses a model that cannot fit, before it is built and again before it is factorised."""
+"""Refuses a model that cannot fit in memory, before it is built and again before it is factorised."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from fecreep.core.errors import ModelError
 
 _CONTAINER = Path("/sys/fs/cgroup")
+_UNCHECKED = 1e8  # bytes: a smaller request is granted without measuring the free memory
 
 
 def available() -> float:
@@ -13,16 +14,16 @@ def available() -> float:
     import psutil
 
     process = psutil.Process()
-    room = float(psutil.virtual_memory().available + psutil.swap_memory().free)
+    free = float(psutil.virtual_memory().available + psutil.swap_memory().free)
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):
-            room = min(room, int((_CONTAINER / name).read_text()) - process.memory_info().rss)
+            free = min(free, int((_CONTAINER / name).read_text()) - process.memory_info().rss)
     if hasattr(psutil, "RLIMIT_AS") and (limit := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
-        room = min(room, limit - process.memory_info().vms)
-    return room
+        free = min(free, limit - process.memory_info().vms)
+    return free
 
 
 def require(size: float, purpose: str) -> None:
-    if size > 1e8 and size > (room := available()):
-        cause = f"{purpose} about {size / 1e9:.2g} GB of memory, and {max(room, 0) / 1e9:.2g} GB are free"
+    if size > _UNCHECKED and size > (free := available()):
+        cause = f"{purpose} about {size / 1e9:.2g} GB of memory, and {max(free, 0) / 1e9:.2g} GB are free"
         raise ModelError(f"the model is too large: {cause}. Use a coarser mesh, a symmetric part, or a larger machine.")

@@ -9,5 +9,5 @@ WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
 
 
 def interpolation(fractions: Floats) -> Floats:
-    """(fractions, 3): the parabola through the Gauss points."""
+    """(fractions, 3): the weights of quadratic interpolation through the Gauss points."""
     return np.vander(fractions, 3) @ np.linalg.inv(np.vander(POINTS))

@@ -1,7 +1,7 @@
-"""A step in time, and the course that stress is taken to follow within it.
+"""A time step, and the interpolation of stress within it.
 
-After a jump, creep moves stress about evenly in the logarithm of time, and a rising load moves it evenly in time. So
-the course is a + b t + c ln t through the last three values, where t counts from the jump.
+After a jump, creep changes stress about linearly in the logarithm of time, and a rising load changes it linearly in
+time. So stress is interpolated as a + b t + c ln t through the last three values, where t counts from the jump.
 """
 
 from dataclasses import dataclass
@@ -13,18 +13,17 @@ from numpy.polynomial import legendre
 from fecreep.core.arrays import Floats
 
 ROOTS, WEIGHTS = legendre.leggauss(5)
-_LEAD = 0.3  # of a step: t begins so much before the jump, where its logarithm has no value
+_TIME_SHIFT = 0.3  # of a step: t starts this long before the jump, at which ln t would be singular
+_HIGHER_TERMS = 1.5  # the largest relative margin on the truncation error for the neglected terms
 
 
 @dataclass(frozen=True)
 class StressInterpolation:
-    """Weights of the changes of stress in this step and the two before it."""
+    """Weights of the stress increments of this step and the two before it."""
 
-    rate: Floats  # (Gauss points,): h · the rate of stress beyond its mean, for a unit of `bend`
-    bend: Floats  # (2,)
-    truncation_error: (
-        Floats  # (3, 3): how far stress strays from the course, in the mean, with 0, 1 or 2 steps to go by
-    )
+    rate: Floats  # (Gauss points,): h · (stress rate - its mean), per unit of `bend`
+    bend: Floats  # (2,): from the increments of this step and the last to the amplitude of the curved term
+    truncation_error: Floats  # (3, 3): the mean interpolation error, with 0, 1 or 2 previous steps
 
 
 @dataclass(frozen=True)
@@ -48,21 +47,20 @@ class Step:
         if not (h and self.before):
             return StressInterpolation(np.zeros(len(ROOTS)), np.zeros(2), truncation_error)
         lengths = np.array([h, *self.before]) / h
-        times = (1 - lengths.cumsum())[:, None] + lengths[:, None] * (1 + ROOTS) / 2  # from the start, over h
-        elapsed = (self.since + _LEAD * self.before[-1]) / h
-        # The rates of the term in ln t, and of a further one in t², less their straight parts.
+        times = (1 - lengths.cumsum())[:, None] + lengths[:, None] * (1 + ROOTS) / 2  # (t - start) / h
+        elapsed = (self.since + _TIME_SHIFT * self.before[-1]) / h
+        # The rates of the term in ln t, and of a further one in t², minus their linear parts.
         rates = times / (1 + times / elapsed)
-        further = rates * times
+        next_rates = rates * times
         means = rates @ WEIGHTS / 2
         moment = ROOTS * WEIGHTS / 4
-        bends = np.diff(np.diag(1 / lengths), axis=0) / np.diff(means)[:, None]  # divided differences of the changes
-        truncation_error[1, : len(lengths)] = bends[0] * (rates[0] @ moment)
+        differences = np.diff(np.diag(1 / lengths), axis=0) / np.diff(means)[:, None]  # of the stress increments
+        truncation_error[1, : len(lengths)] = differences[0] * (rates[0] @ moment)
         if len(lengths) == 3:
-            own = bends @ (further @ WEIGHTS / 2 * lengths)
-            truncation_error[2] = (
-                (bends[0] - bends[1]) / (own[0] - own[1]) * ((further[0] - own[0] * rates[0]) @ moment)
-            )
-        truncation_error[1:] *= 1 + 1.5 / max(
-            elapsed, 1
-        )  # for the terms beyond, which count in a step as long as t itself
-        return StressInterpolation(rates[0] - means[0], bends[0, :2], truncation_error)
+            next_differences = differences @ (next_rates @ WEIGHTS / 2 * lengths)
+            residual_moment = (next_rates[0] - next_differences[0] * rates[0]) @ moment
+            next_amplitude = (differences[0] - differences[1]) / (next_differences[0] - next_differences[1])
+            truncation_error[2] = next_amplitude * residual_moment
+        # A margin for the higher terms, which matter when the step is as long as t itself.
+        truncation_error[1:] *= 1 + _HIGHER_TERMS / max(elapsed, 1)
+        return StressInterpolation(rates[0] - means[0], differences[0, :2], truncation_error)

@@ -1,4 +1,4 @@
-"""Text as people save it: any common encoding and line ending becomes one plain form."""
+"""Reads text files in any common encoding and line ending, and normalises them."""
 
 import codecs
 import re
@@ -8,7 +8,7 @@ from pathlib import Path
 from fecreep.core.errors import ModelError, suggest, warn
 
 # The little-endian mark of UTF-32 begins with that of UTF-16, so it comes first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
     codecs.BOM_UTF32_BE: "UTF-32",
     codecs.BOM_UTF16_LE: "UTF-16",
@@ -24,7 +24,7 @@ def read_text(path: Path) -> str:
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content of a file. Whatever keeps it from being read is a ModelError."""
+    """The content of a file. Any failure to read it is a ModelError."""
     try:
         if path.is_dir():
             raise ModelError(f"{path}: this is a folder. Give the name of a file.")
@@ -50,7 +50,7 @@ def _nearest_file(path: Path) -> str:
 
 def decode(data: bytes, place: str) -> str:
     """Text without a byte-order mark, with LF line ends and composed accents. `place` begins every message."""
-    encoding = _evident_encoding(data)
+    encoding = _detect_encoding(data)
     guessed_at = None
     try:
         text = data.decode(encoding or "UTF-8")
@@ -70,9 +70,9 @@ def decode(data: bytes, place: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _evident_encoding(data: bytes) -> str | None:
-    """The encoding that a mark shows, or UTF-16 where every other byte is mostly zero."""
-    for mark, encoding in _MARKS.items():
+def _detect_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or UTF-16 where every other byte is mostly zero."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     head = data[:4096]

@@ -76,12 +76,12 @@ def read_unit(text: str) -> tuple[float, Dimension]:
                 raise ValueError(f"'{word}' is not a known unit. {suggest(name, _UNITS)}")
             power = int(match[2] or 1) * (-1 if side else 1)
             size *= _UNITS[name][0] ** power
-            powers = [have + power * more for have, more in zip(powers, _UNITS[name][1], strict=True)]
+            powers = [total + power * base for total, base in zip(powers, _UNITS[name][1], strict=True)]
     return size, Dimension(*powers)
 
 
 def read_value(text: str, like: str = "") -> tuple[float, str]:
-    """Split "35cm" into its number and its unit, which may be empty. `like` is a unit that would do."""
+    """Split "35cm" into its number and its unit, which may be empty. `like` is the example unit in error messages."""
     plain = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
     match = _VALUE.fullmatch(plain)
     if not match:

@@ -24,7 +24,7 @@ def pressure_row(load: Pressure, surfaces: list[float]) -> Floats:
 
 
 class Pressures:
-    """What such rows do to the cells of one shape, wherever their corners are."""
+    """The nodal forces and load stiffness of such rows on cells of one shape, at any positions of their corners."""
 
     def __init__(self, model: Model, owners: Indices) -> None:
         self._levels = levels(model)
@@ -35,24 +35,24 @@ class Pressures:
 
     def of_fluids(self, corners: Floats, rows: Floats) -> Floats:
         forces = np.zeros_like(corners)
-        for cells, weights, depths in self._wet(corners, rows):
+        for cells, weights, depths in self._submerged(corners, rows):
             forces[cells] += weights[:, None, None] * fluid_forces(corners[cells], depths)
         return forces
 
     def stiffness(self, corners: Floats, rows: Floats) -> Floats:
-        """The derivatives (n, c, 3, c, 3) of the forces by the corners."""
+        """The derivatives (n, c, 3, c, 3) of the forces with respect to the corners."""
         derivatives = pressure_stiffness(corners, rows[:, 0])
-        for cells, weights, depths in self._wet(corners, rows):
+        for cells, weights, depths in self._submerged(corners, rows):
             derivatives[cells] += weights[:, None, None, None, None] * fluid_stiffness(corners[cells], depths)
         return derivatives
 
-    def _wet(self, corners: Floats, rows: Floats) -> Iterator[tuple[Indices, Floats, Floats]]:
-        """Cells under one surface, the weight of their fluid, and the depths of their own surface at the corners."""
+    def _submerged(self, corners: Floats, rows: Floats) -> Iterator[tuple[Indices, Floats, Floats]]:
+        """The cells under each free surface, their fluid's unit weight, and the shell surface's depth at corners."""
         for level, weights in zip(self._levels, rows.T[1:], strict=True):
             depths = level - surface_heights(corners, self._offsets)
-            wet = np.flatnonzero((weights != 0) & (depths > 0).any(1))
-            for first in range(0, len(wet), _CHUNK):
-                cells = wet[first : first + _CHUNK]
+            submerged = np.flatnonzero((weights != 0) & (depths > 0).any(1))
+            for first in range(0, len(submerged), _CHUNK):
+                cells = submerged[first : first + _CHUNK]
                 yield cells, weights[cells], depths[cells]
 
 

@@ -1,4 +1,4 @@
-"""The factor of a load through time."""
+"""Load factors as functions of time."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ MOST_POINTS = 200_000  # of one history, with all its repetitions
 
 @dataclass(frozen=True)
 class History:
-    """Linear between its points and constant beyond them. A time that stands twice is a jump."""
+    """Linear between its points and constant beyond them. A time that occurs twice is a jump."""
 
     times: Floats
     factors: Floats
@@ -24,12 +24,12 @@ class History:
         later = int(np.searchsorted(self.times, time, side="right" if after else "left"))
         if later in (0, len(self.times)):
             return float(self.factors[min(later, len(self.times) - 1)])
-        (t0, t1) = self.times[later - 1 : later + 1]
-        (f0, f1) = self.factors[later - 1 : later + 1]
+        t0, t1 = self.times[later - 1 : later + 1]
+        f0, f1 = self.factors[later - 1 : later + 1]
         return float(f1 if time == t1 else f0 + (f1 - f0) * (time - t0) / (t1 - t0))
 
     def bends(self, time: float) -> bool:
-        """Whether the slopes just before a time and just after it differ by more than rounding."""
+        """Whether the slopes just before a time and just after it differ by more than round-off."""
         slopes = []
         for later in (np.searchsorted(self.times, time), np.searchsorted(self.times, time, side="right")):
             inside = 0 < later < len(self.times)
@@ -43,11 +43,11 @@ class History:
 
 
 def make_history(name: str, load: Load, start: float, end: float, anchors: Floats) -> History:
-    """Write out the repetitions. A time within rounding of one of the `anchors` becomes that time."""
+    """Expand the periodic repetitions. A time within round-off of one of the `anchors` becomes that time."""
     times, factors = np.array(load.history or [(start, 1.0)], float).T
     if load.period:
         first, last = (
-            max(np.floor((time - times[0]) / load.period) + more, 0) for time, more in ((start, -1), (end, 1))
+            max(np.floor((time - times[0]) / load.period) + margin, 0) for time, margin in ((start, -1), (end, 1))
         )
         if (last - first) * (len(times) + 1) > MOST_POINTS:
             cause = f"it repeats {last - first:.3g} times, and a history may have {MOST_POINTS:,} points in all"
@@ -56,7 +56,7 @@ def make_history(name: str, load: Load, start: float, end: float, anchors: Float
         times = (np.append(times, times[0] + load.period) + shifts).ravel()
         factors = np.tile(np.append(factors, factors[-1]), len(shifts))
         times = np.array([float(f"{time:.13g}") for time in times])
-    rounding = 1e-12 * max(abs(start), abs(end))
-    nearest = anchors[np.searchsorted(anchors, times - rounding).clip(max=len(anchors) - 1)]
-    times = np.where(np.abs(nearest - times) <= rounding, nearest, times)
+    round_off = 1e-12 * max(abs(start), abs(end))
+    nearest = anchors[np.searchsorted(anchors, times - round_off).clip(max=len(anchors) - 1)]
+    times = np.where(np.abs(nearest - times) <= round_off, nearest, times)
     return History(np.maximum.accumulate(times), factors)

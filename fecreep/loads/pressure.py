@@ -1,4 +1,4 @@
-"""A pressure that follows cells of three or four corners.
+"""Follower pressure on cells of three or four corners.
 
 The force on corner a is p ∫ Na (x,ξ × x,η) dξ dη over the linear or bilinear surface through the displaced corners
 (Schweizerhof and Ramm 1984). It points along the right-hand normal, and is quadratic in the corners:
@@ -17,7 +17,7 @@ def pressure_forces(corners: Floats, p: Floats) -> Floats:
 
 
 def pressure_stiffness(corners: Floats, p: Floats) -> Floats:
-    """The derivatives (n, c, 3, c, 3) of those forces by the corners. Subtract them from a tangent stiffness."""
+    """The derivatives (n, c, 3, c, 3) of those forces with respect to the corners. Subtract them from the tangent."""
     n, c, _ = corners.shape
     levers = _levers(corners - corners[:, :1], p)
     derivatives = np.zeros((n, c, 3, c, 3))
@@ -28,7 +28,7 @@ def pressure_stiffness(corners: Floats, p: Floats) -> Floats:
 
 
 def _levers(corners: Floats, p: Floats) -> Floats:
-    """p Σb A[a, b, c] xb as [cell, a, c, axis]: a move δx of corner c adds lever × δx to the force on corner a."""
+    """p Σb A[a, b, c] xb as [cell, a, c, axis]: moving corner c by δx adds lever × δx to the force on corner a."""
     n, c, _ = corners.shape
     return (_integrals(c).swapaxes(1, 2).reshape(c * c, c) @ (p[:, None, None] * corners)).reshape(n, c, c, 3)
 

@@ -1,4 +1,4 @@
-"""How finely a member is divided when the model does not say."""
+"""The default number of elements in a member. A stretch is a straight segment between two of its given nodes."""
 
 import math
 
@@ -12,43 +12,45 @@ from fecreep.model.model import Model
 from fecreep.model.sections import parts_of
 from fecreep.sections.shapes import own_moments
 
-_WITH_BOW = 32  # a polygon of n sides holds (π / n)² / 12 less of the sine wave
+_WITH_BOW = 32  # a polygon of n sides underestimates the sine wave by (π / n)² / 12
 _WITH_TENDON = 8
-_WITH_HINGES = 24  # they form at nodes only
+_WITH_HINGES = 24  # plastic hinges form at nodes only
 _BY_GEOMETRY = {"linear": 1, "second-order": 4, "large": 16}
 _WITH_MODE = 16
-_SAG = 0.01  # of the length of a cable's element
-_BEDDING_WAVE = 0.2  # β · length of an element
-_MOST = 2000
+_SAG = 0.01  # the sag of a cable element, as a fraction of its length
+_FOUNDATION_WAVE = 0.2  # the greatest β · length of an element on a foundation
+_MAX_ON_FOUNDATION = 2000
 
 
 def default_divisions(model: Model, member: Member, route: Route, length: float, prestressed: bool) -> int:
     """One element is exact for a prismatic beam under uniform loads, whatever its parts and their linear creep."""
     if member.type != "beam":
         return _cable_divisions(model, member, route) if member.type == "cable" and not member.group else 1
-    share = length / float(route.lengths.sum())
-    count = max(1, _WITH_BOW * share * bool(member.bow), _WITH_TENDON * share * prestressed)
-    # A stretch may buckle on its own, but the cells of a mesh are already as fine as their maker wants them.
+    fraction = length / float(route.lengths.sum())
+    count = max(1, _WITH_BOW * fraction * bool(member.bow), _WITH_TENDON * fraction * prestressed)
+    # A stretch may buckle on its own, but the cells of a mesh file are taken as fine enough already.
     bending = max(
         _BY_GEOMETRY[model.analysis.geometry], _WITH_MODE * bool(model.imperfection and model.imperfection.mode)
     )
-    count = max(count, bending * share, min(bending, 2) * (not member.group))
-    rules = [
+    count = max(count, bending * fraction, min(bending, 2) * (not member.group))
+    factories = [
         inelastic_factory(model.materials[part.material], model.units)
         for part in parts_of(model.sections[member.section])
     ]
-    fibre_batches = max((rule.kind.divisions for rule in rules if rule), default=0)
-    count = max(count, fibre_batches * (share if member.group else max(share, 0.5)))
+    inelastic = max((factory.kind.divisions for factory in factories if factory), default=0)
+    count = max(count, inelastic * (fraction if member.group else max(fraction, 0.5)))
     if getattr(model.sections[member.section], "plastic_moment", None):
-        count = max(count, _WITH_HINGES * (share if member.group else 1))
+        count = max(count, _WITH_HINGES * (fraction if member.group else 1))
     if member.foundation:
-        count = max(count, 4 * share, min(_wave_number(model, member) * length / _BEDDING_WAVE, _MOST))
-    whole = math.ceil(count - 1e-9)
-    return whole + whole % 2 if whole > 1 else 1  # even, so that there is a node in the middle
+        count = max(
+            count, 4 * fraction, min(_wave_number(model, member) * length / _FOUNDATION_WAVE, _MAX_ON_FOUNDATION)
+        )
+    rounded = math.ceil(count - 1e-9)
+    return rounded + rounded % 2 if rounded > 1 else 1  # even, so that there is a node in the middle
 
 
 def with_short_ends(model: Model, member: Member, marks: Floats, length: float) -> Floats:
-    """A beam yields at the sections within its elements, and its moment is greatest at the ends of a stretch."""
+    """Add short end elements: yielding is found at Gauss points, but the moment peaks at the ends of a stretch."""
     yields = any(model.materials[part.material].yield_stress for part in parts_of(model.sections[member.section]))
     if not (yields and member.type == "beam" and len(marks)) or member.divisions or member.group:
         return marks
@@ -70,22 +72,26 @@ def _cable_divisions(model: Model, member: Member, route: Route) -> int:
 
 
 def _wave_number(model: Model, member: Member) -> float:
-    """β = (k / 4EI)^¼ of a beam on a bedding (Hetényi 1946), in 1 / length, allowing for a beam that creeps."""
+    """β = (k / 4EI)^¼ of a beam on an elastic foundation (Hetényi 1946), in 1 / length, allowing for its creep."""
     assert member.foundation
     bending = np.zeros(2)
     for part in parts_of(model.sections[member.section]):
         _, _, _, yy, zz, _ = own_moments(part)
         bending += model.materials[part.material]._modulus(model.units) * np.array([yy, zz]) / 3
-    bedding = model.materials[member.foundation.material]._modulus(model.units)
-    springs = bedding * np.array([member.foundation.y, member.foundation.z])
+    foundation_modulus = model.materials[member.foundation.material]._modulus(model.units)
+    springs = foundation_modulus * np.array([member.foundation.y, member.foundation.z])
     return float(np.divide(springs, 4 * bending, out=np.zeros(2), where=bending > 0).max() ** 0.25)
 
 
 def unmet_probes(model: Model, points: Floats, near: float) -> list[Floats]:
-    """Where displacement probes, masses and harmonic forces find no point. NaN is a coordinate that is not given."""
+    """Positions of displacement probes, masses and harmonic forces with no node. NaN marks an omitted coordinate."""
     places = []
-    moving = [probe.at for probe in model.probes.values() if probe.quantity in FREEDOMS]
-    for selection in [*moving, *(m.at for m in model.masses.values()), *(h.at for h in model.harmonics.values())]:
+    displacement_probes = [probe.at for probe in model.probes.values() if probe.quantity in FREEDOMS]
+    for selection in [
+        *displacement_probes,
+        *(m.at for m in model.masses.values()),
+        *(h.at for h in model.harmonics.values()),
+    ]:
         for at in selection or ():
             if isinstance(at, Coordinates):
                 place = np.array([values[0] if values else np.nan for values in (at.x, at.y, at.z)])
@@ -95,11 +101,13 @@ def unmet_probes(model: Model, points: Floats, near: float) -> list[Floats]:
 
 
 def with_probes(marks: Floats, places: list[Floats], start: Floats, end: Floats, near: float) -> Floats:
-    """The distances of a stretch's inner nodes, with one more wherever a probe looks at it."""
+    """The distances of a stretch's inner nodes, with one more at each of the `places` on it."""
     length = float(np.linalg.norm(end - start))
     for place in places:
         axis = np.where(np.isnan(place), 0, np.abs(end - start)).argmax()
-        share = (place[axis] - start[axis]) / (end - start)[axis] if abs(end[axis] - start[axis]) > near else 0
-        if 0 < share < 1 and not (np.abs(start + share * (end - start) - place) > near).any():
-            marks = np.append(marks[np.abs(marks - share * length) > 0.01 * length / (len(marks) + 1)], share * length)
+        fraction = (place[axis] - start[axis]) / (end - start)[axis] if abs(end[axis] - start[axis]) > near else 0
+        if 0 < fraction < 1 and not (np.abs(start + fraction * (end - start) - place) > near).any():
+            marks = np.append(
+                marks[np.abs(marks - fraction * length) > 0.01 * length / (len(marks) + 1)], fraction * length
+            )
     return marks

@@ -33,22 +33,22 @@ class MeshFile:
     groups: dict[str, Group]
 
 
-_stand_in: ContextVar[MeshFile | None] = ContextVar("stand_in", default=None)
+_substitute: ContextVar[MeshFile | None] = ContextVar("substitute", default=None)
 
 
 @contextmanager
 def standing_in(mesh: MeshFile | None) -> Iterator[None]:
-    """Let a mesh that was read elsewhere take the place of the model's file, which this machine may not have."""
-    token = _stand_in.set(mesh)
+    """Substitute a mesh that was read elsewhere for the model's file, which this machine may not have."""
+    token = _substitute.set(mesh)
     try:
         yield
     finally:
-        _stand_in.reset(token)
+        _substitute.reset(token)
 
 
 def read_mesh(path: Path) -> MeshFile:
     """Read a mesh. A fault in the file is a ModelError."""
-    if mesh := _stand_in.get():
+    if mesh := _substitute.get():
         return mesh
     data = read_bytes(path)
     if not data.strip():
@@ -73,16 +73,16 @@ class _Numbering:
         self.sorted = numbers[self.order]
         self.what = what
         self.place = place
-        twice = self.sorted[1:][np.diff(self.sorted) == 0]
-        if len(twice):
-            raise ModelError(f"{place}: two {what}s have the number {twice[0] % STRIDE}. Renumber the mesh.")
+        repeated = self.sorted[1:][np.diff(self.sorted) == 0]
+        if len(repeated):
+            raise ModelError(f"{place}: two {what}s have the number {repeated[0] % STRIDE}. Renumber the mesh.")
 
     def rows(self, numbers: Indices, user: str) -> Indices:
-        at = np.searchsorted(self.sorted, numbers).clip(max=len(self.sorted) - 1)
-        missing = numbers[self.sorted[at] != numbers]
+        index = np.searchsorted(self.sorted, numbers).clip(max=len(self.sorted) - 1)
+        missing = numbers[self.sorted[index] != numbers]
         if len(missing):
             raise damaged(self.place, f"{user} refers to {self.what} {missing[0] % STRIDE}, which is not there")
-        return self.order[at]
+        return self.order[index]
 
 
 def _assemble(raw: RawMesh, place: str) -> MeshFile:
@@ -90,9 +90,9 @@ def _assemble(raw: RawMesh, place: str) -> MeshFile:
     if not len(_joined(raw.node_numbers)) or all(block.corners == 1 for block in blocks):
         raise ModelError(f"{place}: the file has no lines, triangles or quadrilaterals. Mesh it before exporting.")
     points = np.concatenate(raw.points)
-    wrong = _joined(raw.node_numbers)[~(np.abs(points) <= LARGEST).all(axis=1)]
-    if len(wrong):
-        cause = f"a coordinate of node {wrong[0] % STRIDE} is not a finite number of sensible size"
+    invalid = _joined(raw.node_numbers)[~(np.abs(points) <= LARGEST).all(axis=1)]
+    if len(invalid):
+        cause = f"a coordinate of node {invalid[0] % STRIDE} is not a finite number of sensible size"
         raise ModelError(f"{place}: {cause}. Correct it, or export the mesh again.")
 
     blocks.sort(key=lambda block: block.corners)
@@ -112,11 +112,11 @@ def _assemble(raw: RawMesh, place: str) -> MeshFile:
 
     groups = {}
     for name in raw.cell_sets | raw.node_sets:
-        held = cell_numbering.rows(_joined(raw.cell_sets.get(name, [])), f"the group '{name}'")
-        own = {corners: np.unique(row_of[held[corners_of[held] == corners]]) for corners in cells}
+        members = cell_numbering.rows(_joined(raw.cell_sets.get(name, [])), f"the group '{name}'")
+        group_cells = {corners: np.unique(row_of[members[corners_of[members] == corners]]) for corners in cells}
         nodes = node_numbering.rows(_joined(raw.node_sets.get(name, [])), f"the group '{name}'")
-        nodes = _joined([nodes[~midside[nodes]], *(cells[corners][own[corners]].ravel() for corners in cells)])
-        groups[name] = Group(np.unique(nodes), {corners: own[corners] for corners in CORNERS})
+        nodes = _joined([nodes[~midside[nodes]], *(cells[corners][group_cells[corners]].ravel() for corners in cells)])
+        groups[name] = Group(np.unique(nodes), {corners: group_cells[corners] for corners in CORNERS})
     return MeshFile(points, {corners: cells[corners] for corners in CORNERS}, groups)
 
 
@@ -134,15 +134,15 @@ def _midside_nodes(listed: list[tuple[int, Indices]], count: int, place: str) ->
 
 
 def _distinct(cells: Indices) -> tuple[Indices, Indices]:
-    """Each set of corners once, as and where it first appears, and the row that every given cell has among them."""
+    """The distinct cells, each as it first appears, and the row among them of every given cell."""
     keys = np.sort(cells, axis=1)
-    order = np.lexsort(keys.T)  # stable, so the first of equal cells leads
-    leads = np.ones(len(cells), dtype=bool)
-    leads[1:] = np.diff(keys[order], axis=0).any(axis=1)
+    order = np.lexsort(keys.T)  # stable, so the first of equal cells comes first
+    is_first = np.ones(len(cells), dtype=bool)
+    is_first[1:] = np.diff(keys[order], axis=0).any(axis=1)
     first = np.empty_like(order)
-    first[order] = order[leads][np.cumsum(leads) - 1]
-    kept = first == np.arange(len(cells))
-    return cells[kept], (np.cumsum(kept) - 1)[first]
+    first[order] = order[is_first][np.cumsum(is_first) - 1]
+    distinct = first == np.arange(len(cells))
+    return cells[distinct], (np.cumsum(distinct) - 1)[first]
 
 
 def _joined(pieces: list[Indices]) -> Indices:

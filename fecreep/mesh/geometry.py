@@ -1,12 +1,12 @@
-"""The local axes of line elements and shell cells, and the shapes that a cell must not have."""
+"""The local axes of line elements and shell cells, and the test for degenerate cells."""
 
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
 
-_VERTICAL = 1e-3  # a member this near to the vertical is a column, rounded coordinates included
-_VANISHING = 1e-3  # a direction within this angle of the normal has no projection, rounded coordinates included
-_SLIVER = 1e-9  # a length or an area this small beside the longest edge, or its square, is zero
+_VERTICAL = 1e-3  # a member this near to the vertical is a column, allowing for rounded coordinates
+_NO_PROJECTION = 1e-3  # a direction within this angle of the normal has no projection, allowing for rounded coordinates
+_SLIVER = 1e-9  # a length or an area this small relative to the longest edge, or its square, is zero
 _STRAIGHT = 1e-6  # a quadrilateral's corner that turns less than this is straight, which is allowed
 _FOLD = np.radians(60)  # the greatest angle between the two halves of a quadrilateral
 
@@ -30,7 +30,7 @@ def projected_axes(normals: Floats, x_axes: Floats) -> Floats:
     z = _unit(normals)
     y = np.cross(z, _unit(x_axes))
     for fallback in (0.0, 1.0, 0.0), (1.0, 0.0, 0.0):
-        vanishing = vector_lengths(y) < _VANISHING
+        vanishing = vector_lengths(y) < _NO_PROJECTION
         y[vanishing] = np.cross(z[vanishing], fallback)
     y = _unit(y)
     return np.stack([np.cross(y, z), y, z], axis=1)
@@ -43,17 +43,18 @@ def degenerate_cells(points: Floats, cells: Indices) -> list[tuple[int, str]]:
     lengths = vector_lengths(edges)
     size = lengths.max(axis=1)
     zero = _SLIVER * size**2
-    turns = np.cross(np.roll(edges, 1, axis=1), edges)  # the normal at each corner
-    turn_sizes = vector_lengths(turns)
+    corner_normals = np.cross(np.roll(edges, 1, axis=1), edges)
+    normal_lengths = vector_lengths(corner_normals)
     normal = _area_vectors(corners)
-    bent = turn_sizes > _STRAIGHT * size[:, None] ** 2
-    backward = bent & (_dot(turns, normal[:, None]) < 0)
-    folded = _dot(turns, np.roll(turns, 2, axis=1)) < np.cos(_FOLD) * turn_sizes * np.roll(turn_sizes, 2, axis=1)
+    bent = normal_lengths > _STRAIGHT * size[:, None] ** 2
+    backward = bent & (_dot(corner_normals, normal[:, None]) < 0)
+    opposite = _dot(corner_normals, np.roll(corner_normals, 2, axis=1))
+    folded = opposite < np.cos(_FOLD) * normal_lengths * np.roll(normal_lengths, 2, axis=1)
     checks = {
         "has a coordinate that is not a finite number": ~np.isfinite(size),
         "names a node twice": (np.diff(np.sort(cells, axis=1), axis=1) == 0).any(axis=1),
         "has two corners at the same place": lengths.min(axis=1) <= _SLIVER * size,
-        "has no area": turn_sizes.max(axis=1) <= zero,
+        "has no area": normal_lengths.max(axis=1) <= zero,
         "has edges that cross": (backward.sum(axis=1) > 1) | (vector_lengths(normal) <= zero / 2),
         "has a re-entrant corner": backward.any(axis=1),
         f"is warped by more than {np.degrees(_FOLD):.0f}°": (folded & bent & np.roll(bent, 2, axis=1)).any(axis=1),

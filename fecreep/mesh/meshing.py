@@ -27,23 +27,23 @@ _NO_CELLS: dict[int, Indices] = {corners: np.zeros((0, corners), np.int64) for c
 
 
 def build_mesh(model: Model) -> tuple[Mesh, dict[str, list[TendonSpan]]]:
-    """The mesh, and the way of each tendon through its members."""
-    drawing = _Drawing(model)
-    refuse(islice(drawing.faults(), 200))
-    routes = for_each(model.members, drawing.route)
+    """The mesh, and the path of each tendon through its members."""
+    builder = _MeshBuilder(model)
+    refuse(islice(builder.faults(), 200))
+    routes = for_each(model.members, builder.route)
     in_beams = {name: tendon for name, tendon in model.tendons.items() if tendon.members}
-    links = for_each(in_beams, lambda name, tendon: tendon_spans(name, tendon, routes, drawing.near))
-    shells = list(for_each(model.shells, drawing.cells).values())
-    lines = drawing.divide(routes, _tendon_cuts(model, links), shells)
+    spans_by_tendon = for_each(in_beams, lambda name, tendon: tendon_spans(name, tendon, routes, builder.near))
+    shells = list(for_each(model.shells, builder.cells).values())
+    lines = builder.divide(routes, _tendon_cuts(model, spans_by_tendon), shells)
     pieces = {corners: [cells[corners] for cells in shells] for corners in (3, 4)} | {2: [ends for ends, _, _ in lines]}
-    points, number = drawing.merge([piece for group in pieces.values() for piece in group])
+    points, number = builder.merge([piece for group in pieces.values() for piece in group])
     elements = {}
     for corners, group in pieces.items():
         counts = np.array([len(piece) for piece in group], np.int64)
         nodes = number[np.concatenate([_NO_CELLS[corners], *group])]
         elements[corners] = Elements(nodes, np.repeat(np.arange(len(group)), counts), np.append(0, counts.cumsum()))
     names = {}
-    for name, nodes in drawing.names.items():
+    for name, nodes in builder.names.items():
         used = number[nodes][number[nodes] >= 0]
         names[name] = np.unique(used) if len(used) > 1 else used
     mesh = Mesh(
@@ -54,30 +54,31 @@ def build_mesh(model: Model) -> tuple[Mesh, dict[str, list[TendonSpan]]]:
         {name: k for k, name in enumerate(model.members)},
         {name: k for k, name in enumerate(model.shells)},
         frozenset(name for name, route in routes.items() if not route.chained),
-        drawing.size,
+        builder.size,
     )
     checks.check(model, mesh)
     _orient_shells(model, mesh)
-    checks.tell_of_unused_cells(model, drawing.file)
-    return refined(model, mesh, routes), links
+    checks.tell_of_unused_cells(model, builder.file)
+    return refined(model, mesh, routes), spans_by_tendon
 
 
-def _tendon_cuts(model: Model, links: dict[str, list[TendonSpan]]) -> dict[str, list[float]]:
+def _tendon_cuts(model: Model, spans_by_tendon: dict[str, list[TendonSpan]]) -> dict[str, list[float]]:
     """A member needs a node wherever a tendon begins, ends or changes its curve."""
     cuts: dict[str, list[float]] = {}
-    for name in links:
+    for name in spans_by_tendon:
         tendon = model.tendons[name]
         knots = [point[0] for point in tendon.profile[:: 2 if tendon.curve == "parabolic" else 1]]
-        for link in links[name]:
-            cuts.setdefault(link.member, []).extend((knot - link.origin) * link.sense for knot in knots)
+        for span in spans_by_tendon[name]:
+            cuts.setdefault(span.member, []).extend((knot - span.origin) * span.sense for knot in knots)
     return cuts
 
 
-Divided = tuple[Indices, Floats, Floats]  # for each element: its nodes, its reach, and its stretch's direction
+# For each element: its nodes, their distances along the member, and the direction of its stretch.
+Divided = tuple[Indices, Floats, Floats]
 
 
-class _Drawing:
-    """Collects points, which may yet coincide."""
+class _MeshBuilder:
+    """Collects the points of the mesh, which may coincide until they are merged."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -85,18 +86,18 @@ class _Drawing:
         self.given = np.concatenate([self.file.points, np.array(list(model.nodes.values())).reshape(-1, 3)])
         self.points = [self.given]
         self.count = len(self.given)
-        self.carried: list[Indices] = []
+        self.bowed_pairs: list[Indices] = []
         self.names = {name: group.nodes for name, group in self.file.groups.items()}
         self.names |= {name: np.array([len(self.file.points) + k]) for k, name in enumerate(model.nodes)}
 
     def faults(self) -> Iterator[str]:
-        """Names that mean nothing. Also measures the structure, leaving out points that nothing uses."""
+        """Errors of undefined names and of size. Also measures the structure, ignoring unused points."""
         model = self.model
         used = []
         elements = {}
         for name in model.nodes.keys() & self.file.groups.keys():
             yield f"nodes.{name}: the mesh has a group of that name too. Rename the node."
-        for kind, wanted, key in (("members", (2,), "nodes"), ("shells", (3, 4), "corners")):
+        for kind, corner_counts, key in (("members", (2,), "nodes"), ("shells", (3, 4), "corners")):
             for name, table in getattr(model, kind).items():
                 nodes = getattr(table, key) or ()
                 count = len(nodes) - 1 if kind == "members" else 1
@@ -114,7 +115,7 @@ class _Drawing:
                 elif table.group:
                     group = self.file.groups[table.group]
                     used.append(group.nodes)
-                    if not (count := sum(len(group.cells[corners]) for corners in wanted)):
+                    if not (count := sum(len(group.cells[corners]) for corners in corner_counts)):
                         cells = "lines" if kind == "members" else "triangles or quadrilaterals"
                         yield f"{kind}.{name}.group: '{table.group}' holds no {cells}. Name a group that does."
                 elements[f"{kind}.{name}"] = count * float(np.prod(np.array(table.divisions or 1, float)))
@@ -170,16 +171,18 @@ class _Drawing:
         if np.linalg.norm(np.cross(c - a, d - b)) <= self.near * np.linalg.norm(c - a):
             raise ModelError(f"shells.{name}.corners: they enclose no area. List four corners in order around it.")
         u, v = (np.linspace(0, 1, count + 1) for count in shell.divisions)
-        near = a + np.outer(u, b - a)
-        far = d + np.outer(u, c - d)
-        grid = self._add((near + v[:, None, None] * (far - near)).reshape(-1, 3)).reshape(len(v), len(u))
+        first_edge = a + np.outer(u, b - a)
+        last_edge = d + np.outer(u, c - d)
+        grid = self._add((first_edge + v[:, None, None] * (last_edge - first_edge)).reshape(-1, 3)).reshape(
+            len(v), len(u)
+        )
         quads = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=-1).reshape(-1, 4)
         return {3: _NO_CELLS[3], 4: quads}
 
     def divide(
         self, routes: dict[str, Route], cuts: dict[str, list[float]], shells: list[dict[int, Indices]]
     ) -> list[Divided]:
-        """Cut each stretch at its divisions, or else at the shell nodes on it, and wherever a tendon needs it."""
+        """Divide each stretch at its divisions, or else at the shell nodes on it, and wherever a tendon needs it."""
         on_shells = None
         if shells and routes:
             nodes = np.unique(np.concatenate([cells.ravel() for shell in shells for cells in shell.values()]))
@@ -188,78 +191,79 @@ class _Drawing:
         probed = unmet_probes(self.model, np.concatenate(self.points), self.near)
         for name, route in routes.items():
             member = self.model.members[name]
-            reach = []
-            begun = 0.0
+            distances = []
+            offset = 0.0
             for (start, end), length in zip(route.ends, route.lengths, strict=True):
-                marks = np.zeros(0)
+                stations = np.zeros(0)
                 if on_shells and not member.divisions and member.type == "beam":
-                    marks = checks.between(on_shells, start[None], end[None], self.near)[2] * length
-                if not len(marks):
+                    stations = checks.between(on_shells, start[None], end[None], self.near)[2] * length
+                if not len(stations):
                     count = member.divisions or default_divisions(self.model, member, route, length, name in cuts)
-                    marks = with_short_ends(self.model, member, np.arange(1, count) * (length / count), length)
+                    stations = with_short_ends(self.model, member, np.arange(1, count) * (length / count), length)
                 if probed and not member.divisions and member.type == "beam":
-                    marks = with_probes(marks, probed, start, end, self.near)
-                reach.append(begun + _marks(marks, np.array(cuts.get(name, ())) - begun, length, self.near))
-                begun += length
-            divided.append(self._elements(name, member, route, reach))
+                    stations = with_probes(stations, probed, start, end, self.near)
+                distances.append(offset + _stations(stations, np.array(cuts.get(name, ())) - offset, length, self.near))
+                offset += length
+            divided.append(self._elements(name, member, route, distances))
         return divided
 
-    def _elements(self, name: str, member: Member, route: Route, reach: list[Floats]) -> Divided:
-        if member.bow and (not route.chained or sum(len(marks) - 1 for marks in reach) < 2):
+    def _elements(self, name: str, member: Member, route: Route, distances: list[Floats]) -> Divided:
+        if member.bow and (not route.chained or sum(len(stations) - 1 for stations in distances) < 2):
             raise ModelError(f"members.{name}.bow: a bow needs one chain of several elements. Leave 'divisions' out.")
         nodes = []
         spans = []
         directions = []
-        for (start, end), length, marks in zip(route.ends, route.lengths, reach, strict=True):
+        for (start, end), length, stations in zip(route.ends, route.lengths, distances, strict=True):
             direction = (end - start) / length
-            points = start + (marks - marks[0])[:, None] * direction
+            points = start + (stations - stations[0])[:, None] * direction
             if member.bow:
                 axes = line_axes(direction[None], np.array([member.up or (0, 0, 0)], float))[0]
                 if np.hypot(member.bow.y, member.bow.z) > route.lengths.sum():
                     raise ModelError(f"members.{name}.bow: it is larger than the member is long. Check its unit.")
-                wave = np.sin(np.pi * marks / route.lengths.sum())
+                wave = np.sin(np.pi * stations / route.lengths.sum())
                 points += np.outer(wave, member.bow.y * axes[1] + member.bow.z * axes[2])
-                if len(reach) > 1 and not np.allclose(
+                if len(distances) > 1 and not np.allclose(
                     direction, (route.ends[0, 1] - route.ends[0, 0]) / route.lengths[0]
                 ):
                     raise ModelError(f"members.{name}.bow: the member is not straight. Draw the bow into its nodes.")
-                self._carry(end, points[-1])
+                self._tie_bowed_node(end, points[-1])
             added = self._add(points)
             nodes.append(np.array([added[:-1], added[1:]]).T)
-            spans.append(np.array([marks[:-1], marks[1:]]).T)
-            directions.append(np.repeat(direction[None], len(marks) - 1, axis=0))
+            spans.append(np.array([stations[:-1], stations[1:]]).T)
+            directions.append(np.repeat(direction[None], len(stations) - 1, axis=0))
         return np.concatenate(nodes), np.concatenate(spans), np.concatenate(directions)
 
-    def _carry(self, drawn: Floats, bowed: Floats) -> None:
-        """A node inside a bowed member moves with the bow, for all that is joined to it."""
-        if np.linalg.norm(bowed - drawn) > self.near:
-            self.carried.append(self._add(np.array([bowed, drawn])))
+    def _tie_bowed_node(self, straight: Floats, bowed: Floats) -> None:
+        """A node inside a bowed member moves with the bow, and so does everything joined to it."""
+        if np.linalg.norm(bowed - straight) > self.near:
+            self.bowed_pairs.append(self._add(np.array([bowed, straight])))
 
     def merge(self, pieces: list[Indices]) -> tuple[Floats, Indices]:
         """The distinct points that elements use, and the new number of every point, or -1."""
         points = np.concatenate(self.points)
         close = Nearby(points).pairs(self.near)
-        pairs = np.concatenate([close, np.array(self.carried, np.int64).reshape(-1, 2)])
+        pairs = np.concatenate([close, np.array(self.bowed_pairs, np.int64).reshape(-1, 2)])
         graph = coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(len(points),) * 2)
         count, cluster = connected_components(graph, directed=False)
         first = np.full(count, len(points))
         np.minimum.at(first, cluster, np.arange(len(points)))
-        for bowed, _ in self.carried:
+        for bowed, _ in self.bowed_pairs:
             first[cluster[bowed]] = bowed
         direct = np.zeros(len(points), bool)
         direct[np.concatenate([piece.ravel() for piece in pieces])] = True
         used = np.bincount(cluster[direct], minlength=count) > 0
-        self._tell_of_doubles(close, used[cluster])
+        self._warn_of_coincident_nodes(close, used[cluster])
         return points[first[used]], np.where(used, used.cumsum() - 1, -1)[cluster]
 
-    def _tell_of_doubles(self, pairs: Indices, used: Mask) -> None:
+    def _warn_of_coincident_nodes(self, pairs: Indices, used: Mask) -> None:
         in_file = len(self.file.points)
         names = list(self.model.nodes)
-        doubled = pairs[(pairs < in_file).all(1) & used[pairs[:, 0]]]
-        if len(doubled):
-            where = spot(self.given[doubled[0, 0]])
+        coincident = pairs[(pairs < in_file).all(1) & used[pairs[:, 0]]]
+        if len(coincident):
+            where = spot(self.given[coincident[0, 0]])
             warn(
-                f"mesh: {len(doubled)} pairs of nodes coincide and are joined, as at {where}. Leave a gap for a joint."
+                f"mesh: {len(coincident)} pairs of nodes coincide and are joined, as at {where}. "
+                "Leave a gap for a joint."
             )
         named = pairs[((pairs >= in_file) & (pairs < len(self.given))).all(1) & used[pairs[:, 0]]] - in_file
         if len(named):
@@ -268,23 +272,23 @@ class _Drawing:
             warn(f"nodes: '{a}' and '{b}' coincide, so they are one node{more}. Use a hinge or a gap for a joint.")
 
 
-def _marks(regular: Floats, needed: Floats, length: float, near: float) -> Floats:
-    """The distances of a stretch's nodes. A needed one very close to another would only make a sliver."""
-    marks = np.concatenate([[0], np.sort(regular), [length]])
+def _stations(regular: Floats, needed: Floats, length: float, near: float) -> Floats:
+    """The distances of a stretch's nodes. A `needed` one very close to another is dropped, to avoid a sliver."""
+    stations = np.concatenate([[0], np.sort(regular), [length]])
     for distance in np.sort(needed[(needed > 0) & (needed < length)]):
-        if np.abs(marks - distance).min() > max(4 * near, 2e-3 * length / len(marks)):
-            marks = np.sort(np.append(marks, distance))
-    return marks
+        if np.abs(stations - distance).min() > max(4 * near, 2e-3 * length / len(stations)):
+            stations = np.sort(np.append(stations, distance))
+    return stations
 
 
 def _lines(model: Model, points: Floats, elements: Elements, divided: list[Divided]) -> Lines:
-    reach = np.concatenate([np.zeros((0, 2)), *(spans for _, spans, _ in divided)])
-    drawn = np.concatenate([np.zeros((0, 3)), *(directions for _, _, directions in divided)])
+    distances = np.concatenate([np.zeros((0, 2)), *(spans for _, spans, _ in divided)])
+    straight = np.concatenate([np.zeros((0, 3)), *(directions for _, _, directions in divided)])
     ups = np.array([member.up or (0, 0, 0) for member in model.members.values()], float).reshape(-1, 3)[elements.owner]
     names = list(model.members)
     chords = points[elements.nodes[:, 1]] - points[elements.nodes[:, 0]]
     lengths = np.linalg.norm(chords, axis=1)
-    parallel = ups.any(1) & (np.linalg.norm(np.cross(drawn, ups), axis=1) < 1e-6 * np.linalg.norm(ups, axis=1))
+    parallel = ups.any(1) & (np.linalg.norm(np.cross(straight, ups), axis=1) < 1e-6 * np.linalg.norm(ups, axis=1))
     refuse(
         [
             f"members.{names[k]}.up: it lies along the member. Give a direction across it."
@@ -295,9 +299,9 @@ def _lines(model: Model, points: Floats, elements: Elements, divided: list[Divid
             for k in elements.owner[lengths == 0]
         ]
     )
-    # The stretch decides which way is up, so that a bow does not turn a column's section.
-    axes = line_axes(chords / lengths[:, None], line_axes(drawn, ups)[:, 2])
-    return Lines(elements.nodes, elements.owner, elements.starts, axes, lengths, reach)
+    # The straight stretch sets the up direction, so that a bow does not rotate a column's section.
+    axes = line_axes(chords / lengths[:, None], line_axes(straight, ups)[:, 2])
+    return Lines(elements.nodes, elements.owner, elements.starts, axes, lengths, distances)
 
 
 def _orient_shells(model: Model, mesh: Mesh) -> None:

@@ -1,4 +1,4 @@
-"""Finds points near others. A few are compared one by one, which takes less time than loading SciPy's trees."""
+"""Neighbour search. Small searches use brute force, which takes less time than importing SciPy's k-d tree."""
 
 from itertools import chain
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
 
-_FEW = 2_000_000  # comparisons
+_BRUTE_FORCE_LIMIT = 2_000_000  # comparisons
 
 
 class Nearby:
@@ -15,17 +15,17 @@ class Nearby:
         self._tree = None
         self._compared = 0
 
-    def _many(self, queries: int) -> bool:
+    def _uses_tree(self, queries: int) -> bool:
         self._compared += queries * len(self.points)
-        if self._tree is None and self._compared > _FEW:
+        if self._tree is None and self._compared > _BRUTE_FORCE_LIMIT:
             from scipy.spatial import KDTree
 
             self._tree = KDTree(self.points, balanced_tree=False)
         return self._tree is not None
 
     def within(self, centres: Floats, radii: Floats | float) -> tuple[Indices, Indices]:
-        """Each ball with each point that lies in it."""
-        if self._many(len(centres)) and self._tree is not None:
+        """The pairs (ball, point) of each ball with each point that lies in it."""
+        if self._uses_tree(len(centres)) and self._tree is not None:
             found = self._tree.query_ball_point(centres, radii, return_sorted=False)
             balls = np.repeat(np.arange(len(centres)), [len(points) for points in found])
             return balls, np.fromiter(chain.from_iterable(found), np.int64, len(balls))
@@ -35,7 +35,7 @@ class Nearby:
 
     def pairs(self, distance: float) -> Indices:
         """(pairs, 2): the points within a distance of each other, the lower number first."""
-        if self._many(len(self.points)) and self._tree is not None:
+        if self._uses_tree(len(self.points)) and self._tree is not None:
             return self._tree.query_pairs(distance, output_type="ndarray")
         self._compared -= len(self.points) ** 2
         found = np.column_stack(self.within(self.points, distance))

@@ -10,8 +10,8 @@ from fecreep.core.arrays import Indices, Mask
 def orient(triangles: Indices, quads: Indices) -> tuple[Mask, Mask]:
     """The triangles and the quadrilaterals to reverse.
 
-    A piece is what hangs together by edges of exactly two cells. Each follows the majority of its cells, or its
-    first cell in a tie. A piece that has only one side, like a Möbius strip, is left alone.
+    A piece is a set of cells connected by edges of exactly two cells. Each follows the majority of its cells, or its
+    first cell in a tie. A non-orientable piece, like a Möbius strip, is left alone.
     """
     count = len(triangles) + len(quads)
     a, b, opposed = _neighbours(triangles, quads)

@@ -22,24 +22,26 @@ class Route:
 
 
 def order_chain(cells: Indices) -> Indices | None:
-    """Line cells from end to end, in the direction of most of them. None if they branch or fall apart."""
+    """Line cells from end to end, in the direction of most of them. None if they branch or are disconnected."""
     pairs = cells.tolist()
     degree = Counter(node for pair in pairs for node in pair)
-    tips = [node for node, count in degree.items() if count == 1]
-    if max(degree.values()) > 2 or len(tips) > 2:
+    end_points = [node for node, count in degree.items() if count == 1]
+    if max(degree.values()) > 2 or len(end_points) > 2:
         return None
-    touching: dict[int, list[int]] = {}
+    cells_at: dict[int, list[int]] = {}
     for index, pair in enumerate(pairs):
         for node in pair:
-            touching.setdefault(node, []).append(index)
-    node = tips[0] if tips else pairs[0][0]
+            cells_at.setdefault(node, []).append(index)
+    node = end_points[0] if end_points else pairs[0][0]
     used = set()
     path = []
     forward = 0
-    while (cell := next((cell for cell in touching[node] if cell not in used), None)) is not None:
+    while (cell := next((cell for cell in cells_at[node] if cell not in used), None)) is not None:
         used.add(cell)
         forward += pairs[cell][0] == node
-        path.append((node, node := sum(pairs[cell]) - node))
+        next_node = sum(pairs[cell]) - node
+        path.append((node, next_node))
+        node = next_node
     if len(path) < len(pairs):
         return None
     return np.array(path) if 2 * forward >= len(pairs) else np.array(path)[::-1, ::-1]
@@ -60,26 +62,26 @@ def tendon_spans(name: str, tendon: Tendon, routes: dict[str, Route], near: floa
     for member in tendon.members:
         if not routes[member].chained:
             raise ModelError(f"{place}: the cells of '{member}' are not one chain. Make a member of that piece alone.")
-    tips = [(routes[member].ends[0, 0], routes[member].ends[-1, 1]) for member in tendon.members]
+    end_points = [(routes[member].ends[0, 0], routes[member].ends[-1, 1]) for member in tendon.members]
 
-    def meets(point: Floats, others: tuple[Floats, ...]) -> bool:
+    def coincides(point: Floats, others: tuple[Floats, ...]) -> bool:
         return any(np.linalg.norm(point - other) <= near for other in others)
 
-    point = tips[0][0] if len(tips) == 1 or meets(tips[0][1], tips[1]) else tips[0][1]
-    links: list[TendonSpan] = []
-    reach = 0.0
-    for member, (first, last) in zip(tendon.members, tips, strict=True):
-        if not meets(point, (first, last)):
-            cause = f"'{member}' does not begin where '{links[-1].member}' ends"
+    point = end_points[0][0] if len(end_points) == 1 or coincides(end_points[0][1], end_points[1]) else end_points[0][1]
+    spans: list[TendonSpan] = []
+    distance = 0.0
+    for member, (first, last) in zip(tendon.members, end_points, strict=True):
+        if not coincides(point, (first, last)):
+            cause = f"'{member}' does not begin where '{spans[-1].member}' ends"
             raise ModelError(f"{place}.members: {cause}. List members that join end to end, in order.")
-        forward = meets(point, (first,))
+        forward = coincides(point, (first,))
         length = float(routes[member].lengths.sum())
-        links.append(TendonSpan(member, reach if forward else reach + length, 1 if forward else -1))
+        spans.append(TendonSpan(member, distance if forward else distance + length, 1 if forward else -1))
         point = last if forward else first
-        reach = reach + length
+        distance = distance + length
     begin = tendon.profile[0][0]
     end = tendon.profile[-1][0]
-    if begin < -near or end > reach + max(near, 1e-4 * reach) or end - begin <= 10 * near or begin >= reach:
-        cause = f"it runs from {begin:g} to {end:g}, outside its members, which run from 0 to {reach:.8g}"
+    if begin < -near or end > distance + max(near, 1e-4 * distance) or end - begin <= 10 * near or begin >= distance:
+        cause = f"it runs from {begin:g} to {end:g}, outside its members, which run from 0 to {distance:.8g}"
         raise ModelError(f"{place}.profile: {cause}. Shorten the profile, or add members.")
-    return links
+    return spans

@@ -10,7 +10,9 @@ from fecreep.materials.chain import Chain, FitError, first_duration, make_chain
 from fecreep.model.model import Model
 from fecreep.model.sequence import changes, pieces_of, staged_parts
 
-FIT_SHARE = 0.3  # of the tolerance goes to the fit, and the rest to the steps
+FIT_SHARE = 0.3  # the fraction of the tolerance for the fit. The rest is for the time steps
+_GAP_DIVISIONS = 30  # the first step after a jump is at most the gap to the next time divided by this
+_EXTENSION_FACTOR = 30  # a chain covers up to this multiple of the longest duration, for resumed runs
 
 
 @dataclass
@@ -18,27 +20,27 @@ class MaterialUse:
     """How a model uses a material."""
 
     law: Law
-    activations: dict[float, float] = field(default_factory=dict)  # for each time of casting, when it first stands
+    activations: dict[float, float] = field(default_factory=dict)  # the first activation for each time of casting
 
     @property
     def youngest(self) -> float:
         return min(time - cast for cast, time in self.activations.items())
 
     def kinks(self) -> Iterator[float]:
-        """The times at which the law has a corner for something that stands."""
+        """The times at which the law has a corner for an active part."""
         return (cast + age for cast, time in self.activations.items() for age in self.law.kinks if cast + age > time)
 
 
 def material_uses(model: Model) -> dict[str, MaterialUse]:
     uses: dict[str, MaterialUse] = {}
     faults = []
-    for stage, time, item, material, cast, said in activations(model):
+    for stage, time, item, material, cast, cast_given in activations(model):
         if material not in uses:
             uses[material] = MaterialUse(model.materials[material]._law(model.units))
         use = uses[material]
         use.activations.setdefault(cast, time)
         place = f"stage '{stage}': '{item}' is added at time {time:g}"
-        if time < cast and (said or model.materials[material].law != "elastic"):
+        if time < cast and (cast_given or model.materials[material].law != "elastic"):
             faults.append(
                 f"{place}, before it is cast at {cast:g}. Add it in a later stage, or give an earlier 'cast'."
             )
@@ -69,16 +71,17 @@ def activations(model: Model) -> Iterator[tuple[str, float, str, str, float, boo
             for number, piece in enumerate(pieces_of(model.sections[table.section])):
                 item = f"{owner}.{piece.name}" if piece.name else owner
                 if only in (None, number) and (item not in staged or item in active_names):
-                    said = piece.cast is not None or "cast" in table.model_fields_set
-                    yield *when, item, piece.material, table.cast if piece.cast is None else piece.cast, said
+                    cast_given = piece.cast is not None or "cast" in table.model_fields_set
+                    yield *when, item, piece.material, table.cast if piece.cast is None else piece.cast, cast_given
 
 
 def shortest_step(model: Model, uses: dict[str, MaterialUse], gap: float, resolution: float) -> float:
     """A step after a jump that is short enough for every material, and for the `gap` to the next time to be hit."""
-    most = max(gap / 30, resolution)
+    longest = max(gap / _GAP_DIVISIONS, resolution)
     tolerance = model.analysis.tolerance
     return min(
-        (first_duration(use.law, use.youngest, resolution, most, tolerance) for use in uses.values()), default=most
+        (first_duration(use.law, use.youngest, resolution, longest, tolerance) for use in uses.values()),
+        default=longest,
     )
 
 
@@ -94,17 +97,21 @@ def fit_chains(model: Model, uses: dict[str, MaterialUse], shortest: float) -> d
     century = 100 * model.units._size("year")
     for name, use in uses.items():
         (youngest, oldest), longest = windows(model, use)
-        # A chain that reaches beyond the end lets a resumed run go further. A user's function may not reach there.
-        more = max(min(30 * longest, century) - longest, 0) if model.materials[name].law != "function" else 0
+        # A chain that extends beyond the end lets a resumed run go further. A user's function may be undefined there.
+        extension = (
+            max(min(_EXTENSION_FACTOR * longest, century) - longest, 0)
+            if model.materials[name].law != "function"
+            else 0
+        )
         with suppress(FitError):
-            if more:
+            if extension:
                 chains[name] = make_chain(
-                    use.law, (youngest, oldest + more), min(shortest, longest / 10), longest + more, tolerance
+                    use.law, (youngest, oldest + extension), min(shortest, longest / 10), longest + extension, tolerance
                 )
         try:
             chains[name] = chains.get(name) or make_chain(use.law, (youngest, oldest), shortest, longest, tolerance)
         except FitError as error:
             raise ModelError(f"materials.{name}: {error} Raise analysis.tolerance, or use a smoother law.") from None
-        except ModelError as error:  # from a function of the user's
+        except ModelError as error:  # from a user's function
             raise ModelError(f"materials.{name}.{error}") from None
     return chains

@@ -6,10 +6,9 @@ from fecreep.materials.catalogue import inelastic_factory
 from fecreep.model.sequence import pieces_of
 from fecreep.preprocess.context import ModelContext
 
-# bytes of an element's matrices; a triangle has 0.6 of a quadrilateral's
-_LINE = 6_000
-_CELL = 6_000
-_ARRAYS = 7  # of stress or strain at each point, beside its Kelvin units
+_LINE_BYTES = 6_000  # of a line element's matrices
+_CELL_BYTES = 6_000  # of a quadrilateral's matrices. A triangle has 0.6 of that
+_ARRAYS = 7  # of stress or strain at each point, in addition to its Kelvin units
 
 
 def elements_size(context: ModelContext) -> float:
@@ -25,14 +24,14 @@ def elements_size(context: ModelContext) -> float:
     members = [m.section for m in model.members.values()]
     shells = [s.section for s in model.shells.values()]
     total = 0.0
-    # The stresses of an element, and the numbers that take their place if its nodes keep its history.
-    for elements, sections, matrices, stresses, fewer in (
-        (mesh.lines, members, _LINE, 18, 18),
-        (mesh.cells[3], shells, 0.6 * _CELL, 27, 3),
-        (mesh.cells[4], shells, _CELL, 36, 6),
+    # The stress values of an element, and the values that replace them if its history is stored at the nodes.
+    for elements, sections, matrices, stresses, nodal_values in (
+        (mesh.lines, members, _LINE_BYTES, 18, 18),
+        (mesh.cells[3], shells, 0.6 * _CELL_BYTES, 27, 3),
+        (mesh.cells[4], shells, _CELL_BYTES, 36, 6),
     ):
         sizes = {
-            name: 8 * (_ARRAYS + len(chain.taus)) * (fewer if name in nodal else stresses)
+            name: 8 * (_ARRAYS + len(chain.taus)) * (nodal_values if name in nodal else stresses)
             for name, chain in context.chains.items()
         }
         for count, section in zip(np.diff(elements.starts).tolist(), sections, strict=True):

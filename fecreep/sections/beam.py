@@ -15,16 +15,16 @@ class BeamProperties:
     """Parts under the section strains (ε, κy, κz, γy, γz, θ'), with the normal strain ε − z·κy − y·κz at (y, z).
 
     A part of modulus E carries (N, My, Mz) = E · normal[k] @ (ε, κy, κz) about the member's axis. `normal`, `areas`
-    and `centroids` are net of the bars in a part; `hosts` tells which part each bar displaces, or -1.
+    and `centroids` are net of the bars in a part; `hosts` gives the part that each bar displaces, or -1.
     """
 
     def __init__(self, parts: Sequence[Part], moduli: Sequence[float], poissons: Sequence[float]) -> None:
         self.parts = list(parts)
         self._moduli = np.array(moduli, dtype=float)
         self._shear_moduli = self._moduli / (2 * (1 + np.array(poissons, dtype=float)))
-        self._layout = SectionRegions(self.parts)
-        self.warnings = self._layout.warnings  # what is allowed but unusual, each with its cause and remedy
-        self._shears: dict[tuple[bool, ...], Shear] = {}
+        self._regions = SectionRegions(self.parts)
+        self.warnings = self._regions.warnings  # unusual but allowed input, each with its cause and remedy
+        self._shear_cache: dict[tuple[bool, ...], Shear] = {}
         self.hosts = np.array([self.host(part.y, part.z) if isinstance(part, Bar) else -1 for part in parts])
         self.normal: Floats = np.array([_normal(part) for part in parts])
         inside = self.hosts >= 0
@@ -35,14 +35,14 @@ class BeamProperties:
         self.centroids: Floats = -self.normal[:, 0, [2, 1]] / self.areas[:, None]
 
     def shear(self, present: tuple[bool, ...]) -> Shear:
-        """Shear and torsion of the section while only the parts marked as present are there."""
-        if present not in self._shears:
-            self._shears[present] = section_shear(self._layout, present, self._moduli, self._shear_moduli)
-        return self._shears[present]
+        """Shear and torsion properties of the section with only the parts that are `present`."""
+        if present not in self._shear_cache:
+            self._shear_cache[present] = section_shear(self._regions, present, self._moduli, self._shear_moduli)
+        return self._shear_cache[present]
 
     def host(self, y: float, z: float) -> int:
         """The first solid part that contains the point, or -1. Bars and general parts are not solids."""
-        return next((k for k in self._layout.solids if self.parts[k]._holds(y, z)), -1)
+        return next((k for k in self._regions.solids if self.parts[k]._holds(y, z)), -1)
 
     def contains(self, part: int, y: float, z: float) -> bool:
         """Whether the point lies in a part or on its boundary. A general part contains every point."""

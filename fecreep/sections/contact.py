@@ -10,7 +10,7 @@ from fecreep.core.arrays import Floats
 from fecreep.model.sections import Circle, Part, label
 from fecreep.sections.shapes import is_solid, outlines, own_moments, sides
 
-# A gap or an overlap is taken for rounding if it is below both of these fractions:
+# A gap or an overlap is treated as round-off if it is below both of these fractions:
 OF_SECTION = 1e-4  # of the size of the section
 OF_WALL = 0.02  # of the mean wall thickness of the thinnest part
 SUSPECT_GAP = 0.01  # of the size of the section: parts this near were probably meant to touch
@@ -29,7 +29,7 @@ class SectionRegions:
             self._join()
 
     def regions(self, present: tuple[bool, ...]) -> list[list[int]]:
-        """The solids that are present, in groups that hang together through common sides."""
+        """The solids that are present, in groups that are connected by common sides."""
         groups = [[k] for k in self.solids if present[k]]
         for i, j in self._touching:
             if present[i] and present[j]:
@@ -41,40 +41,40 @@ class SectionRegions:
         import shapely
 
         size = np.ptp(np.concatenate([rings[0] for rings in self.rings.values()]), axis=0).max()
-        reach = min(OF_SECTION * size, OF_WALL * min(self._wall(k) for k in self.solids))
-        loose = {k: part for k in self.solids if isinstance(part := self.parts[k], Circle)}
-        for k, circle in list(loose.items()):
+        tolerance = min(OF_SECTION * size, OF_WALL * min(self._wall_thickness(k) for k in self.solids))
+        circles = {k: part for k in self.solids if isinstance(part := self.parts[k], Circle)}
+        for k, circle in list(circles.items()):
             holes = [hole for rings in self.rings.values() for hole in rings[1:] if _fills(circle, hole)]
             if holes:
                 self.rings[k] = [holes[0][::-1]]
-                del loose[k]
-        straight = {k: rings for k, rings in self.rings.items() if k not in loose}
+                del circles[k]
+        straight = {k: rings for k, rings in self.rings.items() if k not in circles}
         # Corners move by less than the finest detail of any part, so that no part folds over.
         details = [shapely.minimum_clearance(shapely.Polygon(rings[0], rings[1:])) for rings in straight.values()]
-        fitted = _fit(straight, min([reach, *(detail / 4 for detail in details)]))
-        polygons = {k: shapely.Polygon(rings[0], rings[1:]) for k, rings in fitted.items()}
-        self.rings |= fitted
-        edges = {k: np.hstack(sides(rings)) for k, rings in fitted.items()}
+        conforming = _conform(straight, min([tolerance, *(detail / 4 for detail in details)]))
+        polygons = {k: shapely.Polygon(rings[0], rings[1:]) for k, rings in conforming.items()}
+        self.rings |= conforming
+        edges = {k: np.hstack(sides(rings)) for k, rings in conforming.items()}
         forward = {k: set(map(tuple, rows.tolist())) for k, rows in edges.items()}
         backward = {k: set(map(tuple, rows[:, [2, 3, 0, 1]].tolist())) for k, rows in edges.items()}
         for i, j in combinations(polygons, 2):
             common = polygons[i].intersection(polygons[j])
-            if common.area > reach**2:
+            if common.area > tolerance**2:
                 self._refuse(i, j, *common.representative_point().coords[0])
             if forward[i] & backward[j]:
                 self._touching.append((i, j))
-        for i, circle in loose.items():
+        for i, circle in circles.items():
             centre = shapely.Point(circle.y, circle.z)
             for j, polygon in polygons.items():
-                if polygon.distance(centre) < circle.diameter / 2 - reach:
+                if polygon.distance(centre) < circle.diameter / 2 - tolerance:
                     self._refuse(i, j, *shapely.shortest_line(polygon, centre).coords[0])
-        for (i, a), (j, b) in combinations(loose.items(), 2):
-            if math.hypot(a.y - b.y, a.z - b.z) < (a.diameter + b.diameter) / 2 - reach:
-                share = a.diameter / (a.diameter + b.diameter)
-                self._refuse(i, j, a.y + share * (b.y - a.y), a.z + share * (b.z - a.z))
-        self._note_gaps(SUSPECT_GAP * size)
+        for (i, a), (j, b) in combinations(circles.items(), 2):
+            if math.hypot(a.y - b.y, a.z - b.z) < (a.diameter + b.diameter) / 2 - tolerance:
+                fraction = a.diameter / (a.diameter + b.diameter)
+                self._refuse(i, j, a.y + fraction * (b.y - a.y), a.z + fraction * (b.z - a.z))
+        self._warn_of_gaps(SUSPECT_GAP * size)
 
-    def _note_gaps(self, suspect: float) -> None:
+    def _warn_of_gaps(self, suspect: float) -> None:
         import shapely
 
         regions = self.regions((True,) * len(self.parts))
@@ -90,7 +90,7 @@ class SectionRegions:
     def _names(self, first: int, second: int) -> str:
         return " and ".join(label(self.parts[k], k) for k in sorted((first, second)))
 
-    def _wall(self, part: int) -> float:
+    def _wall_thickness(self, part: int) -> float:
         start, end = sides(self.rings[part])
         return 2 * own_moments(self.parts[part])[0] / float(np.hypot(*(end - start).T).sum())
 
@@ -108,36 +108,38 @@ def _fills(circle: Circle, hole: Floats) -> bool:
     return bool(np.abs(2 * radii / circle.diameter - 1).max() < 5e-3 and chords.max() < 0.27 * circle.diameter)
 
 
-def _fit(parts: dict[int, list[Floats]], reach: float) -> dict[int, list[Floats]]:
+def _conform(parts: dict[int, list[Floats]], tolerance: float) -> dict[int, list[Floats]]:
     """Merge the near corners of different parts, then give each side the corners of others that lie on it."""
     merged: dict[int, list[Floats]] = {}
     for k, rings in parts.items():
         earlier = [ring for others in merged.values() for ring in others]
-        merged[k] = [_merge(ring, np.concatenate(earlier), reach) for ring in rings] if earlier else rings
-    every = np.unique(np.concatenate([np.empty((0, 2)), *(r for rings in merged.values() for r in rings)]), axis=0)
-    fitted = {}
+        merged[k] = [_merge(ring, np.concatenate(earlier), tolerance) for ring in rings] if earlier else rings
+    all_corners = np.unique(
+        np.concatenate([np.empty((0, 2)), *(r for rings in merged.values() for r in rings)]), axis=0
+    )
+    conforming = {}
     for k, rings in merged.items():
-        foreign = every[~(every[:, None] == np.concatenate(rings)).all(axis=2).any(axis=1)]
-        fitted[k] = _insert(rings, foreign, reach)
-    return fitted
+        foreign = all_corners[~(all_corners[:, None] == np.concatenate(rings)).all(axis=2).any(axis=1)]
+        conforming[k] = _insert(rings, foreign, tolerance)
+    return conforming
 
 
-def _merge(ring: Floats, targets: Floats, reach: float) -> Floats:
+def _merge(ring: Floats, targets: Floats, tolerance: float) -> Floats:
     distances = np.linalg.norm(ring[:, None] - targets, axis=2)
-    return np.where(distances.min(axis=1, keepdims=True) <= reach, targets[distances.argmin(axis=1)], ring)
+    return np.where(distances.min(axis=1, keepdims=True) <= tolerance, targets[distances.argmin(axis=1)], ring)
 
 
-def _insert(rings: list[Floats], points: Floats, reach: float) -> list[Floats]:
-    """Put each point into the nearest side, if that is within reach."""
+def _insert(rings: list[Floats], points: Floats, tolerance: float) -> list[Floats]:
+    """Put each point into the nearest side, if that is within the tolerance."""
     start, end = sides(rings)
-    run = end - start
+    side_vectors = end - start
     offset = points[:, None] - start
-    along = np.clip((offset * run).sum(axis=2) / (run * run).sum(axis=1), 0, 1)
-    distances = np.linalg.norm(offset - along[..., None] * run, axis=2)
-    near = np.flatnonzero(distances.min(axis=1) <= reach)
+    along = np.clip((offset * side_vectors).sum(axis=2) / (side_vectors * side_vectors).sum(axis=1), 0, 1)
+    distances = np.linalg.norm(offset - along[..., None] * side_vectors, axis=2)
+    near = np.flatnonzero(distances.min(axis=1) <= tolerance)
     side = distances[near].argmin(axis=1)
-    # Each point's place around the rings: the number of its side, and a fraction that keeps it inside that side.
-    places = np.concatenate([np.arange(len(start)), side + 0.25 + along[near, side] / 2])
-    order = np.argsort(places)
-    ends = np.searchsorted(places[order], np.cumsum([len(ring) for ring in rings])[:-1])
+    # Each point's position around the rings: the number of its side, and a fraction that keeps it inside that side.
+    positions = np.concatenate([np.arange(len(start)), side + 0.25 + along[near, side] / 2])
+    order = np.argsort(positions)
+    ends = np.searchsorted(positions[order], np.cumsum([len(ring) for ring in rings])[:-1])
     return np.split(np.concatenate([start, points[near]])[order], ends)

@@ -18,7 +18,7 @@ from fecreep.sections.shell import ShellProperties
 class FibreMesh(NamedTuple):
     """Fibres of one section. Component i of a fibre's strain is Σ levers[k] · strains[k · components + i]."""
 
-    parts: Indices  # the part of which each tells the state; -1 for the room that a bar or a duct takes
+    parts: Indices  # the part for which each reports results; -1 for material that a bar or a duct displaces
     places: Floats  # (fibres, 2): y and z; in a shell, the angle of bars and z
     areas: Floats
     levers: Floats
@@ -27,8 +27,8 @@ class FibreMesh(NamedTuple):
         return FibreMesh(self.parts[fibres], self.places[fibres], self.areas[fibres], self.levers[fibres])
 
 
-def joined(cuts: Sequence[FibreMesh]) -> FibreMesh:
-    return FibreMesh(*(np.concatenate(column) for column in zip(*cuts, strict=True)))
+def joined(meshes: Sequence[FibreMesh]) -> FibreMesh:
+    return FibreMesh(*(np.concatenate(column) for column in zip(*meshes, strict=True)))
 
 
 def in_beam(part: int, places: Floats, areas: Floats | float) -> FibreMesh:
@@ -41,48 +41,48 @@ def truss_cut(section: BeamProperties, part: int) -> FibreMesh:
     return in_beam(part, section.centroids[part], section.areas[part])._replace(levers=np.eye(3)[:1])
 
 
-def beam_cut(section: BeamProperties, part: int, counts: Sequence[int], plane: int, watched: Floats) -> FibreMesh:
-    """`plane` is 1 or 2 if the beam bends only about its y or its z. Corners and `watched` points have no area."""
+def beam_cut(section: BeamProperties, part: int, counts: Sequence[int], plane: int, probed: Floats) -> FibreMesh:
+    """`plane` is 1 or 2 if the beam bends only about its y or its z. Corners and `probed` points have no area."""
     piece = section.parts[part]
     if isinstance(piece, Bar):
         return in_beam(part, *section.fibres(part, 1))
     flat = plane and not isinstance(piece, Circle)
     count = counts[0] if flat else counts[1]
     if isinstance(piece, General):
-        places, areas, corners = _like_rectangle(piece, count)
+        places, areas, corners = _equivalent_rectangle(piece, count)
     elif isinstance(piece, Circle):
-        (places, areas) = _in_rings(piece, count)
+        places, areas = _ring_fibres(piece, count)
         corners = section.corners(part)
     else:
-        (places, areas) = section.fibres(part, count)
+        places, areas = section.fibres(part, count)
         corners = section.corners(part)
     if flat:
-        places, areas = _in_layers(places, areas, 2 - plane)
-    cuts = [in_beam(part, places, areas), in_beam(part, np.concatenate([corners, watched]), 0.0)]
+        places, areas = _merge_levels(places, areas, 2 - plane)
+    meshes = [in_beam(part, places, areas), in_beam(part, np.concatenate([corners, probed]), 0.0)]
     for bar in np.flatnonzero(section.hosts == part):
-        cuts.append(in_beam(-1, section.centroids[bar], -section.areas[bar]))
-    return joined(cuts)
+        meshes.append(in_beam(-1, section.centroids[bar], -section.areas[bar]))
+    return joined(meshes)
 
 
 def duct_cut(y: float, z: float, diameter: float) -> FibreMesh:
-    """Four points that take the area and the second moments of a round hole."""
+    """Four points that subtract the area and the second moments of a round hole."""
     ring = diameter / 4 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
     return in_beam(-1, ring + np.array([y, z]), -math.pi * diameter**2 / 16)
 
 
-def _like_rectangle(part: General, count: int) -> tuple[Floats, Floats, Floats]:
-    """Places, areas and corners of an evenly filled rectangle, skewed by Iyz, that has the part's area and moments."""
+def _equivalent_rectangle(part: General, count: int) -> tuple[Floats, Floats, Floats]:
+    """Points, areas and corners of a solid rectangle, skewed by Iyz, that has the part's area and moments."""
     moments = np.array([[part.Iz or part.A**2, part.Iyz], [part.Iyz, part.Iy or part.A**2]])  # as in the matrices
     stretch = np.linalg.cholesky(3 * moments[::-1, ::-1] / part.A)[::-1, ::-1].T
-    points, weights = _through([-1, 0, 1], count / 2)
+    points, weights = _composite_gauss([-1, 0, 1], count / 2)
     square = np.stack(np.meshgrid(points, points), axis=-1).reshape(-1, 2)
     corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
     centre = np.array([part.y, part.z])
     return centre + square @ stretch, np.outer(weights, weights).ravel() * part.A / 4, centre + corners @ stretch
 
 
-def _in_rings(part: Circle, count: int) -> tuple[Floats, Floats]:
-    """Each ring has its own number of fibres: a neutral axis would cling to any radius on which many of them lay."""
+def _ring_fibres(part: Circle, count: int) -> tuple[Floats, Floats]:
+    """Each ring has its own number of fibres: the neutral axis would lock onto any radius with many of them."""
     radii, widths = gauss(0, part.diameter / 2, math.ceil(count / 2))
     counts = 8 + 12 * np.arange(len(radii))
     angles = np.concatenate([(np.arange(n) + 0.5) * 2 * math.pi / n for n in counts])
@@ -90,8 +90,8 @@ def _in_rings(part: Circle, count: int) -> tuple[Floats, Floats]:
     return np.column_stack([part.y + y, part.z + z]), (2 * math.pi * radii * widths / counts).repeat(counts)
 
 
-def _in_layers(places: Floats, areas: Floats, axis: int) -> tuple[Floats, Floats]:
-    """Merge the fibres at each level into two that have their area, centre and spread."""
+def _merge_levels(places: Floats, areas: Floats, axis: int) -> tuple[Floats, Floats]:
+    """Merge the fibres at each level into two that have their area, centroid and second moment."""
     levels, level = np.unique(places[:, axis], return_inverse=True)
     if 2 * len(levels) >= len(places):
         return places, areas
@@ -103,28 +103,28 @@ def _in_layers(places: Floats, areas: Floats, axis: int) -> tuple[Floats, Floats
     return merged if axis else merged[:, ::-1], np.tile(total / 2, 2)
 
 
-def _through(bounds: Sequence[float], density: float) -> tuple[Floats, Floats]:
+def _composite_gauss(bounds: Sequence[float], density: float) -> tuple[Floats, Floats]:
     """A Gauss rule between each two bounds, with about `density` points in a unit length."""
     rules = [gauss(low, high, max(2, math.ceil(density * (high - low) - 1e-6))) for low, high in pairwise(bounds)]
     return np.concatenate([points for points, _ in rules]), np.concatenate([weights for _, weights in rules])
 
 
-def layer_cut(section: ShellProperties, layer: int, count: int, watched: Iterable[float]) -> FibreMesh:
+def layer_cut(section: ShellProperties, layer: int, count: int, probed: Iterable[float]) -> FibreMesh:
     """Points in plane stress. Two Gauss rules meet in the middle of the section, where a power law has its kink."""
-    (low, high) = section.bounds[layer]
+    low, high = section.bounds[layer]
     solids = section.bounds[[isinstance(k, Layer) for k in section.layers]]
     middle = (solids.min() + solids.max()) / 2
     margin = 0.1 * (high - low)
     bounds = [low, middle, high] if low + margin < middle < high - margin else [low, high]
-    z, areas = _through(bounds, count / np.ptp(solids))
-    z = np.concatenate([z, np.unique([low, high, *(height for height in watched if low < height < high)])])
+    z, areas = _composite_gauss(bounds, count / np.ptp(solids))
+    z = np.concatenate([z, np.unique([low, high, *(height for height in probed if low < height < high)])])
     areas = np.pad(areas, (0, len(z) - len(areas)))
     ones = np.ones_like(z)
     return FibreMesh(np.full(len(z), layer), np.column_stack([0 * z, z]), areas, np.column_stack([ones, -z]))
 
 
 def bars_cut(bars: Reinforcement, part: int) -> FibreMesh:
-    """One fibre along reinforcement; with the `part` -1, the room that it takes in its layer."""
+    """One fibre along reinforcement. With `part` -1, the material that it displaces in its layer."""
     c = math.cos(bars.angle)
     s = math.sin(bars.angle)
     levers = np.outer([1, -bars.z], [c * c, s * s, c * s]).reshape(1, 6)

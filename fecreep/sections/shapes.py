@@ -10,7 +10,7 @@ from fecreep.model.sections import Bar, Circle, General, Part, Rectangle
 
 
 def is_solid(part: Part) -> bool:
-    """Whether the part has an outline, and so takes up room."""
+    """Whether the part has an outline, and so occupies area."""
     return not isinstance(part, Bar | General)
 
 
@@ -29,8 +29,8 @@ def own_moments(part: Part) -> tuple[float, float, float, float, float, float]:
     # Green's theorem turns each integral into a sum over the sides.
     start, end = sides(outlines(part))
     origin = start.mean(axis=0)
-    (y0, z0) = (start - origin).T
-    (y1, z1) = (end - origin).T
+    y0, z0 = (start - origin).T
+    y1, z1 = (end - origin).T
     cross = y0 * z1 - y1 * z0
     area = cross.sum() / 2
     y = cross @ (y0 + y1) / (6 * area)
@@ -88,22 +88,22 @@ def _polygon_fibres(part: Part, count: int) -> tuple[Floats, Floats]:
     width, depth = np.ptp(start, axis=0)
     _, middle_y, middle_z, *_ = own_moments(part)
 
-    def rule(low: float, high: float, whole: float) -> tuple[Floats, Floats]:
-        return gauss(low, high, max(2, math.ceil(count * (high - low) / whole - 1e-6)))
+    def gauss_rule(low: float, high: float, extent: float) -> tuple[Floats, Floats]:
+        return gauss(low, high, max(2, math.ceil(count * (high - low) / extent - 1e-6)))
 
     points = []
     areas = []
     for bottom, top in pairwise(np.unique([*start[:, 1], middle_z])):
         if top - bottom < 1e-12 * depth:
             continue
-        for z, dz in zip(*rule(bottom, top, depth), strict=True):
-            cut = (start[:, 1] > z) != (end[:, 1] > z)
-            (y0, z0) = start[cut].T
-            (y1, z1) = end[cut].T
+        for z, dz in zip(*gauss_rule(bottom, top, depth), strict=True):
+            crossed = (start[:, 1] > z) != (end[:, 1] > z)
+            y0, z0 = start[crossed].T
+            y1, z1 = end[crossed].T
             for left, right in np.sort(y0 + (z - z0) * (y1 - y0) / (z1 - z0)).reshape(-1, 2):
                 split = min(middle_y - left, right - middle_y) > 0.1 * width
                 for low, high in pairwise([left, middle_y, right] if split else [left, right]):
-                    y, dy = rule(low, high, width)
+                    y, dy = gauss_rule(low, high, width)
                     points.append(np.column_stack([y, np.full(len(y), z)]))
                     areas.append(dy * dz)
     return np.concatenate(points), np.concatenate(areas)

@@ -14,7 +14,7 @@ from fecreep.sections.shapes import own_moments
 class Shear(NamedTuple):
     """A part of shear modulus G adds G · areas[k] to the shear stiffness and G · torsion[k] to GJ.
 
-    Both act at the shear centre. In a `rigid` direction (y, z) the diagonal of `areas` holds the plain areas.
+    Both act at the shear centre. In a `rigid` direction (y, z) the diagonal of `areas` holds the gross areas.
     """
 
     centre: Floats
@@ -69,7 +69,7 @@ def _closed_form(part: Rectangle | Circle | General) -> tuple[float, float, floa
 
 
 def _common_centre(parts: list[Part], moduli: Floats, regions: list[list[int]], centres: Floats) -> Floats:
-    """Regions that bend alike share a shear force as their own bending stiffnesses, each at its own shear centre."""
+    """Regions of equal curvature share a shear force by their bending stiffnesses, each at its own shear centre."""
     if len(regions) < 2:
         return centres[0] if regions else np.zeros(2)
     axial = np.zeros(len(regions))

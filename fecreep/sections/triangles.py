@@ -11,10 +11,11 @@ from fecreep.core.arrays import Floats, Indices, Mask
 
 NEXT = [1, 2, 0]
 LAST = [2, 0, 1]
+_FLIP_MARGIN = 1e-6  # radians: keeps round-off from flipping the edge of four cocircular points back and forth
 
 
 class Mesh(NamedTuple):
-    """Anticlockwise triangles, each with the polygon that owns it. Side k of a triangle faces its corner k."""
+    """Anticlockwise triangles, each with the polygon that owns it. Side k of a triangle is opposite its corner k."""
 
     points: Floats
     triangles: Indices
@@ -58,7 +59,7 @@ def triangulate(polygons: list[list[Floats]]) -> Mesh:
     clockwise = ~shapely.is_ccw(shapely.get_exterior_ring(pieces))
     triangles[clockwise] = triangles[clockwise, ::-1]
     mesh = _flip(Mesh(points, triangles, owners))
-    # An area that is right and a boundary that is right leave no room for a gap, a fold or a loose corner.
+    # The right area and the right perimeter rule out a gap, a fold or a hanging node.
     areas = mesh.areas()
     lengths = np.linalg.norm(mesh.side_vectors(), axis=2).ravel()
     first, second = mesh.twins()
@@ -84,9 +85,9 @@ def refine(mesh: Mesh, chosen: Mask) -> Mesh:
     middles = (mesh.points[keys >> 32] + mesh.points[keys & 0xFFFFFFFF]) / 2
     mesh = mesh._replace(points=np.concatenate([mesh.points, middles]))
     for _ in range(2):  # the halves of a triangle each inherit one of its other sides
-        own = mesh.side_keys()
-        place = np.minimum(np.searchsorted(keys, own), len(keys) - 1)
-        lengths = np.linalg.norm(mesh.side_vectors(), axis=2) * (keys[place] == own)
+        side_keys = mesh.side_keys()
+        place = np.minimum(np.searchsorted(keys, side_keys), len(keys) - 1)
+        lengths = np.linalg.norm(mesh.side_vectors(), axis=2) * (keys[place] == side_keys)
         split = lengths.any(axis=1)
         side = lengths[split].argmax(axis=1)
         apex, left, right = (mesh.triangles[split, (side + k) % 3] for k in range(3))
@@ -98,7 +99,7 @@ def refine(mesh: Mesh, chosen: Mask) -> Mesh:
 
 
 def _flip(mesh: Mesh) -> Mesh:
-    """Swap each edge inside a polygon whose two facing angles add up to more than π (Lawson 1977)."""
+    """Flip each edge inside a polygon whose two opposite angles add up to more than π (Lawson 1977)."""
     mesh = mesh._replace(triangles=mesh.triangles.copy())
     triangles = mesh.triangles
     while True:
@@ -106,22 +107,23 @@ def _flip(mesh: Mesh) -> Mesh:
         angles = np.arctan2(np.abs(cross(sides[:, NEXT], sides[:, LAST])), -(sides[:, NEXT] * sides[:, LAST]).sum(2))
         first, second = mesh.twins()
         excess = angles.ravel()[first] + angles.ravel()[second] - np.pi
-        wrong = np.flatnonzero((excess > 1e-6) & (mesh.owners[first // 3] == mesh.owners[second // 3]))
-        if not len(wrong):
+        illegal = np.flatnonzero((excess > _FLIP_MARGIN) & (mesh.owners[first // 3] == mesh.owners[second // 3]))
+        if not len(illegal):
             return mesh
-        # A triangle takes part in one swap at a time: its worst.
-        wrong = wrong[np.argsort(excess[wrong])]
-        (s, i) = np.divmod(first[wrong], 3)
-        (t, j) = np.divmod(second[wrong], 3)
-        rank = np.arange(len(wrong))
+        # A triangle takes part in one flip at a time: its worst.
+        illegal = illegal[np.argsort(excess[illegal])]
+        s, i = np.divmod(first[illegal], 3)
+        t, j = np.divmod(second[illegal], 3)
+        rank = np.arange(len(illegal))
         worst = np.full(len(triangles), -1)
         np.maximum.at(worst, s, rank)
         np.maximum.at(worst, t, rank)
-        now = (worst[s] == rank) & (worst[t] == rank)
-        s = s[now]
-        i = i[now]
-        t = t[now]
-        j = j[now]
-        apex, left, right, across = *(triangles[s, (i + k) % 3] for k in range(3)), triangles[t, j]
+        selected = (worst[s] == rank) & (worst[t] == rank)
+        s = s[selected]
+        i = i[selected]
+        t = t[selected]
+        j = j[selected]
+        apex, left, right = (triangles[s, (i + k) % 3] for k in range(3))
+        across = triangles[t, j]
         triangles[s] = np.column_stack([apex, left, across])
         triangles[t] = np.column_stack([apex, across, right])

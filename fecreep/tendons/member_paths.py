@@ -1,4 +1,4 @@
-"""The course of a tendon through beams, and its force when it has just been anchored."""
+"""The path of a tendon through beams, and its force just after anchoring."""
 
 import numpy as np
 
@@ -20,10 +20,10 @@ class MemberTendonPath:
         self._lines = context.mesh.lines
         elements = []
         spans = []
-        for link in context.tendon_spans[name]:
-            own = self._lines.of(context.mesh.members[link.member])
-            elements.append(np.arange(own.start, own.stop)[:: link.sense])
-            spans.append((link.origin + link.sense * self._lines.reach[own])[:: link.sense])
+        for span in context.tendon_spans[name]:
+            member_elements = self._lines.of(context.mesh.members[span.member])
+            elements.append(np.arange(member_elements.start, member_elements.stop)[:: span.sense])
+            spans.append((span.origin + span.sense * self._lines.reach[member_elements])[:: span.sense])
         self._knots = np.array(tendon.profile, float)
         middles = np.concatenate(spans).mean(1)
         inside = (middles > self._knots[0, 0]) & (middles < self._knots[-1, 0])
@@ -36,19 +36,19 @@ class MemberTendonPath:
             self._check_joints(context)
 
     def _check_joints(self, context: ModelContext) -> None:
-        """The profile is in each member's own axes, so it is torn where they are mirrored, turned or offset."""
+        """The profile is in each member's own axes, so it jumps where they are mirrored, rotated or offset."""
         names = list(context.mesh.members)
         owner = self._lines.owner[self.elements]
-        places = self._onward(self.course(np.array([0.0, 1.0]))[0])
+        places = self._in_chain_order(self.course(np.array([0.0, 1.0]))[0])
         axes = self._lines.axes[self.elements]
-        onward = axes[:, 0] * np.where(self.forward, 1, -1)[:, None]
+        directions = axes[:, 0] * np.where(self.forward, 1, -1)[:, None]
         for k in np.flatnonzero(np.diff(owner)):
             first = names[owner[k]]
             second = names[owner[k + 1]]
             before = (places[k, 1] + context.model.members[first].offset) @ axes[k, 1:]
             after = (places[k + 1, 0] + context.model.members[second].offset) @ axes[k + 1, 1:]
             gap = np.linalg.norm(after - before)
-            kink = np.linalg.norm(onward[k + 1] - onward[k])
+            kink = np.linalg.norm(directions[k + 1] - directions[k])
             if gap > (1.01 * kink + 0.05) * np.linalg.norm(before) + 1e-4 * context.mesh.size:
                 warn(
                     f"tendons.{self.name}.profile: it jumps sideways by {gap:.3g} where '{first}' meets '{second}', "
@@ -56,7 +56,7 @@ class MemberTendonPath:
                 )
 
     def course(self, fractions: Floats) -> tuple[Floats, Floats]:
-        """The place (y, z) and the unit tangent in local axes, each as (elements, fractions, …)."""
+        """The position (y, z) and the unit tangent in local axes, each as (elements, fractions, …)."""
         degree = 2 if self.tendon.curve == "parabolic" else 1
         first = degree * np.searchsorted(self._knots[degree:-1:degree, 0], self.spans.mean(1))
         knots = self._knots[first[:, None] + np.arange(degree + 1)]
@@ -65,11 +65,11 @@ class MemberTendonPath:
             ((knots[:, :, 0] - knots[:, :1, 0]) / span)[..., None] ** np.arange(degree + 1), knots[:, :, 1:]
         )
         extent = np.diff(self.spans, axis=1)
-        at = (self.spans[:, :1] + extent * fractions - knots[:, :1, 0]) / span
-        powers = at[..., None] ** np.arange(degree + 1)
+        parameter = (self.spans[:, :1] + extent * fractions - knots[:, :1, 0]) / span
+        powers = parameter[..., None] ** np.arange(degree + 1)
         slopes = (powers[..., :-1] * np.arange(1, degree + 1)) @ factors[:, 1:]
         slopes *= (extent / span / self._lines.lengths[self.elements, None])[..., None]
-        tangents = np.concatenate([np.ones((*at.shape, 1)), slopes], axis=2)
+        tangents = np.concatenate([np.ones((*parameter.shape, 1)), slopes], axis=2)
         return powers @ factors, tangents / np.linalg.norm(tangents, axis=2, keepdims=True)
 
     def initial(self, fractions: Floats) -> Floats:
@@ -77,13 +77,13 @@ class MemberTendonPath:
         weights = np.array([np.interp(fractions, self._fine, unit) for unit in np.eye(_SAMPLES)])
         return np.array([self._after_friction @ weights, self._anchored @ weights])
 
-    def _onward(self, values: Floats) -> Floats:
-        """Turn the samples of elements that run against the chain. Doing it twice undoes it."""
+    def _in_chain_order(self, values: Floats) -> Floats:
+        """Reverse the samples of elements that run against the chain. This is its own inverse."""
         return np.where(self.forward.reshape(-1, *[1] * (values.ndim - 1)), values, values[:, ::-1])
 
     def _stress(self, modulus: float) -> tuple[Floats, Floats]:
-        tangents = self._onward(self.course(self._fine)[1])
-        pace = self._lines.lengths[self.elements, None] / (_SAMPLES - 1) / tangents[..., 0]
-        onward = tangents @ self._lines.axes[self.elements] * np.where(self.forward, 1, -1)[:, None, None]
-        pulled, anchored = stressed(self.name, self.tendon, modulus, onward, pace)
-        return self._onward(pulled), self._onward(anchored)
+        tangents = self._in_chain_order(self.course(self._fine)[1])
+        spacing = self._lines.lengths[self.elements, None] / (_SAMPLES - 1) / tangents[..., 0]
+        directions = tangents @ self._lines.axes[self.elements] * np.where(self.forward, 1, -1)[:, None, None]
+        jacked, anchored = stressed(self.name, self.tendon, modulus, directions, spacing)
+        return self._in_chain_order(jacked), self._in_chain_order(anchored)

@@ -1,4 +1,4 @@
-"""The course of a tendon in space, and its force when it has just been anchored."""
+"""The path of a tendon through shells, and its force just after anchoring."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +14,7 @@ from fecreep.tendons.chords import Chords, Surface
 from fecreep.tendons.friction import stressed
 
 _SAMPLES = 4096  # along a tendon, for friction
-_LEAST_SAMPLES = 32  # in each of its curves
+_MIN_SAMPLES = 32  # in each of its curves
 
 
 class Curve:
@@ -25,12 +25,12 @@ class Curve:
         degree = 2 if tendon.curve == "parabolic" else 1
         self._starts = self.points[:-1:degree]
         self._chords = np.diff(self.points[::degree], axis=0)
-        self._bows = np.zeros_like(self._chords)  # the place at τ is start + τ chord + τ (1 - τ) bow
+        self._bows = np.zeros_like(self._chords)  # the position at τ is start + τ chord + τ (1 - τ) bow
         if degree == 2:
             middles = self.points[1::2] - self._starts
-            at = ((middles * self._chords).sum(1) / (self._chords**2).sum(1))[:, None]
-            self._bows = (middles - at * self._chords) / (at * (1 - at))
-        steps = max(_SAMPLES // len(self._chords), _LEAST_SAMPLES)
+            tau = ((middles * self._chords).sum(1) / (self._chords**2).sum(1))[:, None]
+            self._bows = (middles - tau * self._chords) / (tau * (1 - tau))
+        steps = max(_SAMPLES // len(self._chords), _MIN_SAMPLES)
         fine = np.linspace(0, 1, steps + 1)
         slopes = self._chords[:, None] + (1 - 2 * fine[:, None]) * self._bows[:, None]
         speeds = np.linalg.norm(slopes, axis=2)
@@ -42,8 +42,8 @@ class Curve:
     def places(self, shift: tuple[float, ...], distances: Floats) -> Floats:
         parameters = np.interp(distances, self._distances, self._parameters)
         curve = np.minimum(parameters.astype(int), len(self._chords) - 1)
-        at = (parameters - curve)[..., None]
-        return self._starts[curve] + at * self._chords[curve] + at * (1 - at) * self._bows[curve] + shift
+        tau = (parameters - curve)[..., None]
+        return self._starts[curve] + tau * self._chords[curve] + tau * (1 - tau) * self._bows[curve] + shift
 
     def forces(self, distances: Floats) -> Floats:
         """(2, …): after friction, and after the anchor set too."""
@@ -84,12 +84,12 @@ def find_paths(context: ModelContext) -> dict[str, ShellTendonPath]:
         if (key := frozenset(tendon.shells)) not in surfaces:
             surfaces[key] = Surface(context, tendon.shells)
         curve = Curve(name, tendon, context.modulus(tendon.material))
-        found = {}
+        paths = {}
         for single, shift in tendon._shifts(name).items():
             place = f"tendons.{name}.profile: " + (f"the tendon '{single}' of the band" if tendon.band else "it")
             chords = surfaces[key].cut(place, curve.knots, partial(curve.places, shift))
-            found[single] = ShellTendonPath(name, tendon, curve, chords)
-        return found
+            paths[single] = ShellTendonPath(name, tendon, curve, chords)
+        return paths
 
     tables = {name: tendon for name, tendon in context.model.tendons.items() if tendon.shells}
-    return {single: course for found in for_each(tables, band).values() for single, course in found.items()}
+    return {single: path for paths in for_each(tables, band).values() for single, path in paths.items()}

@@ -36,7 +36,7 @@ class _Scope:
     name: str
     offset: int
     cards: list[Card]
-    placing: Card | None = None
+    placement: Card | None = None
 
 
 @dataclass
@@ -68,7 +68,7 @@ def read_abaqus(path: Path) -> RawMesh:
         if card.keyword == "NODE" and card.lines:
             numbers, points = _nodes(card)
             mesh.node_numbers.append(numbers + scope.offset)
-            mesh.points.append(_placed(points, scope.placing))
+            mesh.points.append(_transformed(points, scope.placement))
             if card.options.get("NSET"):
                 nodes.add(scope, card.options["NSET"], mesh.node_numbers[-1])
         elif card.keyword == "ELEMENT" and card.lines:
@@ -94,8 +94,10 @@ def _check_keywords(cards: list[Card], path: Path) -> None:
         if card.keyword in _GENERATORS or local or derived or (card.keyword == "SYSTEM" and card.lines):
             cause = f"*{card.keyword}{' with SYSTEM' * local}{' with ELSET' * derived} is not read"
             raise ModelError(f"{card.place}: {cause}. Export a mesh that lists its nodes, in global coordinates.")
-    if ties := sorted({f"*{card.keyword}" for card in cards if card.keyword in _CONSTRAINTS}):
-        message = f"{path}: constraints are not read ({', '.join(ties)}). Let parts that are joined share their nodes."
+    if constraints := sorted({f"*{card.keyword}" for card in cards if card.keyword in _CONSTRAINTS}):
+        message = (
+            f"{path}: constraints are not read ({', '.join(constraints)}). Let parts that are joined share their nodes."
+        )
         warn(message)
 
 
@@ -144,22 +146,22 @@ def _reals(words: list[str]) -> list[float]:
 
 
 def _nodes(card: Card) -> tuple[Indices, Floats]:
-    """Coordinates that are left out are zero, and a normal after them is of no use."""
+    """Coordinates that are left out are zero, and a normal after them is ignored."""
     rows = [line.split(",") for line in card.lines]
     with _expecting(card, "a node's number and its coordinates, with commas between"):
         numbers = np.array([row[0] for row in rows], dtype=np.int64)
         return numbers, np.array([_reals([*row, "", "", ""][1:4]) for row in rows])
 
 
-def _placed(points: Floats, placing: Card | None) -> Floats:
-    """An instance is shifted, and then turned about the axis from a to b by an angle in degrees."""
-    if not placing or not placing.lines:
+def _transformed(points: Floats, placement: Card | None) -> Floats:
+    """An instance is translated, and then rotated about the axis from a to b by an angle in degrees."""
+    if not placement or not placement.lines:
         return points
-    with _expecting(placing, "a shift, or an axis and an angle"):
-        points = points + _reals([*placing.lines[0].split(","), "", ""][:3])
-        if len(placing.lines) == 1:
+    with _expecting(placement, "a shift, or an axis and an angle"):
+        points = points + _reals([*placement.lines[0].split(","), "", ""][:3])
+        if len(placement.lines) == 1:
             return points
-        *ends, degrees = _reals(items(placing.lines[1]))
+        *ends, degrees = _reals(items(placement.lines[1]))
         a, b = np.reshape(ends, (2, 3))
         if not (length := np.linalg.norm(b - a)):
             raise ValueError("no axis")

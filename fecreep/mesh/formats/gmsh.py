@@ -21,12 +21,12 @@ Physicals = dict[tuple[int, int], list[Indices]]  # (dimension, physical tag): c
 
 
 class _Numbers:
-    """The numbers of one section, taken in turn. `order` is a binary file's byte order, and empty for text."""
+    """The numbers of one section, read in sequence. `order` is a binary file's byte order, and empty for text."""
 
     def __init__(self, body: bytes, order: str, size_bytes: int) -> None:
         self.order = order
         self.size_bytes = size_bytes
-        self.at = 0
+        self.position = 0
         self.body = body
         self.values = np.array([] if order else body.split(), dtype=float)
 
@@ -46,18 +46,18 @@ class _Numbers:
         return int(self.sizes(1)[0])
 
     def finish(self) -> None:
-        if self.body[self.at :].strip() if self.order else self.at < len(self.values):
+        if self.body[self.position :].strip() if self.order else self.position < len(self.values):
             raise ValueError("more numbers than announced")
 
     def _take(self, count: int, kind: str) -> np.ndarray:
         if count < 0:
             raise ValueError("negative count")
         if self.order:
-            values = np.frombuffer(self.body, self.order + kind, count, self.at)
-            self.at += values.nbytes
+            values = np.frombuffer(self.body, self.order + kind, count, self.position)
+            self.position += values.nbytes
         else:
-            values = self.values[self.at : self.at + count]
-            self.at += count
+            values = self.values[self.position : self.position + count]
+            self.position += count
         if len(values) < count:
             raise ValueError("fewer numbers than announced")
         return values
@@ -145,7 +145,7 @@ def _add_block(mesh: RawMesh, corners: int, nodes: Indices) -> Indices:
 
 
 def _entities(numbers: _Numbers) -> dict[tuple[int, int], list[int]]:
-    """The physical tags of each (dimension, entity). A tag's sign only tells a direction."""
+    """The physical tags of each (dimension, entity). A tag's sign gives only an orientation."""
     entities = {}
     for dimension, count in enumerate(numbers.sizes(4).tolist()):
         for _ in range(count):
@@ -173,7 +173,7 @@ def _cells_4(numbers: _Numbers, entities: dict[tuple[int, int], list[int]], mesh
     for _ in range(numbers.sizes(4)[0]):
         dimension, entity, kind = numbers.ints(3).tolist()
         count = numbers.size()
-        (corners, width) = _shape(kind, place)
+        corners, width = _shape(kind, place)
         cells = _add_block(mesh, corners, numbers.sizes(count * (1 + width)).reshape(count, 1 + width)[:, 1:])
         for tag in entities.get((dimension, entity), []):
             physicals[dimension, tag].append(cells)
@@ -200,18 +200,23 @@ def _cells_2(body: bytes, order: str, mesh: RawMesh, place: str) -> Physicals:
     head, _, body = body.lstrip().partition(b"\n")
     values = np.frombuffer(body, order + "i4", len(body) // 4).tolist() if order else list(map(int, body.split()))
     rows: dict[int, list[list[int]]] = defaultdict(list)  # by type: the physical tag, then the nodes
-    at = 0
-    while at < len(values):
+    position = 0
+    while position < len(values):
         # Binary: type, count, tags, then each cell's number, tags and nodes. Text: number, type, tags, tags, nodes.
-        kind, count, tags = values[at : at + 3] if order else (values[at + 1], 1, values[at + 2])
+        if order:
+            kind, count, tags = values[position : position + 3]
+        else:
+            kind = values[position + 1]
+            count = 1
+            tags = values[position + 2]
         width = _shape(kind, place)[1]
-        at += 3 if order else 2
-        if tags < 0 or at + count * (1 + tags + width) > len(values):
+        position += 3 if order else 2
+        if tags < 0 or position + count * (1 + tags + width) > len(values):
             raise ValueError("fewer numbers than announced")
         for _ in range(count):
-            nodes = at + 1 + tags
-            rows[kind].append([values[at + 1] if tags else 0, *values[nodes : nodes + width]])
-            at = nodes + width
+            nodes = position + 1 + tags
+            rows[kind].append([values[position + 1] if tags else 0, *values[nodes : nodes + width]])
+            position = nodes + width
     if sum(map(len, rows.values())) != int(head):
         raise ValueError("another count than announced")
 

@@ -40,23 +40,23 @@ def read_cards(path: Path) -> list[Card]:
 
 
 def _entries(path: Path, parents: tuple[Path, ...]) -> Iterator[Card | str]:
-    """Keywords and data lines in order, with the files that they include in their places."""
+    """Keywords and data lines in order, with included files expanded in place."""
     lines = [line.strip() for line in read_text(path).split("\n")]
     if path.resolve() in parents:
         raise ModelError(f"{path}: the file includes itself. Remove that *INCLUDE.")
-    at = 0
-    while at < len(lines):
-        line = lines[at]
-        at = at + 1
+    position = 0
+    while position < len(lines):
+        line = lines[position]
+        position = position + 1
         if not line or line.startswith("**"):
             continue
         if not line.startswith("*"):
             yield line
             continue
-        place = f"{path}, line {at}"
-        while line.endswith(",") and at < len(lines) and _continues(lines[at]):
-            line = line + lines[at]
-            at = at + 1
+        place = f"{path}, line {position}"
+        while line.endswith(",") and position < len(lines) and _continues(lines[position]):
+            line = line + lines[position]
+            position = position + 1
         keyword, *rest = items(line)
         options = {_word(key): value.strip() for key, _, value in (item.partition("=") for item in rest)}
         card = Card(place, _word(keyword[1:]), options)

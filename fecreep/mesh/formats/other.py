@@ -1,4 +1,4 @@
-"""Every further format that meshio reads, with the named sets that come through."""
+"""Every further format that meshio reads, with the named sets that it preserves."""
 
 import io
 import tempfile
@@ -17,19 +17,27 @@ from fecreep.mesh.formats.raw import Block, RawMesh, damaged, split_by, unusable
 _CORNERS = {"vertex": 1, "line": 2, "line3": 2, "triangle": 3, "triangle6": 3, "triangle7": 3}
 _CORNERS |= {"quad": 4, "quad8": 4, "quad9": 4}
 _ALWAYS_TEXT = (".avs", ".bdf", ".dat", ".fem", ".mdpa", ".mesh", ".nas", ".obj", ".off", ".su2", ".tec", ".vol")
-# The readers of these formats would wait for ever for the rest of a file that is cut short.
-_WAITING = {".msh": "ansys", ".mdpa": "mdpa", ".ply": "ply", ".off": "off", ".dat": "tecplot", ".tec": "tecplot"}
+# The readers of these formats would loop forever on a truncated file.
+_HANGING_READERS = {
+    ".msh": "ansys",
+    ".mdpa": "mdpa",
+    ".ply": "ply",
+    ".off": "off",
+    ".dat": "tecplot",
+    ".tec": "tecplot",
+}
+_MAX_EMPTY_READS = 100  # successive reads at the end of a file that count as such a loop
 
 
 class _FiniteFile(io.FileIO):
-    """A file that raises EOFError when it is read again and again at its end."""
+    """A file that raises EOFError when it is read repeatedly at its end."""
 
     empty_reads = 0
 
     def readinto(self, buffer: Any) -> Any:
         count = super().readinto(buffer)
         self.empty_reads = 0 if count else self.empty_reads + 1
-        if self.empty_reads > 100:
+        if self.empty_reads > _MAX_EMPTY_READS:
             raise EOFError
         return count
 
@@ -64,7 +72,7 @@ def read_other(path: Path, data: bytes) -> RawMesh:
 
 
 def _load(path: Path, place: str) -> Any:
-    """meshio prints its complaints, exits where it gives up, and lets any error of a parser through."""
+    """meshio prints its warnings, exits on failure, and lets any parser error through."""
     import meshio
 
     endings = [ending for ending in meshio.extension_to_filetypes if path.name.lower().endswith(ending)]
@@ -73,7 +81,7 @@ def _load(path: Path, place: str) -> Any:
         raise ModelError(f"{place}: the ending '{path.suffix}' is not that of a known mesh format. {remedy}.")
     try:
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()), warnings.catch_warnings(action="ignore"):
-            if not (kind := _WAITING.get(path.suffix.lower())):
+            if not (kind := _HANGING_READERS.get(path.suffix.lower())):
                 return meshio.read(path)
             with io.BufferedReader(_FiniteFile(path)) as file:
                 return meshio.read(io.TextIOWrapper(file) if kind in ("off", "tecplot") else file, kind)

@@ -23,7 +23,7 @@ class Block:
 
 @dataclass
 class RawMesh:
-    """Nodes and cells go by their numbers, which may have gaps. Each list holds pieces to be joined."""
+    """Nodes and cells are identified by their numbers, which may have gaps. Each list holds pieces to be joined."""
 
     node_numbers: list[Indices] = field(default_factory=list)
     points: list[Floats] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Sparse Cholesky factors from whichever library is installed. Each takes the upper triangle in CSR form."""
+"""Sparse Cholesky factorisation from whichever library is installed. Each takes the upper triangle in CSR form."""
 
 import ctypes
 import os
@@ -38,12 +38,12 @@ class Pardiso:
         self._library = ctypes.CDLL(_mkl_path())
         self._threads = threads
         if sys.platform == "linux" and "MKL_THREADING_LAYER" not in os.environ:
-            with suppress(OSError):  # numba's threads are GNU's, and a second pool would spin while they work
+            with suppress(OSError):  # numba uses GNU OpenMP, and a second thread pool would spin beside it
                 ctypes.CDLL("libgomp.so.1", ctypes.RTLD_GLOBAL)
                 self._library.MKL_Set_Threading_Layer(3)
         self._handle = np.zeros(64, np.int64)
         self._options = np.zeros(64, np.int32)
-        # Our own options; nested dissection; count the factor's entries; indices from 0.
+        # Non-default options; nested dissection; count the factor's entries; indices from 0.
         self._options[[0, 1, 17, 34]] = 1, 2, -1, 1
         self._upper = csr_array(np.ones((1, 1)))
         weakref.finalize(self, _pardiso, self._library, self._handle, self._options, -1, self._upper, None, None)
@@ -114,7 +114,7 @@ class Cholmod:
         # The rows of the upper triangle are the columns of the lower one, in the same order.
         self._lower = self._cvxopt.spmatrix(1.0, dense(upper.indices.astype(int)), dense(rows), upper.shape)
         self._factor = self._cvxopt.cholmod.symbolic(self._lower)
-        self.entries = _estimate(upper)
+        self.entries = _estimate_entries(upper)
 
     def factorise(self, upper: csr_array) -> bool:
         from threadpoolctl import threadpool_limits
@@ -134,7 +134,7 @@ class Cholmod:
 
 
 class SuperLU:
-    """SciPy's own. Without pivoting its diagonal tells whether the matrix is definite."""
+    """SciPy's sparse LU. Without pivoting, the diagonal of U shows whether the matrix is positive definite."""
 
     name = "superlu"
 
@@ -142,14 +142,14 @@ class SuperLU:
         pass
 
     def analyse(self, upper: csr_array) -> None:
-        self.entries = 2 * _estimate(upper)
+        self.entries = 2 * _estimate_entries(upper)
 
     def factorise(self, upper: csr_array) -> bool:
         from scipy.sparse.linalg import splu
 
-        whole = (upper + triu(upper, 1).T).tocsc()
+        full = (upper + triu(upper, 1).T).tocsc()
         try:
-            self._factor = splu(whole, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+            self._factor = splu(full, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         except RuntimeError:
             return False
         return bool((self._factor.U.diagonal() > 0).all() and (self._factor.perm_r == self._factor.perm_c).all())
@@ -158,7 +158,7 @@ class SuperLU:
         return self._factor.solve(right)
 
 
-def _estimate(upper: csr_array) -> int:
+def _estimate_entries(upper: csr_array) -> int:
     """Nested dissection of a surface fills in as n log n (George 1973)."""
     return int(upper.nnz * max(1, np.log2(upper.shape[0]) / 2.5))
 

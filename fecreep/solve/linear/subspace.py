@@ -1,7 +1,7 @@
-"""The directions in which earlier steps have moved, and the stiffness projected on them.
+"""A reduced basis from the solutions of earlier steps, and the stiffness matrix projected on it.
 
-Kinds of freedom that never meet, such as those of stretching and of bending in a flat slab, are separate families.
-Each family has its own coefficients, so one direction serves as one for each.
+Uncoupled kinds of degree of freedom, such as those of membrane action and of bending in a flat slab, are separate
+families. Each family has its own coefficients, so one stored vector serves as a basis vector for each.
 """
 
 import numpy as np
@@ -10,19 +10,20 @@ from fecreep.assembly.stiffness import Stiffness, Term, families
 from fecreep.core.arrays import Floats, Indices
 from fecreep.core.kernel import kernel, prange
 
-_PIECE = 128  # nodes that are combined at once
+_BLOCK = 128  # nodes that are combined at once
 
 
 class Subspace:
-    """A term that lasts from step to step is projected once. A new one costs a product with every direction."""
+    """A constant stiffness term is projected once. A new one costs a product with every basis vector."""
 
     def __init__(self, nodes: int, room: int, apart: bool) -> None:
-        """Unless they may be kept `apart`, all freedoms are one family."""
+        """`room` is the most basis vectors. Unless `apart`, all degrees of freedom are one family."""
         self._vectors = np.empty((room, nodes, 6))
         self.size = 0
         self.room = room
-        self.families: Floats = np.eye(6) if apart else np.ones((1, 6))  # 1 where a freedom belongs to a family
-        self._projected: dict[Term, Floats] = {}  # (6, room, room): the share of each kind of freedom
+        # (families, 6): 1 where a degree of freedom belongs to a family.
+        self.families: Floats = np.eye(6) if apart else np.ones((1, 6))
+        self._projected: dict[Term, Floats] = {}  # (6, room, room): one matrix for each nodal degree of freedom
         self._recent: list[Floats] = []  # the last solutions, as coefficients (6, room)
 
     def project(self, stiffness: Stiffness) -> Floats:
@@ -36,8 +37,8 @@ class Subspace:
                 for k in range(self.size):
                     self._extend(term, k)
         size = self.size
-        shares = sum(factor * self._projected[term][:, :size, :size] for factor, term in stiffness.terms)
-        return np.einsum("fi,ijk->fjk", self.families, shares)
+        by_dof = sum(factor * self._projected[term][:, :size, :size] for factor, term in stiffness.terms)
+        return np.einsum("fi,ijk->fjk", self.families, by_dof)
 
     def _extend(self, term: Term, k: int) -> None:
         products = np.empty((6, k + 1))
@@ -51,15 +52,15 @@ class Subspace:
         self.size += 1
 
     def dots(self, vector: Floats, first: int = 0) -> Floats:
-        """(6, directions): the products of each kind of freedom with the directions from some one on."""
+        """(6, vectors): the dot products with the basis vectors from `first` on, for each nodal degree of freedom."""
         products = np.empty((6, self.size - first))
         _dots(self._vectors[first:], np.arange(len(vector)), vector, products)
         return products
 
     def combine(self, coefficients: Floats) -> Floats:
-        """`coefficients` is (6, directions)."""
+        """`coefficients` is (6, basis vectors)."""
         total = np.empty(self._vectors.shape[1:])
-        weights = coefficients.T[:, None].repeat(_PIECE, 1).reshape(-1, 6 * _PIECE)
+        weights = coefficients.T[:, None].repeat(_BLOCK, 1).reshape(-1, 6 * _BLOCK)
         _combine(self._vectors.reshape(self.room, -1), weights, total.reshape(-1))
         return total
 
@@ -76,16 +77,16 @@ class Subspace:
         return padded
 
     def shrink(self, current: Floats) -> None:
-        """Keep only what the present solution and the last few need."""
+        """Restart: reduce the basis to the span of the current solution and the last few."""
         solutions = np.stack([current, *self._recent], axis=-1)
         solutions = solutions[self.families.argmax(1)][self.families.argmax(0)]  # families may have merged since
         basis = np.linalg.qr(solutions)[0]
         kept = basis.shape[2]
-        turned = basis.swapaxes(1, 2)
+        transposed = basis.swapaxes(1, 2)
         self._vectors[:kept] = [self.combine(basis[:, :, k]) for k in range(kept)]
         for projected in self._projected.values():
-            projected[:, :kept, :kept] = turned @ projected @ basis
-        self._recent = [self._padded(np.einsum("ijk,ik->ij", turned, solution)) for solution in self._recent]
+            projected[:, :kept, :kept] = transposed @ projected @ basis
+        self._recent = [self._padded(np.einsum("ijk,ik->ij", transposed, solution)) for solution in self._recent]
         self.size = kept
 
 
@@ -112,11 +113,11 @@ def _dots(vectors: Floats, rows: Indices, values: Floats, products: Floats) -> N
 
 @kernel
 def _combine(vectors: Floats, weights: Floats, total: Floats) -> None:
-    """weights[k] repeats the six coefficients of a direction. Memory delivers four directions at once the fastest."""
+    """weights[k] repeats the six coefficients of a basis vector. Four vectors at once use memory bandwidth best."""
     count, width = weights.shape
-    for piece in prange((len(total) + width - 1) // width):
-        first = np.uint64(width * piece)
-        length = np.uint64(min(width, len(total) - width * piece))
+    for block in prange((len(total) + width - 1) // width):
+        first = np.uint64(width * block)
+        length = np.uint64(min(width, len(total) - width * block))
         for i in range(length):
             total[first + i] = 0.0
         for k in range(count % 4):
