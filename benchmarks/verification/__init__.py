@@ -1,16 +1,21 @@
 """Cases with known answers.
 
-A case is a module of this package with a function `rows()` that yields `Row`s. The first line of its docstring is
-its title. `HEADLINES` maps its papers, as `_papers.py` calls them, to some words of the row that stands for each.
-Modules whose names begin with an underscore are tools.
+A case is a module with a function `rows()` that yields `Row`s, in the folder of its subject. The first line of its
+docstring is its title. `HEADLINES` maps its papers, as `_papers.py` calls them, to some words of the row that stands
+for each. Modules whose names begin with an underscore are tools; `references/` has the independent solutions.
 """
 
 import pkgutil
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 
 import numpy as np
+
+# The subject folders are on the package's search path, so a module's name does not depend on its folder:
+# shells/shell_roof.py is benchmarks.verification.shell_roof.
+__path__.extend(str(folder) for folder in sorted(Path(__file__).parent.glob("[a-z]*/")))
 
 
 @dataclass(frozen=True)

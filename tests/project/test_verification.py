@@ -1,5 +1,7 @@
 """Every case of benchmarks/verification is within its tolerance."""
 
+from pathlib import Path
+
 import pytest
 
 from benchmarks import verification
@@ -13,6 +15,11 @@ def test_case(name):
     failed = [f"{r.case}, {r.quantity}: {r.error:.2e} > {r.tolerance:.2e}" for r in rows if not r.passes]
     assert rows and not failed, "\n".join(failed)
     assert _papers.headlines(name, rows).keys() == _papers.named(name).keys()
+
+
+def test_every_file_is_a_case_with_its_own_name():
+    files = Path(verification.__file__).parent.rglob("[!_]*.py")
+    assert sorted(file.stem for file in files) == verification.names()
 
 
 def test_no_paper_is_left_out():
