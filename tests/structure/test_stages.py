@@ -196,7 +196,11 @@ def test_adding_a_part_under_shear_and_torque_moves_nothing():
     close(moved(results, "B", 2) - moved(results, "B", 1), moved(beam(GIRDER, loads={"P": SKEW["more"]}), "B"))
 
 
-INEXACT = pytest.mark.xfail(reason="a part has one history of shear and torsion, though its share of them has changed")
+INEXACT = pytest.mark.xfail(
+    reason="a part has one history of shear and torsion, though its share of them has changed",
+    raises=AssertionError,
+    strict=True,
+)
 
 JOINED_UNLOADED = [stage(0), stage(1, ["beam.deck"]), stage(2, ["P", "more"])]
 

@@ -1,5 +1,8 @@
 """Shell forces, stresses and layers through the whole engine, and shells joined to beams."""
 
+from functools import cache
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -68,22 +71,49 @@ def test_forces_of_a_skew_strip_in_turned_axes(shape, thickness):
     close(results.field("shell_force")[row], last(results))
 
 
-@EVERY_SHAPE
-@pytest.mark.parametrize("thickness", [0.02, 0.3])
-@pytest.mark.parametrize("distortion", [0, 0.2])
-def test_moment_and_shear_of_a_strip_at_every_node(shape, thickness, distortion):
+def strips(failing):
+    """Every shape, thickness and distortion. `failing` maps some of them to the reason why they fail."""
+    cases = []
+    for case in product([*SHAPES, "mixed"], [0.02, 0.3], [0, 0.2]):
+        marks = [pytest.mark.xfail(reason=failing[case], raises=AssertionError, strict=True)] if case in failing else []
+        cases.append(pytest.param(*case, marks=marks))
+    return pytest.mark.parametrize(("shape", "thickness", "distortion"), cases)
+
+
+@cache
+def strip_forces(shape, thickness, distortion):
+    """x, y and the shell forces at every node."""
     results = strip(shape, 8, thickness, distortion)
-    x = results.mesh("points")[results.mesh("shell_rows/node"), 0]
-    forces = results.field("shell_force")
+    x, y, _ = results.mesh("points")[results.mesh("shell_rows/node")].T
+    return x, y, results.field("shell_force")
+
+
+THICK_TRIANGLES = dict.fromkeys(
+    [("triangles", 0.3, 0.2), ("mixed", 0.3, 0.2)],
+    "in distorted triangles that are smaller than they are thick, shear forces scatter by 15 %",
+)
+THIN_RIMS = dict.fromkeys(
+    [("quadrilaterals", 0.02, 0.2), *product(["triangles", "mixed"], [0.02], [0, 0.2])],
+    "at the rim of an irregular mesh of thin cells, shear forces scatter by about 20 %",
+)
+
+
+@strips({})
+def test_moment_of_a_strip_at_every_node(shape, thickness, distortion):
+    x, _, forces = strip_forces(shape, thickness, distortion)
     close(forces[:, 3], -1e-5 * (4 - x), 0.02)
-    y = results.mesh("points")[results.mesh("shell_rows/node"), 1]
-    inner = (x % 4 > 0) & (y % 1 > 0)
-    if distortion and shape != "quadrilaterals" and thickness > 0.1:
-        pytest.xfail("in distorted triangles that are smaller than they are thick, shear forces scatter by 15 %")
-    close(forces[inner, 6:], [1e-5, 0], SCATTER)
-    if thickness < 0.1 and (distortion or shape != "quadrilaterals"):
-        pytest.xfail("at the rim of an irregular mesh of thin cells, shear forces scatter by about 20 %")
-    close(forces[:, 6:], [1e-5, 0], SCATTER)
+
+
+@strips(THICK_TRIANGLES)
+def test_shear_of_a_strip_at_inner_nodes(shape, thickness, distortion):
+    x, y, forces = strip_forces(shape, thickness, distortion)
+    close(forces[(x % 4 > 0) & (y % 1 > 0), 6:], [1e-5, 0], SCATTER)
+
+
+@strips(THIN_RIMS)
+def test_shear_of_a_strip_at_its_rim(shape, thickness, distortion):
+    x, y, forces = strip_forces(shape, thickness, distortion)
+    close(forces[(x % 4 == 0) | (y % 1 == 0), 6:], [1e-5, 0], SCATTER)
 
 
 @EVERY_SHAPE
