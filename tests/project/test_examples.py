@@ -10,6 +10,7 @@ from scipy.linalg import solve_triangular
 
 import fecreep
 from fecreep.cli.main import main
+from tests.support.cracked_slab import SlabSection
 from tests.support.examples import FOLDER, YEAR, Concrete, precamber, solve, tables, timeline
 
 pytestmark = pytest.mark.filterwarnings("error::fecreep.ModelWarning")
@@ -186,7 +187,7 @@ def test_floor():
 
 
 def test_cracked_floor():
-    """Up to occupation and in few steps, to save time. Fully cracked, the slab has about a sixth of its stiffness."""
+    """Up to occupation and in few steps, to save time. The next test checks how much the cracks add."""
     model = tables("cracked-floor")
     plain = tables("cracked-floor")
     model["mesh"] = plain["mesh"] = str(FOLDER / "floor.msh")
@@ -202,6 +203,55 @@ def test_cracked_floor():
     last = results.at(180)
     assert last["column_D2"] / first["column_D2"] == approx((6.5 + 2.9) / 6.5, rel=0.05)
     for bay in ("west_bay", "middle_bay", "east_bay"):
-        assert 1 < last[bay] / whole.at(180)[bay] < 6
+        assert last[bay] < whole.at(180)[bay] < 0
     cracked = [(results.field("layer_cracking", time) > 0).sum() for time in (35, 180)]
     assert 0 < cracked[0] < cracked[1]
+
+
+def floor_at_striking(cracking, load):
+    """The cracked floor under one load at day 35. At most its slab cracks, and not its beams or columns."""
+    model = tables("cracked-floor")
+    model |= {"mesh": str(FOLDER / "floor.msh"), "loads": {"weight": load}, "analysis": {"end": 35}}
+    del model["stages"][1:]
+    del model["probes"]["bay_cracking"]
+    for name, material in model["materials"].items():
+        if not (cracking and name == "slab"):
+            material.pop("tensile_strength", None)
+    return fecreep.run(fecreep.Model(**model), threads=1)
+
+
+def tributary_areas(results):
+    """For each row of `shell_force`, in a horizontal slab."""
+    points = results.mesh("points")
+    areas = np.zeros((len(results.mesh("shells")), len(points)))
+    for shape in ("triangles", "quadrilaterals"):
+        nodes = results.mesh(f"{shape}/nodes")
+        x, y, _ = points[nodes].T
+        cells = np.abs((x * np.roll(y, 1, axis=0) - y * np.roll(x, 1, axis=0)).sum(0)) / 2
+        np.add.at(areas, (results.mesh(f"{shape}/shell")[:, None], nodes), cells[:, None] / nodes.shape[1])
+    return areas[results.mesh("shell_rows/shell"), results.mesh("shell_rows/node")]
+
+
+@pytest.mark.filterwarnings("ignore:.*reaches:fecreep.ModelWarning")
+def test_deflection_that_cracks_add_to_the_floor():
+    """By virtual work: the strains that EN 1992-1-1, 7.4.3, adds, times the uncracked floor's forces under a unit load.
+
+    The hand method takes the section forces of the cracked run, for which the theorem is exact. Those of the uncracked
+    floor would ignore that cracks shed the peaks over the columns, and give several times too much.
+
+    The bound is a quarter of the added deflection, which is itself 5 to 20 % of the whole. Most cracked sections are
+    just above their cracking moment. There the engine's curvature differs from the hand method's by up to 7 %
+    (docs/cracking.md), or about 15 % of the part that cracks add. The rest allows for two simplifications: the hand
+    method cracks both directions at once, and takes ζ from forces that are averaged at the nodes.
+    """
+    cracked = floor_at_striking(True, {"type": "self-weight"})
+    uncracked = floor_at_striking(False, {"type": "self-weight"})
+    bars = [(754e-6, -0.099, 0), (754e-6, -0.087, 1), (1340e-6, 0.081, 1), (1340e-6, 0.097, 0)]
+    pours = [SlabSection(0.26, bars, age) for age in (28, 21, 14)]
+    rows = zip(cracked.mesh("shell_rows/shell"), cracked.field("shell_force")[:, :6], strict=True)
+    added = np.array([pours[pour].added_strains(forces) for pour, forces in rows])
+    areas = tributary_areas(cracked)
+    for place in ("west_bay", "middle_bay", "east_bay", "stair_corner"):
+        virtual = floor_at_striking(False, {"type": "force", "at": place, "fz": 1}).field("shell_force")[:, :6]
+        by_hand = areas @ (virtual * added).sum(1)
+        assert cracked[place][-1] - uncracked[place][-1] == approx(by_hand, rel=0.25)

@@ -2,9 +2,17 @@
 
 Deflection and bending moment are at the centre, the twisting moment at the quarter point of the diagonal, and the
 shear forces at the quarter point and at the edge of the middle line.
+
+Inside the plate all are of second order. The shear force at the edge is that of the nearest cells, half a cell away,
+and so of first order. Richardson's extrapolation from the two finest meshes leaves a term of the next order. The
+solution's leading wave is sin πx, so the bound is (π h)^(order + 1), with the cell size h of the coarser of the two.
+
+The shear force at the edge of thin triangles does not converge to the series: it is 1.0, 5.5 and 7.9 % too large on
+these meshes. It has no row here, and is a strict expected failure in tests/project/test_verification.py.
 """
 
 import numpy as np
+from benchmarks.verification._convergence import error_ratio, extrapolated
 
 from benchmarks.verification import Row
 from benchmarks.verification._models import SHAPES, grid, solve_shell
@@ -13,7 +21,11 @@ E = 30_000
 NU = 0.3
 LOAD = 1e-6
 PLACES = {"uz": (0.5, 0.5), "Mxx": (0.5, 0.5), "Mxy": (0.25, 0.25), "Qx": (0.25, 0.5), "Qy": (0.5, 0)}
-TOLERANCES = {"uz": 0.005, "Mxx": 0.005, "Mxy": 0.01, "Qx": 0.01, "Qy": 0.06}
+ORDERS = {"uz": 2, "Mxx": 2, "Mxy": 2, "Qx": 2, "Qy": 1}
+MESHES = (16, 32, 64)
+THIN = 1e-3
+THICK = 0.1
+NOT_CONVERGING = ("triangles", THIN, "Qy")
 
 
 def navier(thickness: float) -> dict[str, float]:
@@ -46,11 +58,25 @@ def plate(n: int, shape: str, thickness: float):
     return solve_shell(np.c_[x, y, 0 * x], cells, E, NU, thickness, fixed, {}, loads=loads, probes=probes)
 
 
+def convergence(shape: str, thickness: float) -> dict[str, list[Row]]:
+    """The two rows of each quantity."""
+    exact = navier(thickness)
+    runs = [plate(n, shape, thickness) for n in MESHES]
+    case = f"16², 32², 64² {shape}, t/L = {thickness:g}"
+    found = {}
+    for name, order in ORDERS.items():
+        values = [results[name][0] for results in runs]
+        remainder = (np.pi / MESHES[-2]) ** (order + 1)
+        found[name] = [
+            error_ratio(case, name, exact[name], values, order),
+            Row(case, f"{name}, extrapolated", exact[name], extrapolated(values, order), remainder),
+        ]
+    return found
+
+
 def rows():
-    for thickness in (1e-3, 0.1):
-        exact = navier(thickness)
+    for thickness in (THIN, THICK):
         for shape in SHAPES:
-            results = plate(32, shape, thickness)
-            case = f"32² {shape}, t/L = {thickness:g}"
-            for name, tolerance in TOLERANCES.items():
-                yield Row(case, name, exact[name], results[name][0], tolerance)
+            for name, pair in convergence(shape, thickness).items():
+                if (shape, thickness, name) != NOT_CONVERGING:
+                    yield from pair
