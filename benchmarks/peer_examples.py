@@ -1,4 +1,4 @@
-"""Solves four examples with OpenSeesPy, and records their probes in verification/references/_opensees.json.
+"""Solves four examples with OpenSeesPy, and records their probes in verification/_opensees.json.
 
 `python -m benchmarks.peer_examples [FINER]` needs the extra `bench`. fecreep only reads the files and converts their
 units: the mesh, FINER (4) times as fine each way, the loads and the probes are made here. Their law is the standard
@@ -146,8 +146,7 @@ def main(finer: int = 4) -> None:
         for state, keys in states.items():
             peer = Peer(model, finer, *keys)
             record[name][state] = {key: float(f"{peer.probe(probe):.7g}") for key, probe in model.probes.items()}
-    path = Path(__file__).parent / "verification" / "references" / "_opensees.json"
-    path.write_text(json.dumps(record, indent=2) + "\n")
+    (Path(__file__).parent / "verification" / "_opensees.json").write_text(json.dumps(record, indent=2) + "\n")
 
 
 if __name__ == "__main__":

@@ -1,21 +1,17 @@
 """Cases with known answers.
 
-A case is a module with a function `rows()` that yields `Row`s, in the folder of its subject. The first line of its
-docstring is its title. `HEADLINES` maps its papers, as `_papers.py` calls them, to some words of the row that stands
-for each. Modules whose names begin with an underscore are tools; `references/` has the independent solutions.
+A case is a module in this package or in one of its subject folders, with a function `rows()` that yields `Row`s. Its
+name is that of its file, and the first line of its docstring is its title. `HEADLINES` maps its papers, as
+`_papers.py` calls them, to some words of the row that stands for each. Modules whose names begin with an underscore
+are tools.
 """
 
 import pkgutil
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 from types import ModuleType
 
 import numpy as np
-
-# The subject folders are on the package's search path, so a module's name does not depend on its folder:
-# shells/shell_roof.py is benchmarks.verification.shell_roof.
-__path__.extend(str(folder) for folder in sorted(Path(__file__).parent.glob("[a-z]*/")))
 
 
 @dataclass(frozen=True)
@@ -43,9 +39,15 @@ def worst(case: str, quantity: str, reference, ours, tolerance: float) -> Row:
     return Row(case, quantity, float(reference[k]), float(ours[k]), tolerance, float(np.abs(reference).max()))
 
 
+def _modules() -> dict[str, str]:
+    """The import path of each case, by its name."""
+    paths = (module.name for module in pkgutil.walk_packages(__path__, f"{__name__}.") if not module.ispkg)
+    return {name: path for path in paths if not (name := path.rpartition(".")[2]).startswith("_")}
+
+
 def names() -> list[str]:
-    return sorted(module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_"))
+    return sorted(_modules())
 
 
 def case(name: str) -> ModuleType:
-    return import_module(f"{__name__}.{name}")
+    return import_module(_modules()[name])

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from benchmarks.verification._cracked import END, ES, PHI, SPAN, STRENGTH, E, Rectangle, materials, simple_beam
 from pytest import approx
 from scipy.optimize import brentq
 
 import fecreep
+from benchmarks.verification._cracked import END, ES, PHI, SPAN, STRENGTH, E, Rectangle, materials, simple_beam
 from benchmarks.verification._models import ALL, UNITS, bar
 from fecreep.core.step import Step
 from fecreep.model.reading import read

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from benchmarks.verification.yield_collapse import FY, RISING, STEEL, E, span, three_bars
 from scipy.optimize import linprog
 
 import fecreep
 from benchmarks.verification._models import bar
+from benchmarks.verification.yield_collapse import FY, RISING, STEEL, E, span, three_bars
 from fecreep.core.step import Step
 from fecreep.materials.inelastic import FibreLayout
 from fecreep.materials.yielding import Yielding

@@ -1,6 +1,7 @@
 """The starter models, against statics and a plain sum over the whole history of stress."""
 
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -217,7 +218,9 @@ def floor_at_striking(cracking, load):
     for name, material in model["materials"].items():
         if not (cracking and name == "slab"):
             material.pop("tensile_strength", None)
-    return fecreep.run(fecreep.Model(**model), threads=1)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*reaches", fecreep.ModelWarning)  # the parts that may not crack
+        return fecreep.run(fecreep.Model(**model), threads=1)
 
 
 def tributary_areas(results):
@@ -232,7 +235,6 @@ def tributary_areas(results):
     return areas[results.mesh("shell_rows/shell"), results.mesh("shell_rows/node")]
 
 
-@pytest.mark.filterwarnings("ignore:.*reaches:fecreep.ModelWarning")
 def test_deflection_that_cracks_add_to_the_floor():
     """By virtual work: the strains that EN 1992-1-1, 7.4.3, adds, times the uncracked floor's forces under a unit load.
 

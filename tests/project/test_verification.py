@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from benchmarks import verification
-from benchmarks.verification import Row, _papers, shell_cylinder, shell_navier, worst
+from benchmarks.verification import Row, _papers, worst
 from benchmarks.verification.__main__ import main
+from benchmarks.verification.shells import shell_cylinder, shell_navier
 
 
 @pytest.mark.parametrize("name", verification.names())

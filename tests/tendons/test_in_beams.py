@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from benchmarks.verification._laplace import creep_response, standard_solid
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
 import fecreep
+from benchmarks.verification._laplace import creep_response, standard_solid
 from tests.support.building import (
     ALPHA,
     AZ,

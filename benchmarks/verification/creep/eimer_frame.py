@@ -6,9 +6,9 @@ The reference is his force method, solved by Laplace transform without truncatio
 from itertools import pairwise
 
 import numpy as np
-from benchmarks.verification._laplace import creep_response, standard_solid
 
 from benchmarks.verification import worst
+from benchmarks.verification._laplace import creep_response, standard_solid
 from benchmarks.verification._models import general, solve
 
 HEADLINES = {"eimer": "thrust"}

@@ -1,8 +1,7 @@
 """Moser (1968), eqs. 6 to 8: a long steel beam on a creeping bedding, under one force."""
 
-from benchmarks.verification._laplace import creep_response, standard_solid
-
 from benchmarks.verification import worst
+from benchmarks.verification._laplace import creep_response, standard_solid
 from benchmarks.verification._models import general, solve
 
 HEADLINES = {"moser": "deflection"}

@@ -3,9 +3,8 @@
 The stays are stressed against the loaded beam. The redundant is the change of their force from then on.
 """
 
-from benchmarks.verification._laplace import creep_response, standard_solid
-
 from benchmarks.verification import worst
+from benchmarks.verification._laplace import creep_response, standard_solid
 from benchmarks.verification._models import general, solve
 
 HEADLINES = {"moser": "their force"}

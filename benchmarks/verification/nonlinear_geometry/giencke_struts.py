@@ -5,11 +5,11 @@ The bow is a polygon of 64 sides, which holds 2e-4 less than the sine wave.
 """
 
 import numpy as np
-from benchmarks.verification._laplace import creep_response
 from scipy.integrate import solve_ivp
 
 import fecreep
 from benchmarks.verification import Row, worst
+from benchmarks.verification._laplace import creep_response
 from benchmarks.verification._models import UNITS, general, solve
 
 E = 10_000

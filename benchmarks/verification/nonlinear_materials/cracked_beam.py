@@ -4,9 +4,8 @@ Both are models of tension stiffening, so the tolerances are those of engineerin
 The hand method leaves the tension from restrained shrinkage out of ζ, and we do not.
 """
 
-from benchmarks.verification._cracked import END, SHRINKAGE, SPAN, Rectangle, simple_beam
-
 from benchmarks.verification import Row
+from benchmarks.verification._cracked import END, SHRINKAGE, SPAN, Rectangle, simple_beam
 
 
 def rows():

@@ -3,9 +3,8 @@
 The tolerances are those of the cracked beam.
 """
 
-from benchmarks.verification._cracked import END, SHRINKAGE, SPAN, Rectangle, one_way_slab
-
 from benchmarks.verification import Row
+from benchmarks.verification._cracked import END, SHRINKAGE, SPAN, Rectangle, one_way_slab
 
 
 def rows():

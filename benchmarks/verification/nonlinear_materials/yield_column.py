@@ -5,12 +5,12 @@ gives the length of the column with each greatest lever y. The load is at its li
 """
 
 import numpy as np
-from benchmarks.verification.yield_collapse import FY, RISING, STEEL, E
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
 from benchmarks.verification import Row
 from benchmarks.verification._models import solve
+from benchmarks.verification.yield_collapse import FY, RISING, STEEL, E
 
 WIDTH = 0.1
 DEPTH = 0.2

@@ -5,12 +5,12 @@ with eccentric ribs, the same ribs as members, and the paper's own problem: a fo
 """
 
 import numpy as np
-from benchmarks.verification._laplace import creep_response, standard_solid
-from benchmarks.verification._plates import navier, ribs, sheet
 
 import fecreep
 from benchmarks.verification import Row, worst
+from benchmarks.verification._laplace import creep_response, standard_solid
 from benchmarks.verification._models import SHAPES, grid, solve, solve_shell
+from benchmarks.verification._plates import navier, ribs, sheet
 
 HEADLINES = {"beer": "Force into a sheet"}
 E = 30_000.0

@@ -6,11 +6,11 @@ for λ = span / width and n = D · width / EI.
 """
 
 import numpy as np
-from benchmarks.verification._plates import sheet
 from numpy.polynomial import legendre
 
 from benchmarks.verification import Row
 from benchmarks.verification._models import SHAPES, grid, solve_mesh
+from benchmarks.verification._plates import sheet
 
 HEADLINES = {"gilg": "beam's torque"}
 E = 30_000.0

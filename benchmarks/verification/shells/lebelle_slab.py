@@ -7,12 +7,12 @@ A strip without Poisson's effect is a beam.
 """
 
 import numpy as np
-from benchmarks.verification._laplace import creep_response, standard_solid
-from benchmarks.verification.shell_navier import LOAD, NU, E, navier
 from scipy.integrate import quad
 
 from benchmarks.verification import Row, worst
+from benchmarks.verification._laplace import creep_response, standard_solid
 from benchmarks.verification._models import SHAPES, grid, solve, solve_shell
+from benchmarks.verification.shells.shell_navier import LOAD, NU, E, navier
 
 HEADLINES = {"lebelle": "Two layers"}
 CREEP = {"E": E, "phi": 2.0, "tau": 50.0}

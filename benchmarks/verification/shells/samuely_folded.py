@@ -6,9 +6,9 @@ resolve the load of each fold into its two planes, and add the forces that two g
 """
 
 import numpy as np
-from benchmarks.verification._peer import Compared
 
 from benchmarks.verification import Row, worst
+from benchmarks.verification._peer import Compared
 
 HEADLINES = {"samuely solid": "Nxx at the folds", "samuely latticed": "chords"}
 # the depth of a girder lies in its own plane

@@ -10,9 +10,9 @@ the thin-shell series passes that value near 80 terms each way, and converges 0.
 """
 
 import numpy as np
-from benchmarks.verification._convergence import error_ratio, extrapolated
 
 from benchmarks.verification import Row
+from benchmarks.verification._convergence import error_ratio, extrapolated
 from benchmarks.verification._models import SHAPES, grid, solve_shell
 
 E = 3e6

@@ -9,9 +9,9 @@ The plate is far thinner than the smallest cell, so that shear deformation adds 
 """
 
 import numpy as np
-from benchmarks.verification._convergence import error_ratio, extrapolated
 
 from benchmarks.verification import Row
+from benchmarks.verification._convergence import error_ratio, extrapolated
 from benchmarks.verification._models import SHAPES, grid, solve_shell
 
 E = 3e7

@@ -12,9 +12,9 @@ these meshes. It has no row here, and is a strict expected failure in tests/proj
 """
 
 import numpy as np
-from benchmarks.verification._convergence import error_ratio, extrapolated
 
 from benchmarks.verification import Row
+from benchmarks.verification._convergence import error_ratio, extrapolated
 from benchmarks.verification._models import SHAPES, grid, solve_shell
 
 E = 30_000

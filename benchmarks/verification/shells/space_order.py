@@ -5,10 +5,10 @@ prismatic beam is exact with one element.
 """
 
 import numpy as np
-from benchmarks.verification.shell_navier import navier, plate
 
 from benchmarks.verification import Row
 from benchmarks.verification._models import SHAPES, general, solve
+from benchmarks.verification.shells.shell_navier import navier, plate
 
 
 def bedded(divisions: int) -> float:

@@ -4,9 +4,8 @@ The paper's charts are lost. The reference is ShellMITC4 on 96² cells, against 
 sinks without limit onto a point, so the reactions of both programs still move by about 1 % as the cells are halved.
 """
 
-from benchmarks.verification._peer import Compared
-
 from benchmarks.verification import Row
+from benchmarks.verification._peer import Compared
 
 HEADLINES = {"vogt": "loading, reactions"}
 BEARINGS = "acute second third fourth obtuse"

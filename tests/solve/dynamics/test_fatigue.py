@@ -8,12 +8,12 @@ import re
 import h5py
 import numpy as np
 import pytest
-from benchmarks.verification.stuessi_fatigue import lives
 from numpy.testing import assert_allclose
 from pytest import approx
 
 import fecreep
 from benchmarks.verification._models import EXAMPLES, example, solve
+from benchmarks.verification.stuessi_fatigue import lives
 from fecreep.cli.main import main
 from fecreep.solve.dynamics.fatigue import cycles
 from tests.support.vibrating import ELASTIC, I, L, section, span

@@ -8,11 +8,11 @@ the integral equation itself. The error is a share of the largest stress. Each c
 from functools import cache
 
 import numpy as np
-from benchmarks.verification._volterra import stress_under
 
 import fecreep
 from benchmarks.verification import worst
 from benchmarks.verification._models import UNITS, bar
+from benchmarks.verification._volterra import stress_under
 
 TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
 START = 7.0

@@ -1,10 +1,10 @@
 """A simply supported plate under Norton creep, against a sine series with its own integration in time."""
 
 import numpy as np
-from benchmarks.verification._norton_plate import END, POISSON, PRESSURE, SIDE, THICKNESS, B, E, N, deflections
 
 from benchmarks.verification import Row
 from benchmarks.verification._models import solve
+from benchmarks.verification._norton_plate import END, POISSON, PRESSURE, SIDE, THICKNESS, B, E, N, deflections
 
 
 def deflection(cells: int, **analysis) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Vibration, moving loads and fatigue."""

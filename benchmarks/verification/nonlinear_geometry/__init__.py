@@ -1,0 +1,1 @@
+"""Buckling, large rotations and cables."""

@@ -1,0 +1,1 @@
+"""Cracking, yielding, Norton creep and sustained strength."""

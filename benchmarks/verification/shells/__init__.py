@@ -1,0 +1,1 @@
+"""Plates, shells, form finding, and convergence in space."""
