@@ -1,1 +1,1 @@
-"""Thin commands over the public functions."""
+"""The commands, as thin wrappers around the public functions."""

@@ -5,36 +5,36 @@ import sys
 import warnings
 from argparse import Namespace
 
-from fecreep.cli.run import telling_of_compilation
+from fecreep.cli.run import compilation_notice
 from fecreep.core.errors import ModelWarning
 from fecreep.solve.run import check
 
 
 def main(options: Namespace) -> None:
-    with telling_of_compilation():
-        if options.plot is not None:  # first, since the picture helps to find a mechanism
+    with compilation_notice():
+        if options.plot is not None:  # before the check, because the plot helps to locate a mechanism
             _draw(options.file, options.plot)
-        found = check(options.file)
+        summary = check(options.file)
     if options.json:
-        print(json.dumps(found, indent=2))
+        print(json.dumps(summary, indent=2))
         return
 
     def counted(*kinds: str) -> str:
-        return ", ".join(f"{kind} {found[kind]:,}" for kind in kinds if found[kind])
+        return ", ".join(f"{kind} {summary[kind]:,}" for kind in kinds if summary[kind])
 
-    if found["title"]:
-        print(found["title"])
-    print("units:", ", ".join(found["units"].values()))
+    if summary["title"]:
+        print(summary["title"])
+    print("units:", ", ".join(summary["units"].values()))
     print("model:", counted("members", "shells", "tendons", "supports", "loads", "stages", "probes"))
     print("mesh: ", counted("nodes", "lines", "triangles", "quadrilaterals", "unknowns"))
-    print(f"time:  {found['start_time']:g} to {found['end_time']:g} {found['units']['time']}")
-    print("the model is valid" + (", with the warnings above" if found["warnings"] else ""))
+    print(f"time:  {summary['start_time']:g} to {summary['end_time']:g} {summary['units']['time']}")
+    print("the model is valid" + (", with the warnings above" if summary["warnings"] else ""))
 
 
 def _draw(model: str, output: str) -> None:
     from fecreep.views.plots.plot import plot_model
 
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ModelWarning)  # the check tells of them
+        warnings.simplefilter("ignore", ModelWarning)  # the check reports them
         plot_model(model, output)
     print(f"wrote {output}", file=sys.stderr)

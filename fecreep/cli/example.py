@@ -8,22 +8,22 @@ from pathlib import Path
 from fecreep.core.errors import ModelError, suggest
 
 _FOLDER = files("fecreep") / "examples"
-_ENDINGS = (".toml", ".csv")
+_SUFFIXES = (".toml", ".csv")
 
 
 def main(options: Namespace) -> None:
-    found = dict(
-        sorted((Path(file.name).stem, file.name) for file in _FOLDER.iterdir() if file.name.endswith(_ENDINGS))
+    examples = dict(
+        sorted((Path(file.name).stem, file.name) for file in _FOLDER.iterdir() if file.name.endswith(_SUFFIXES))
     )
     if options.name is None:
-        for name, file in found.items():
-            print(f"{name:<{max(map(len, found))}}  {_tables(file)['title']}")
+        for name, file in examples.items():
+            print(f"{name:<{max(map(len, examples))}}  {_tables(file)['title']}")
         return
     name = options.name.lower()
-    if not (file := found.get(name.rpartition(".")[0] if name.endswith(_ENDINGS) else name, "")):
-        raise ModelError(f"there is no example '{options.name}'. {suggest(name, found)}")
-    studied = _tables(file).get("model")
-    needed = file, studied, _tables(studied or file).get("mesh")
+    if not (file := examples.get(name.rpartition(".")[0] if name.endswith(_SUFFIXES) else name, "")):
+        raise ModelError(f"there is no example '{options.name}'. {suggest(name, examples)}")
+    base_model = _tables(file).get("model")
+    needed = file, base_model, _tables(base_model or file).get("mesh")
     contents = {Path(each): (_FOLDER / each).read_bytes() for each in needed if each}
     for path, content in contents.items():
         if path.exists() and (path.is_dir() or path.read_bytes() != content):
@@ -34,7 +34,7 @@ def main(options: Namespace) -> None:
 
 
 def _tables(file: str) -> dict:
-    """A file of readings has only a title, in its first line."""
+    """The TOML tables of an example. A CSV file of readings has only a title, which is its first line."""
     text = (_FOLDER / file).read_text("utf-8")
     return tomllib.loads(text) if file.endswith(".toml") else {"title": text.splitlines()[0]}
 

@@ -31,7 +31,7 @@ def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
 
 
 def _lines(result: dict[str, Any], with_units: bool) -> list[str]:
-    """TOML, with all but the material in comments."""
+    """The fitted material as a TOML table, followed by the statistics of the fit as comments."""
     time = result["units"]["time"]
     stress = result["units"]["stress"]
     units = {"E": stress, "tau": time, "flow_rate": time and f"1/{time}"} if with_units else {}
@@ -55,14 +55,14 @@ def _lines(result: dict[str, Any], with_units: bool) -> list[str]:
             interval = f"{entry['low']:.5g} to {entry['high']:.5g}"
         remark = "" if entry["determined"] else "  (not fixed by the readings)"
         notes.append(f"{key:<{width}}  {entry['value']:>11.5g}  {error:>10}  {interval}{remark}")
-    if ahead := result["forecast"]:
-        interval = f"{ahead['low']:.4g} to {ahead['high']:.4g}"
-        notes += ["", f"After {ahead['duration']:g} under load, J = {ahead['J']:.4g} (95 %: {interval})."]
+    if forecast := result["forecast"]:
+        interval = f"{forecast['low']:.4g} to {forecast['high']:.4g}"
+        notes += ["", f"After {forecast['duration']:g} under load, J = {forecast['J']:.4g} (95 %: {interval})."]
     return [heading, *table, "", *(f"# {note}".rstrip() for note in notes)]
 
 
 def _toml(value: Any, unit: str | None = None) -> str:
-    """A value on one line. With its unit, it is right in a model of any units."""
+    """A value as inline TOML. With its unit attached, it is valid whatever the model's units."""
     if isinstance(value, list):
         return f"[{', '.join(_toml(item, unit) for item in value)}]"
     if isinstance(value, dict):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fecreep.cli.run import telling_of_compilation
+from fecreep.cli.run import compilation_notice
 from fecreep.studies.forms.finding import find_form
 
 
@@ -14,10 +14,10 @@ def main(options: Namespace) -> None:
     name = Path(options.file).stem
     output = options.output or f"{name}.h5"
     mesh = Path(options.mesh or f"{name}-found.msh")
-    with telling_of_compilation():
+    with compilation_notice():
         results = find_form(options.file, output, mesh=mesh)
     info = results.info
-    (xx, yy, xy) = results.field("shell_force").T[:3]
+    xx, yy, xy = results.field("shell_force").T[:3]
     principal = (xx + yy) / 2 + np.outer([-1, 1], np.hypot((xx - yy) / 2, xy))
     unit = f"{info['units']['force']}/{info['units']['length']}"
     lines = [

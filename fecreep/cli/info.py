@@ -9,7 +9,7 @@ from fecreep.cli import dynamic_text, study_text
 from fecreep.results.reader import Results
 from fecreep.studies.sampling.store import is_study
 
-_MOST_PROBES = 12
+_MAX_PROBES = 12
 
 
 def main(options: Namespace) -> None:
@@ -38,7 +38,7 @@ def summary(results: Results) -> str:
     ]
     lines += [info[key] for key in ("failure", "instability") if info.get(key)]
     lines += [f"plastic hinges: {line}" for line in info.get("plastic_hinges", "").splitlines()]
-    shown = list(results.probes.items())[:_MOST_PROBES] if len(results.times) else []
+    shown = list(results.probes.items())[:_MAX_PROBES] if len(results.times) else []
     width = max((len(name) for name, _ in shown), default=0)
     for name, values in shown:
         unit = "" if results._units[name] == "1" else results._units[name]

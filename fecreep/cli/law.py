@@ -27,8 +27,8 @@ def main(options: Namespace) -> None:
         plot_laws(tables, Path(options.plot))
         print(f"wrote {options.plot}", file=sys.stderr)
     if options.csv:
-        found = columns(tables)
-        write(list(found), zip(*found.values(), strict=True))
+        values = columns(tables)
+        write(list(values), zip(*values.values(), strict=True))
     elif options.plot is None:
         print("\n\n".join("\n".join(_lines(table)) for table in tables))
 

@@ -1,4 +1,4 @@
-"""The command line: its grammar, and what becomes of errors. It imports nothing heavy until a command runs."""
+"""The command line: argument parsing and error handling. Heavy imports are deferred until a command runs."""
 
 import argparse
 import gc
@@ -12,7 +12,7 @@ from typing import Any
 
 from fecreep.core.errors import AnalysisError, ModelError, ModelWarning, Unstable
 
-# Imports and large models make millions of objects that last, and searching them for cycles takes seconds.
+# Imports and large models create millions of long-lived objects, and garbage collection over them takes seconds.
 GC_THRESHOLD = 500_000
 
 
@@ -61,13 +61,13 @@ def _parser() -> argparse.ArgumentParser:
     plot.add_argument("--view", type=str.lower, choices=["xz", "xy", "yz", "3d"], help="default: what suits the model")
     plot.add_argument("--scale", type=float, help="the factor on the displacements")
     plot.add_argument("--mode", type=int, help="the number of one mode of buckling or vibration")
-    _add_choices(plot)
+    _add_selection_options(plot)
     report = command("report", "write one HTML page that needs no network", "RESULTS.h5")
     report.add_argument("-o", "--output", metavar="FILE.html", help="default: the results' name with .html")
     export = command("export", "write results for ParaView or a spreadsheet", "RESULTS.h5")
     export.add_argument("-o", "--output", metavar="FILE", help=".vtkhdf, .vtu or .csv; default: RESULTS.vtkhdf")
     export.add_argument("--field", nargs="+", action="extend", metavar="NAME", help="default: all; in CSV, the probes")
-    _add_choices(export)
+    _add_selection_options(export)
     example = command("example", "list the examples, or copy one into this folder")
     example.add_argument("name", nargs="?", metavar="NAME")
     section = command("section", "analyse one section by the age-adjusted modulus and step by step", "FILE.toml")
@@ -102,7 +102,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_choices(command: argparse.ArgumentParser) -> None:
+def _add_selection_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("the state, and the rows of its fields")
     group.add_argument("--time", help='a time at which fields were kept, such as "30 year"')
     group.add_argument("--stage", metavar="NAME", help="just after this stage")
@@ -143,7 +143,7 @@ def _show_warning(message: Warning | str, category: type[Warning], *place: Any, 
 
 
 def start() -> int:
-    """The command as a process of its own."""
+    """The entry point of the `fecreep` process."""
     gc.set_threshold(GC_THRESHOLD)
     status = main()
     gc.freeze()
@@ -151,14 +151,14 @@ def start() -> int:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    """Run one command, and give the exit status."""
+    """Run one command, and return the exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")
     parser = _parser()
     try:
         options = parser.parse_args(arguments)
-    except SystemExit as stop:  # after --help, or a wrong call
+    except SystemExit as stop:  # after --help, or a usage error
         return int(stop.code or 0)
     if options.version:
         print("fecreep", importlib.import_module("importlib.metadata").version("fecreep"))

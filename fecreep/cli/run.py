@@ -21,7 +21,7 @@ def main(options: Namespace) -> int:
         bar.set_description_str(f"time {time:.6g}", refresh=False)
         bar.update(min(share, 1.0) - bar.n)
 
-    with bar, telling_of_compilation():
+    with bar, compilation_notice():
         results = run(
             options.file,
             output,
@@ -35,19 +35,19 @@ def main(options: Namespace) -> int:
     return 3 if results.status == "unstable" else 0
 
 
-class _Compiling(event.Listener):
-    told = False
+class _CompileListener(event.Listener):
+    announced = False
 
     def on_start(self, _: event.Event) -> None:
-        if not self.told:
+        if not self.announced:
             tqdm.write("compiling the kernels that this model needs; later runs start at once", file=sys.stderr)
-        self.told = True
+        self.announced = True
 
     def on_end(self, _: event.Event) -> None:
         pass
 
 
 @contextmanager
-def telling_of_compilation() -> Iterator[None]:
-    with event.install_listener("numba:compile", _Compiling()):
+def compilation_notice() -> Iterator[None]:
+    with event.install_listener("numba:compile", _CompileListener()):
         yield

@@ -10,8 +10,8 @@ from fecreep.core.errors import ModelError
 from fecreep.studies.sampling.digest import digest, groups
 from fecreep.studies.sampling.store import Tables, load
 
-_MOST_PROBES = 12
-_MOST_INPUTS = 3
+_MAX_PROBES = 12
+_MAX_INPUTS = 3
 
 
 def info(options: Namespace) -> None:
@@ -23,42 +23,44 @@ def info(options: Namespace) -> None:
 
 
 def summary(tables: Tables) -> str:
-    found = digest(tables)
+    overview = digest(tables)
     time = tables["units"]["time"]
-    counts = ", ".join(f"{count:,} {status}" for status, count in found["counts"].items() if count)
-    lines = [found["title"]] if found["title"] else []
-    lines.append(f"{found['status']}: {found['samples']:,} samples by {found['method']} ({counts})")
+    counts = ", ".join(f"{count:,} {status}" for status, count in overview["counts"].items() if count)
+    lines = [overview["title"]] if overview["title"] else []
+    lines.append(f"{overview['status']}: {overview['samples']:,} samples by {overview['method']} ({counts})")
     if "updated" in groups(tables):
-        lines.append(f"updated by {found['readings']} readings, which leave {found['effective_samples']:.0f} in effect")
-    rows = [["", *(f"{percentile:g} %" for percentile in found["percentiles"]), ""]]
+        lines.append(
+            f"updated by {overview['readings']} readings, which leave {overview['effective_samples']:.0f} in effect"
+        )
+    rows = [["", *(f"{percentile:g} %" for percentile in overview["percentiles"]), ""]]
 
     def add(label: str, entry: dict[str, Any], blank: str, notes: dict[str, str]) -> None:
         for group in groups(tables):
             numbers = (blank if value is None else f"{value:.5g}" for value in entry[group]["percentiles"])
-            words = [notes[group], _leading(entry) if group == "prior" else ""]
+            words = [notes[group], _main_inputs(entry) if group == "prior" else ""]
             rows.append([label if group == "prior" else "  updated", *numbers, "; ".join(filter(None, words))])
 
-    for name, probe in list(found["probes"].items())[:_MOST_PROBES]:
+    for name, probe in list(overview["probes"].items())[:_MAX_PROBES]:
         shares = {group: probe[group]["share"] for group in groups(tables)}
         notes = {g: f"of only {100 * share:.4g} % of the samples" * (share < 1 - 1e-9) for g, share in shares.items()}
         unit = "" if probe["unit"] == "1" else f", {probe['unit']},"
         add(f"{name}{unit} at {probe['time']:.7g} {time}", probe, "none", notes)
-    if (life := found["life"])["prior"]["ended"]:
+    if (life := overview["life"])["prior"]["ended"]:
         notes = {group: f"{round(100 * life[group]['ended'], 2):g} % reach it by the end" for group in groups(tables)}
         add(f"time to a limit or instability, {time}", life, "not reached", notes)
     first, *widths, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
     for label, *numbers, note in rows:
         cells = (number.rjust(width) for number, width in zip(numbers, widths, strict=True))
         lines.append("  ".join(["", label.ljust(first), *cells, note]).rstrip())
-    if len(found["probes"]) > _MOST_PROBES:
-        lines.append(f"  and {len(found['probes']) - _MOST_PROBES} more probes: see 'fecreep table'")
+    if len(overview["probes"]) > _MAX_PROBES:
+        lines.append(f"  and {len(overview['probes']) - _MAX_PROBES} more probes: see 'fecreep table'")
     return "\n".join(lines)
 
 
-def _leading(entry: dict[str, Any]) -> str:
+def _main_inputs(entry: dict[str, Any]) -> str:
     if entry["explained"] is None:
         return ""
-    leading = [(name, size) for name, size in entry["importance"].items() if abs(size) >= 0.1][:_MOST_INPUTS]
+    leading = [(name, size) for name, size in entry["importance"].items() if abs(size) >= 0.1][:_MAX_INPUTS]
     words = ["most by " + ", ".join(f"{name} {size:+.2f}" for name, size in leading)] * bool(leading)
     return "; ".join(words + [f"ranks explain only {entry['explained']:.0%}"] * (entry["explained"] < 0.7))
 

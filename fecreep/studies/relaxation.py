@@ -9,11 +9,12 @@ from fecreep.core.arrays import Floats
 from fecreep.laws.law import Law
 
 _PER_DECADE = 14
-_LEAST_CREEP = 1e-9  # below this φ, rounding decides χ
+_MIN_PHI = 1e-9  # below this φ, χ is dominated by round-off
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-# Gauss points drawn towards the end of an interval, where J(t, s) may have an infinite slope
-_BACK = ((1 + _ROOTS) / 2) ** 3
-_SHARES = 1.5 * ((1 + _ROOTS) / 2) ** 2 * _WEIGHTS
+# Gauss points graded towards the end of an interval, where J(t, s) may have an infinite slope. Each is given as a
+# fraction of the interval, measured back from its end.
+_GRADED_POINTS = ((1 + _ROOTS) / 2) ** 3
+_GRADED_WEIGHTS = 1.5 * ((1 + _ROOTS) / 2) ** 2 * _WEIGHTS
 
 
 class Coefficients(NamedTuple):
@@ -26,10 +27,10 @@ class Coefficients(NamedTuple):
 
 
 def coefficients(law: Law, age: float, durations: Floats) -> Coefficients:
-    """χ = E / (E - R) - 1 / φ (Bažant 1972), with R from the law itself and not from its chain."""
+    """χ = E / (E - R) - 1 / φ (Bažant 1972), with R from the law itself and not from its Kelvin chain."""
     modulus = 1 / float(law.instant(np.array(age)))
     phi = law.compliance(np.array(age), durations) / law.compliance(np.array(age), np.zeros(1)) - 1
-    creeps = np.abs(phi) > _LEAST_CREEP
+    creeps = np.abs(phi) > _MIN_PHI
     lost = np.zeros(len(durations))
     chi = np.full(len(durations), np.nan)
     if creeps.any():
@@ -40,29 +41,31 @@ def coefficients(law: Law, age: float, durations: Floats) -> Coefficients:
 
 
 def lost_share(law: Law, age: float, grid: Floats) -> Floats:
-    """1 - R / E at durations that rise from 0, extrapolated from this grid and one twice as fine."""
+    """1 - R / E at durations that increase from 0, by Richardson's extrapolation from this grid and its bisection."""
     fine = np.insert(grid, range(1, len(grid)), (grid[:-1] + grid[1:]) / 2)
-    return (4 * _lost(law, age, fine)[::2] - _lost(law, age, grid)) / 3  # the rule is of second order
+    return (
+        4 * _solve_volterra(law, age, fine)[::2] - _solve_volterra(law, age, grid)
+    ) / 3  # the quadrature is of second order
 
 
 def _grid(law: Law, age: float, durations: Floats, phi: Floats) -> Floats:
-    """Durations from 0 that grow geometrically, through the given ones and the corners of the law."""
+    """Durations from 0 that grow geometrically, and include the given ones and the kinks of the law."""
     first = 1e-4 * min([float((durations / np.maximum(np.abs(phi), 1)).min()), *law.taus])
-    corners = [kink - age for kink in law.kinks if first < kink - age < durations.max()]
-    stretches = (
+    kinks = [kink - age for kink in law.kinks if first < kink - age < durations.max()]
+    segments = (
         np.geomspace(low, high, int(np.ceil(_PER_DECADE * np.log10(high / low))) + 1)[1:]
-        for low, high in pairwise(np.unique([first, *durations, *corners]))
+        for low, high in pairwise(np.unique([first, *durations, *kinks]))
     )
-    return np.concatenate([[0, first], *stretches])
+    return np.concatenate([[0, first], *segments])
 
 
-def _lost(law: Law, age: float, grid: Floats) -> Floats:
+def _solve_volterra(law: Law, age: float, grid: Floats) -> Floats:
     """L = 1 - R / E from ∫ J(t, s) dL(s) = J(t, age) - J(age, age), with L linear between the durations."""
     creep = law.compliance(np.array(age), grid)
-    back = np.diff(grid)[:, None] * _BACK
+    back = np.diff(grid)[:, None] * _GRADED_POINTS
     changes = np.zeros(len(grid) - 1)
     for k, now in enumerate(grid[1:]):
         ends = grid[1 : k + 2, None]
-        mean = law.compliance(age + ends - back[: k + 1], now - ends + back[: k + 1]) @ _SHARES
+        mean = law.compliance(age + ends - back[: k + 1], now - ends + back[: k + 1]) @ _GRADED_WEIGHTS
         changes[k] = (creep[k + 1] - creep[0] - mean[:k] @ changes[:k]) / mean[k]
     return np.append(0, changes.cumsum())

@@ -1,1 +1,1 @@
-"""Plots, the report and exports: results as people and other programs see them."""
+"""Post-processing: plots, the HTML report, and exports for other programs."""

@@ -1,4 +1,4 @@
-"""Writes a file under another name first, so that a failure harms nothing."""
+"""Checks of output paths and options, and atomic writing, so that a failure leaves an existing file intact."""
 
 import os
 import uuid
@@ -21,7 +21,7 @@ def opened(results: Results | File) -> Results:
 
 
 def checked(output: File, endings: Sequence[str], *inputs: Any) -> Path:
-    """The name of a file that may be written. `inputs` are those that must stay."""
+    """The output path, after checking that it may be written. `inputs` are files that must not be overwritten."""
     path = Path(output)
     if path.exists() and any(isinstance(o, str | PathLike) and Path(o).exists() and path.samefile(o) for o in inputs):
         raise ModelError(f"{path}: this is the file that is being read. Choose another name for the output.")
@@ -36,24 +36,24 @@ def checked(output: File, endings: Sequence[str], *inputs: Any) -> Path:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Gives a draft, which takes the place of `path` if all goes well."""
+    """Yield a temporary file, which replaces `path` if no error occurs."""
     target = path.resolve()
-    draft = target.with_name(f".{target.name[:100]}.{uuid.uuid4().hex[:8]}.part")
+    temporary = target.with_name(f".{target.name[:100]}.{uuid.uuid4().hex[:8]}.part")
     try:
-        draft.touch(exist_ok=False)
+        temporary.touch(exist_ok=False)
     except OSError as error:
         raise ModelError(f"{path}: it cannot be written ({error.strerror}). Choose another folder.") from None
     try:
-        yield draft
-        with open(draft, "rb+") as written:
+        yield temporary
+        with open(temporary, "rb+") as written:
             os.fsync(written.fileno())
-        os.replace(draft, target)
+        os.replace(temporary, target)
     except OSError as error:
         error.filename = str(path)
         error.filename2 = None
         raise
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def refuse_unused(what: str, allowed: Sequence[str], **options: Any) -> None:

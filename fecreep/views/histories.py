@@ -1,4 +1,4 @@
-"""What the histories of the plots and of the report share: their panels, their stages and their logarithmic axis."""
+"""Time histories, shared by the plots and the report: panels, stage marks and the logarithmic time axis."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,8 +12,8 @@ from fecreep.results.reader import Results
 from fecreep.views import words
 
 COLOURS = ("#1f5fa8", "#d1541c", "#2a8a4a", "#8e44ad", "#b8860b", "#11929e", "#c2306b", "#555555")
-MOST_PANELS = 12
-_MOST_POINTS = 4000  # of a curve
+MAX_PANELS = 12
+_MAX_POINTS = 4000  # per curve
 _SUBJECTS = {
     "Displacement": FREEDOMS[:3],
     "Rotation": FREEDOMS[3:],
@@ -33,7 +33,7 @@ class Panel:
 
 
 def panels(results: Results, names: Sequence[str]) -> list[Panel]:
-    """Probes of one kind and unit share a panel, as long as there are colours."""
+    """Probes of one kind and unit share a panel, up to one probe per colour."""
     model = results._stored.model
     groups = dict[str, list[str]]()
     for name in names:
@@ -43,16 +43,16 @@ def panels(results: Results, names: Sequence[str]) -> list[Panel]:
         )
         subject = f"Tendon {subject.lower()}" if probe.tendon else subject
         groups.setdefault(words.with_unit(subject, results._units[name]), []).append(name)
-    found = []
+    result = []
     for title, group in groups.items():
         for first in range(0, len(group), len(COLOURS)):
-            some = group[first : first + len(COLOURS)]
+            batch = group[first : first + len(COLOURS)]
             bounds = [
                 (n, limit.probe, bound) for n, limit in model.limits.items() for bound in (limit.above, limit.below)
             ]
-            limits = [(n, _bound(results, probe, b)) for n, probe, b in bounds if probe in some and b is not None]
-            found.append(Panel(title, some, limits))
-    return found
+            limits = [(n, _bound(results, probe, b)) for n, probe, b in bounds if probe in batch and b is not None]
+            result.append(Panel(title, batch, limits))
+    return result
 
 
 def _bound(results: Results, probe: str, bound: float | str) -> float:
@@ -70,7 +70,7 @@ def linear_part(times: Floats) -> float:
 
 
 def stage_marks(results: Results) -> list[tuple[float, str]]:
-    """The stages that happened. Those of one time are one mark."""
+    """The time and name of each stage that the run reached. Stages at the same time share one mark."""
     marks: dict[float, list[str]] = {}
     for row, name in enumerate(results.stages):
         if row == 0 or name != results.stages[row - 1]:
@@ -78,20 +78,22 @@ def stage_marks(results: Results) -> list[tuple[float, str]]:
     return [(time, ", ".join(names)) for time, names in marks.items()]
 
 
-def spaced(places: Floats, gap: float) -> list[int]:
-    """Which of some rising places can be labelled: the first, the last if there is room, and those that fit between."""
+def spaced(positions: Floats, gap: float) -> list[int]:
+    """Indices of ascending positions at least `gap` apart: the first, the last if it fits, and those between."""
     chosen = [0]
-    for k in range(1, len(places)):
-        if places[k] - places[chosen[-1]] >= gap and (k == len(places) - 1 or places[-1] - places[k] >= gap):
+    for k in range(1, len(positions)):
+        if positions[k] - positions[chosen[-1]] >= gap and (
+            k == len(positions) - 1 or positions[-1] - positions[k] >= gap
+        ):
             chosen.append(k)
     return chosen
 
 
 def thinned(values: Floats) -> Indices:
-    """Rows enough to draw a long history, with the peaks of each stretch."""
-    if len(values) <= _MOST_POINTS:
+    """The rows to draw of a long history: its ends, and the minimum and maximum of each interval."""
+    if len(values) <= _MAX_POINTS:
         return np.arange(len(values))
     rows = [0, len(values) - 1]
-    for stretch in np.array_split(np.arange(len(values)), _MOST_POINTS // 2):
-        rows += [stretch[values[stretch].argmin()], stretch[values[stretch].argmax()]]
+    for interval in np.array_split(np.arange(len(values)), _MAX_POINTS // 2):
+        rows += [interval[values[interval].argmin()], interval[values[interval].argmax()]]
     return np.unique(rows)

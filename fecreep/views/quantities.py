@@ -1,4 +1,4 @@
-"""The single numbers that a picture can show, taken from the fields."""
+"""The scalar quantities that can be plotted, derived from the result fields."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -18,13 +18,14 @@ from fecreep.sections.shapes import corners
 _BARE = ("displacement", "reaction", "member_force", "shell_force")  # their components are named as in probes
 _EXTREMES = ("min", "max")
 _FACES = tuple(FACES.split())
-# These fields are planes. They are shown by their values at the corners of parts and on the faces of layers.
+# These fields hold the coefficients of a linear distribution over the section. They are shown by their values at the
+# corners of parts and on the faces of layers.
 _PLANES: dict[str, tuple[str, ...]] = dict.fromkeys(("part_stress", "part_strain"), _EXTREMES)
 _PLANES |= dict.fromkeys(("layer_stress", "layer_strain"), _EXTREMES + _FACES)
-# With nonlinear materials stress is no plane, and these fields hold those values.
+# In a nonlinear material the stress is not linear over the section, and these fields hold its true extreme values.
 _TRUE = {"part_stress": "part_stress_range", "layer_stress": "layer_face_stress"}
-_MOST_MATERIALS = 6
-_NOISE = 1e-10  # of the largest value in a field
+_MAX_MATERIALS = 6
+_NOISE = 1e-10  # values below this fraction of a field's largest are round-off
 
 
 @dataclass(frozen=True)
@@ -64,14 +65,14 @@ class Quantities:
             yield Quantity(key, field, kind.rows, name, title, spell(unit, self._results.info["units"]))
 
     def by_material(self, quantity: Quantity) -> list[Quantity]:
-        """One for each material of the parts or layers, or the stress in steel would hide that in concrete."""
+        """Split a quantity of parts or layers by material, so that steel stresses do not hide those in concrete."""
         names = dict.fromkeys(self._layout.owners(quantity.rows).get("material", ((),))[0])
-        if not 1 < len(names) <= _MOST_MATERIALS:
+        if not 1 < len(names) <= _MAX_MATERIALS:
             return [quantity]
         return [replace(quantity, title=f"{quantity.title} ({name})", material=name) for name in names]
 
     def values(self, quantity: Quantity, state: str, earlier: str | None, where: Mapping[str, Names]) -> Floats:
-        """(shell rows or nodes, 1), or (lines or tendon rows, stations). NaN where there is none or none is chosen."""
+        """(shell rows or nodes, 1), or (lines or tendon rows, stations). NaN where undefined or not selected."""
         if self._last is None or self._last[0] != (quantity.field, state, earlier):
             self._last = (quantity.field, state, earlier), self._components(quantity.field, state, earlier)
         values = self._last[1][quantity.component]
@@ -105,9 +106,9 @@ class Quantities:
         if field.startswith("part"):
             low, high = np.full((2, *values.shape[:2]), np.nan)
             for rows, points in self._corners:
-                found = values[rows] @ np.column_stack([np.ones(len(points)), points]).T
-                low[rows] = found.min(-1)
-                high[rows] = found.max(-1)
+                at_corners = values[rows] @ np.column_stack([np.ones(len(points)), points]).T
+                low[rows] = at_corners.min(-1)
+                high[rows] = at_corners.max(-1)
             if true is not None:
                 low, high = (np.where(np.isnan(true[..., k]), own, true[..., k]) for k, own in enumerate((low, high)))
             return {"min": low, "max": high}
@@ -132,7 +133,7 @@ class Quantities:
         first_rows = np.unique(layout["part_rows/part"], return_index=True)[1]
         owners = layout["lines/member"][layout["part_rows/line"][first_rows]]
         seen: Counter[tuple[int, str]] = Counter()
-        alike: dict[tuple[str, tuple[int, ...], bool], tuple[str, list[int]]] = {}
+        same_shape: dict[tuple[str, tuple[int, ...], bool], tuple[str, list[int]]] = {}
         for part, (owner, material) in enumerate(zip(owners, layout["parts/material"], strict=True)):
             name = layout["members"][owner]
             member = context.model.members[name]
@@ -141,11 +142,11 @@ class Quantities:
                 seen[owner, material]
             ]
             seen[owner, material] += 1
-            alike.setdefault((member.section, part_group.parts, member.type == "beam"), (name, []))[1].append(part)
-        found: list[tuple[Indices, Floats]] = []
-        for (_, pieces, bends), (name, parts) in alike.items():
+            same_shape.setdefault((member.section, part_group.parts, member.type == "beam"), (name, []))[1].append(part)
+        groups: list[tuple[Indices, Floats]] = []
+        for (_, indices, is_beam), (name, parts) in same_shape.items():
             section = context.beam_section(name)
-            points = np.concatenate([corners(section.parts[k]) if bends else section.centroids[[k]] for k in pieces])
+            points = np.concatenate([corners(section.parts[k]) if is_beam else section.centroids[[k]] for k in indices])
             if len(points):
-                found.append((np.flatnonzero(np.isin(layout["part_rows/part"], parts)), points))
-        return found
+                groups.append((np.flatnonzero(np.isin(layout["part_rows/part"], parts)), points))
+        return groups

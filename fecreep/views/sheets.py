@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet may open."""
+"""CSV output that is safe to open in a spreadsheet."""
 
 import csv
 import math

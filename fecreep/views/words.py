@@ -1,4 +1,4 @@
-"""Numbers, units and times as they are shown."""
+"""Formatting of numbers, units and times for display."""
 
 import numpy as np
 
@@ -22,22 +22,22 @@ def with_unit(name: str, text: str) -> str:
     return f"{name}, {unit(text)}" if unit(text) else name
 
 
-def clipped(text: str, most: int = 40) -> str:
-    """On one line."""
+def clipped(text: str, max_length: int = 40) -> str:
+    """The text on one line, truncated to `max_length` characters."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
-    return text if len(text) <= most else text[: most - 1] + "…"
+    return text if len(text) <= max_length else text[: max_length - 1] + "…"
 
 
-def moment(time: float, name: str) -> str:
-    years = f" ({time / 365.25:.3g} year)" if name == "day" and time >= 365 else ""
-    return f"{time:.7g} {name}{years}"
+def time_label(time: float, time_unit: str) -> str:
+    years = f" ({time / 365.25:.3g} year)" if time_unit == "day" and time >= 365 else ""
+    return f"{time:.7g} {time_unit}{years}"
 
 
 def state_name(results: Results, state: str) -> str:
-    """Its time, and the stage that it follows or precedes at that time."""
+    """A label for a state: its time, and the stage that it follows or precedes at that time."""
     row = results._kept[state]
     stages = results.stages
-    when = moment(results.times[row], results.info["units"]["time"])
+    when = time_label(results.times[row], results.info["units"]["time"])
     if row == 0 or stages[row] != stages[row - 1]:
         return f"{when}, after “{clipped(stages[row])}”"
     if row + 1 < len(stages) and stages[row + 1] != stages[row]:

@@ -13,21 +13,21 @@ from typing import Any
 from fecreep.core.errors import ModelError, suggest
 from fecreep.core.text import decode, read_bytes
 
-SPACES = " "  # the separator of a file whose columns are set apart by any white space
+SPACES = " "  # the separator of a file whose columns are delimited by white space
 _NUMBER = re.compile(r"([+-]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|[.,]?\d[\d.,]*)(?:[eEdD][+-]?\d+)?) ?(%?)")
 _MISSING = re.compile(r"[-–—.?=_*]*|#?n[/.]?a\.?|nan|null|none|#nv", re.IGNORECASE)
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 @dataclass(frozen=True)
 class Row:
     line: int
     cells: list[str]
-    text: str = ""  # as it stands in a text file
+    text: str = ""  # the raw line, in a text file
 
     def __getitem__(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -80,12 +80,16 @@ def _split(lines: list[str], separator: str) -> list[Row]:
 
 
 def _separator(lines: list[str]) -> str:
-    """The one that gives most rows of numbers. A comma or a space may as well stand within a number."""
-    found = {mark: list(filter(has_numbers, _split(lines, mark))) for mark in ("\t", ";", "|", ",", SPACES)}
-    enough = [mark for mark, rows in found.items() if len(rows) >= 0.7 * max(map(len, found.values()))]
-    if enough[0] not in (",", SPACES):
-        return enough[0]
-    return min(enough, key=lambda mark: sum(not is_number(cell) for row in found[mark] for cell in row.cells))
+    """The separator that gives the most rows of numbers. Commas and spaces rank last: numbers may contain them."""
+    numeric_rows = {mark: list(filter(has_numbers, _split(lines, mark))) for mark in ("\t", ";", "|", ",", SPACES)}
+    candidates = [
+        mark for mark, rows in numeric_rows.items() if len(rows) >= 0.7 * max(map(len, numeric_rows.values()))
+    ]
+    if candidates[0] not in (",", SPACES):
+        return candidates[0]
+    return min(
+        candidates, key=lambda mark: sum(not is_number(cell) for row in numeric_rows[mark] for cell in row.cells)
+    )
 
 
 def _workbook(data: bytes, path: Path, sheet: str | None) -> list[Row]:
@@ -93,12 +97,12 @@ def _workbook(data: bytes, path: Path, sheet: str | None) -> list[Row]:
 
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions that it does not keep
+            warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it drops
             book = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
     except Exception:  # a damaged archive fails in many ways
         raise ModelError(f"{path}: this is not a readable .xlsx workbook. Save it again as .xlsx or CSV.") from None
     sheets = {
-        page.title: [Row(k + 1, [_shown(cell) for cell in cells]) for k, cells in enumerate(page.iter_rows())]
+        page.title: [Row(k + 1, [_cell_text(cell) for cell in cells]) for k, cells in enumerate(page.iter_rows())]
         for page in book.worksheets
     }
     if sheet is None:
@@ -111,16 +115,16 @@ def _workbook(data: bytes, path: Path, sheet: str | None) -> list[Row]:
     return [row for row in sheets[sheet] if any(row.cells)]
 
 
-def _shown(cell: Any) -> str:
+def _cell_text(cell: Any) -> str:
     if isinstance(cell.value, int | float) and re.search(r'(?<![\\"])%(?!")', cell.number_format):
         return f"{100 * cell.value:.16e}%"
     return exact(cell.value)
 
 
 def exact(value: Any) -> str:
-    """A value as a cell. A float is written so that its point cannot be taken for a separator of thousands."""
+    """A value as cell text. A float is written so that its point cannot be read as a thousands separator."""
     text = clean(value)
-    return text + "0" if not isinstance(value, str) and _EITHER.fullmatch(text) else text
+    return text + "0" if not isinstance(value, str) and _AMBIGUOUS.fullmatch(text) else text
 
 
 def _digits(cell: str) -> str:
@@ -128,30 +132,30 @@ def _digits(cell: str) -> str:
 
 
 def decimal_mark(cells: Iterable[tuple[str, str]], separator: str) -> str:
-    """The decimal mark that these numbers show. Each comes with its place."""
-    shown: dict[str, tuple[str, str]] = {}
-    unclear: dict[str, tuple[str, str]] = {}
+    """Infer the decimal mark from pairs of (location for error messages, cell text)."""
+    certain: dict[str, tuple[str, str]] = {}
+    ambiguous: dict[str, tuple[str, str]] = {}
     for place, cell in cells:
         if marks := re.findall("[.,]", digits := _digits(cell)):
-            if _EITHER.fullmatch(digits):
-                unclear.setdefault(marks[0], (place, cell))
+            if _AMBIGUOUS.fullmatch(digits):
+                ambiguous.setdefault(marks[0], (place, cell))
             elif marks.count(marks[-1]) == 1:
-                shown.setdefault(marks[-1], (place, cell))
-    if len(shown) == 2:
-        (first, one), (second, other) = shown.values()
+                certain.setdefault(marks[-1], (place, cell))
+    if len(certain) == 2:
+        (first, one), (second, other) = certain.values()
         raise ModelError(f"{second}: '{other}' has another decimal mark than '{one}' in {first}. Use one throughout.")
-    if shown:
-        return next(iter(shown))
-    if doubtful := unclear.get(",") or (unclear.get(".") if separator == ";" else None):
+    if certain:
+        return next(iter(certain))
+    if example := ambiguous.get(",") or (ambiguous.get(".") if separator == ";" else None):
         raise ModelError(
-            f"{doubtful[0]}: '{doubtful[1]}' may have a decimal mark or a separator of thousands. "
+            f"{example[0]}: '{example[1]}' may have a decimal mark or a separator of thousands. "
             "Give --decimal comma or --decimal point."
         )
     return "."
 
 
 def number(cell: str, mark: str, place: str) -> float:
-    """The value of a cell, without any sign of per cent."""
+    """The value of a cell, ignoring any per cent sign."""
     digits = _digits(cell)
     other = "," if mark == "." else "."
     if _GROUPED[mark].fullmatch(digits):

@@ -1,4 +1,4 @@
-"""The table in a laboratory's file: its header, its columns, and what the lines above it state."""
+"""The table in a laboratory's file: its header, its columns, and the metadata in the lines above it."""
 
 import re
 from collections import Counter
@@ -18,8 +18,8 @@ _PAIR = re.compile(
 )
 
 
-class Stated(NamedTuple):
-    """A line above the table, such as `stress [MPa] = 10`."""
+class Metadata(NamedTuple):
+    """A line of metadata above the table, such as `stress [MPa] = 10`."""
 
     place: str
     key: str
@@ -28,14 +28,14 @@ class Stated(NamedTuple):
 
 @dataclass(frozen=True)
 class DataFile:
-    """The readings of one file, by quantity. Strains are plain; times and stresses are in the file's `units`."""
+    """The readings of one file, by quantity. Strains are ratios; times and stresses are in the file's `units`."""
 
     name: str
     lines: Indices
     columns: dict[str, Floats]
     units: dict[str, Unit]
     labels: list[str]  # the test to which each row belongs
-    stated: dict[str, list[Stated]]
+    stated: dict[str, list[Metadata]]
     mark: str
 
 
@@ -44,7 +44,7 @@ def read_table(
 ) -> DataFile:
     """`chosen` names columns, `units` has those of time, strain and stress, and `mark` is the decimal mark."""
     start, numeric = _first_reading(name, rows)
-    for k in range(start - 1, max(start - 20, -1), -1):  # first readings that have a fault are readings still
+    for k in range(start - 1, max(start - 20, -1), -1):  # malformed first rows below a header still count as data
         if {"time", "age"} & {quantity(cell)[0] for cell in rows[k].cells} and not any(map(is_number, rows[k].cells)):
             start = next((j for j in range(k + 1, start) if _has_reading(rows[j])), start)
             break
@@ -55,9 +55,9 @@ def read_table(
     body = _readings(name, body, places, header, separator)
     cells = {role: [(f"{name}, line {row.line}", row[k]) for row in body] for role, k in places.items()}
     mark = mark or decimal_mark((cell for column in cells.values() for cell in column if is_number(cell[1])), separator)
-    stated = _stated(name, above)
+    stated = _metadata(name, above)
     columns = {}
-    found: dict[str, Unit] = {}
+    file_units: dict[str, Unit] = {}
     for role, column in cells.items():
         values = np.array([np.nan if is_missing(cell) else number(cell, mark, place) for place, cell in column])
         if role == "loading_age":  # it is often written in the first row of a test only
@@ -71,29 +71,29 @@ def read_table(
                 raise ModelError(f"{per_cent[0][0]}: '{per_cent[0][1]}' is in per cent, unlike the rest. Use one unit.")
             unit = Unit("%", 0.01)
         if kind == "strain":
-            values = values * unit.size if unit else _plain_strains(name, values)
+            values = values * unit.size if unit else _unitless_strains(name, values)
         elif unit:
-            values = values * (unit.size / found.setdefault(kind, unit).size)
+            values = values * (unit.size / file_units.setdefault(kind, unit).size)
         columns[role] = values
-    whole = np.flatnonzero(~np.isnan(list(columns.values())).any(axis=0))
-    if len(whole) < 2:
+    complete = np.flatnonzero(~np.isnan(list(columns.values())).any(axis=0))
+    if len(complete) < 2:
         raise ModelError(f"{name}: fewer than two rows have a value in every column that is used. Check the file.")
     if "stress" in columns and "strain" in columns:
-        lone = np.flatnonzero(np.isnan(columns["stress"]) != np.isnan(columns["strain"]))
-        if len(lone) > len(body) / 4:
+        unpaired = np.flatnonzero(np.isnan(columns["stress"]) != np.isnan(columns["strain"]))
+        if len(unpaired) > len(body) / 4:
             warn(
-                f"{name}, line {body[lone[0]].line} and {len(lone) - 1} more: a row without its stress or its strain "
-                "is left out. Fill in the one that was held."
+                f"{name}, line {body[unpaired[0]].line} and {len(unpaired) - 1} more: a row without its stress or its "
+                "strain is left out. Fill in the one that was held."
             )
     names = [""]
     for row in body:
         names.append("" if labels is None else row[labels] or names[-1])
     return DataFile(
         name,
-        np.array([row.line for row in body])[whole],
-        {role: values[whole] for role, values in columns.items()},
-        {**units, **found},
-        [names[row + 1] for row in whole],
+        np.array([row.line for row in body])[complete],
+        {role: values[complete] for role, values in columns.items()},
+        {**units, **file_units},
+        [names[row + 1] for row in complete],
         stated,
         mark,
     )
@@ -116,11 +116,11 @@ def _first_reading(name: str, rows: list[Row]) -> tuple[int, list[int]]:
 
 def _has_reading(row: Row) -> bool:
     numbers = [cell for cell in row.cells if is_number(cell) and not unit_of(cell, "strain")]
-    return bool(numbers) and len(row.cells) > 1 and not _stated("", [row]) and not re.search("^#[ #]|=", row.text)
+    return bool(numbers) and len(row.cells) > 1 and not _metadata("", [row]) and not re.search("^#[ #]|=", row.text)
 
 
-def _words(row: Row, width: int, separator: str) -> list[str]:
-    """The cells of a row of the header. Between spaces, a unit in brackets belongs to the word before it."""
+def _header_cells(row: Row, width: int, separator: str) -> list[str]:
+    """The cells of a header row. In a space-delimited file, a unit in brackets belongs to the word before it."""
     if separator != SPACES:
         return [row[0].lstrip("#/ "), *row.cells[1:]]
     text = row.text.strip().lstrip("#/ ")
@@ -135,7 +135,7 @@ def _header(
 ) -> tuple[list[Row], list[str], list[str]]:
     """The rows above the header, the names of the columns, and those names with the units under them."""
     rows = [row for row in rows if not all(is_number(cell) or is_missing(cell) for cell in row.cells)]
-    table = [_words(row, width, separator) for row in rows]
+    table = [_header_cells(row, width, separator) for row in rows]
 
     def is_unit(word: str) -> bool:
         return is_missing(word) or any(unit_of(word, kind) for kind in EXAMPLES)
@@ -170,7 +170,7 @@ def _header(
 def _columns(
     name: str, header: list[str], headings: list[str], numeric: list[int], chosen: Mapping[str, str]
 ) -> dict[str, int]:
-    places = {role: _named(name, header, role, wanted) for role, wanted in chosen.items()}
+    places = {role: _column_index(name, header, role, wanted) for role, wanted in chosen.items()}
     for role, k in places.items():
         if role != "test" and k not in numeric:
             raise ModelError(f"--column {role}: column {k + 1} of {name} holds no plain numbers. Choose another.")
@@ -185,8 +185,8 @@ def _columns(
             ranks.setdefault(role, {})[k] = rank
     if ranks.pop("shrinkage", None) and "strain" not in places:
         warn(f"{name}: the column of shrinkage is not used. Take it off the strains first, if they include it.")
-    settled = {*places, *(["strain"] if "creep" in places else []), *(["time"] if "age" in places else [])}
-    for role in sorted(ranks.keys() - settled):
+    assigned = {*places, *(["strain"] if "creep" in places else []), *(["time"] if "age" in places else [])}
+    for role in sorted(ranks.keys() - assigned):
         best = [k for k, rank in ranks[role].items() if rank == max(ranks[role].values())]
         if len(best) > 1:
             raise ModelError(
@@ -198,15 +198,15 @@ def _columns(
         raise ModelError("--column: both strain and creep are given. Keep one.")
     for needed in (("time", "age"), ("strain", "creep", "stress")):
         if not places.keys() & needed:
-            there = f"The columns are {', '.join(map(repr, header))}" if header else "There is no header"
+            available = f"The columns are {', '.join(map(repr, header))}" if header else "There is no header"
             raise ModelError(
-                f"{name}: no column of numbers is known as the {needed[0]}. {there}. "
+                f"{name}: no column of numbers is known as the {needed[0]}. {available}. "
                 f"Give its name or number with --column {needed[0]}=NAME, and keep units out of its cells."
             )
     return places
 
 
-def _named(name: str, header: list[str], role: str, wanted: str) -> int:
+def _column_index(name: str, header: list[str], role: str, wanted: str) -> int:
     bare = [re.sub(r"\s*[\[(].*", "", word).lower() for word in header]
     for names, word in ((header, clean(wanted)), ([word.lower() for word in header], clean(wanted).lower())):
         if names.count(word) == 1:
@@ -221,15 +221,17 @@ def _named(name: str, header: list[str], role: str, wanted: str) -> int:
 
 def _readings(name: str, rows: list[Row], places: dict[str, int], header: list[str], separator: str) -> list[Row]:
     """The rows without remarks, totals and repeated headers."""
-    clock = places.get("time", places.get("age", 0))
-    last = max((row.line for row in rows if is_number(row[clock])), default=0)
+    time_column = places.get("time", places.get("age", 0))
+    last = max((row.line for row in rows if is_number(row[time_column])), default=0)
     width = len(header) or Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     kept = []
     remarks = []
     for row in rows:
         place = f"{name}, line {row.line}"
-        if not (is_number(row[clock]) or is_missing(row[clock])) and (row.line > last or not _reads(row, places)):
-            if row.line < last and _stated(name, [row]):
+        if not (is_number(row[time_column]) or is_missing(row[time_column])) and (
+            row.line > last or not _has_data(row, places)
+        ):
+            if row.line < last and _metadata(name, [row]):
                 raise ModelError(f"{place}: another test seems to begin here. Give each test a file of its own.")
             remarks += [row] if row.cells != header else []
         elif separator in (",", SPACES) and header and any(map(is_number, row.cells[width:])):
@@ -251,12 +253,12 @@ def _readings(name: str, rows: list[Row], places: dict[str, int], header: list[s
     return kept
 
 
-def _reads(row: Row, places: dict[str, int]) -> bool:
+def _has_data(row: Row, places: dict[str, int]) -> bool:
     return any(is_number(row[k]) for k in places.values()) and "=" not in row.text
 
 
-def _stated(name: str, rows: list[Row]) -> dict[str, list[Stated]]:
-    found: dict[str, list[Stated]] = {}
+def _metadata(name: str, rows: list[Row]) -> dict[str, list[Metadata]]:
+    entries: dict[str, list[Metadata]] = {}
     for row in rows:
         cells = [cell for cell in row.cells if cell]
         pairs = _PAIR.findall(row.text or "\t".join(cells))
@@ -273,8 +275,8 @@ def _stated(name: str, rows: list[Row]) -> dict[str, list[Stated]]:
             elif not re.match(r"[+-]?[.,]?\d", value):
                 role = ""
             if role:
-                found.setdefault(role, []).append(Stated(f"{name}, line {row.line}", key, value))
-    return found
+                entries.setdefault(role, []).append(Metadata(f"{name}, line {row.line}", key, value))
+    return entries
 
 
 def _unit(name: str, heading: str, kind: str) -> Unit | None:
@@ -287,7 +289,7 @@ def _unit(name: str, heading: str, kind: str) -> Unit | None:
     return unit if isinstance(unit, Unit) else None
 
 
-def _plain_strains(name: str, values: Floats) -> Floats:
+def _unitless_strains(name: str, values: Floats) -> Floats:
     largest = np.abs(np.nan_to_num(values)).max(initial=0)
     fault = f"{name}: the strains reach {largest:g} and have no unit"
     remedy = "Give --unit strain=microstrain, --unit strain=% or --unit strain=1."

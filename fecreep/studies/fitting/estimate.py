@@ -1,4 +1,4 @@
-"""Weighted least squares without starting values, and the uncertainty of its result."""
+"""Weighted nonlinear least squares with automatic starting values, and the uncertainty of the parameters."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,10 +13,10 @@ from fecreep.studies.fitting.response import response
 from fecreep.studies.fitting.specimens import Specimen
 
 CONFIDENCE = 0.95
-_SEARCHES = 3  # from the best of the starts
-_SEARCHED = 120  # readings of a test, at most
-_STEP = 1e-5
-_EXACT = 1e-7  # a relative miss below this is rounding
+_SEARCHES = 3  # local searches, from the best starting points
+_MAX_SEARCH_READINGS = 120  # per test, during the search
+_STEP = 1e-5  # of central differences
+_ROUND_OFF = 1e-7  # a relative residual below this is round-off
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ class Problem:
         material = self.family.material(self.values(x))
         units = self.family.units
         with np.errstate(all="ignore"):
-            found = np.concatenate([response(material, units, test, self.shrinks, rough) for test in self.tests])
-        return np.clip(np.nan_to_num(found, nan=1e40), -1e40, 1e40)
+            predicted = np.concatenate([response(material, units, test, self.shrinks, rough) for test in self.tests])
+        return np.clip(np.nan_to_num(predicted, nan=1e40), -1e40, 1e40)
 
     def readings(self) -> Floats:
         return np.concatenate([test.values for test in self.tests])
@@ -53,92 +53,93 @@ class Problem:
         return np.split(values, np.cumsum([len(test.values) for test in self.tests])[:-1])
 
     def solve(self, x: Floats, noise: Floats, rough: bool = False) -> tuple[float, Floats]:
-        """The least sum of squares near x, and where it is."""
+        """Minimise from x. Return the weighted sum of squares and the minimiser."""
         readings = self.readings()
 
-        def misses(step: Floats) -> Floats:
-            return np.arcsinh((self.predict(x + step, rough) - readings) / noise / 1e3) * 1e3  # finite when far off
+        def residuals_of(step: Floats) -> Floats:
+            # arcsinh keeps the sum of squares finite far from the solution.
+            return np.arcsinh((self.predict(x + step, rough) - readings) / noise / 1e3) * 1e3
 
-        # SciPy sizes its first step by the start, which must therefore not depend on the units.
+        # SciPy sizes its first trust region by the starting vector, so shift that to ones, whatever the units.
         low, high = self.bounds()
         x = np.clip(x, low + 1e-6, high - 1e-6) - 1
         limits = {"max_nfev": 40, "ftol": 1e-3} if rough else {"max_nfev": 200, "ftol": 1e-6}
         with np.errstate(all="ignore"):
-            found = least_squares(misses, np.ones(len(x)), bounds=(low - x, high - x), gtol=1e-13, **limits)
-        return 2 * found.cost, x + found.x
+            solution = least_squares(residuals_of, np.ones(len(x)), bounds=(low - x, high - x), gtol=1e-13, **limits)
+        return 2 * solution.cost, x + solution.x
 
 
 @dataclass(frozen=True)
 class Estimate:
     problem: Problem
     x: Floats
-    root: Floats  # the covariance of x is root @ root.T
+    covariance_root: Floats  # the covariance of x is this times its transpose
     quantile: float  # of Student's t
     residuals: Floats  # in units of the noise
-    correlation: float  # of each residual with the next, where that is more than chance
+    correlation: float  # the lag-1 autocorrelation of the residuals, or 0 if it is not significant
 
-    def spread(self, function: Callable[[Floats], Floats]) -> Floats:
+    def half_width(self, function: Callable[[Floats], Floats]) -> Floats:
         """Half the width of the confidence interval of a function of x."""
-        return self.quantile * np.linalg.norm(_slopes(function, self.x) @ self.root, axis=-1)
+        return self.quantile * np.linalg.norm(_jacobian(function, self.x) @ self.covariance_root, axis=-1)
 
 
-def _slopes(function: Callable[[Floats], Floats], x: Floats) -> Floats:
+def _jacobian(function: Callable[[Floats], Floats], x: Floats) -> Floats:
     return np.stack([function(x + step) - function(x - step) for step in _STEP * np.eye(len(x))], axis=-1) / (2 * _STEP)
 
 
-def search(problem: Problem, more: list[Values] | None = None) -> tuple[float, Floats]:
-    """The best fit from the family's starts and `more`, with its Bayesian information criterion."""
+def search(problem: Problem, extra_starts: list[Values] | None = None) -> tuple[float, Floats]:
+    """The Bayesian information criterion and x of the best fit from the family's starts and `extra_starts`."""
     problem = replace(problem, tests=[_thinned(test) for test in problem.tests])
     readings = problem.readings()
     peaks = problem.peaks()
     starts = [problem.unknowns(values) for values in problem.family.starts()]
     starts.sort(key=lambda x: float(np.sum(((problem.predict(x, rough=True) - readings) / peaks) ** 2)))
-    starts = starts[:_SEARCHES] + [problem.unknowns(values) for values in more or []]
+    starts = starts[:_SEARCHES] + [problem.unknowns(values) for values in extra_starts or []]
     tried = [problem.solve(x, peaks, rough=True) for x in starts]
-    squares, x = min(tried, key=lambda found: found[0])
+    squares, x = min(tried, key=lambda solution: solution[0])
     count = len(readings)
-    return count * np.log(squares / count + _EXACT**2) + len(x) * np.log(max(count, 100)), x
+    return count * np.log(squares / count + _ROUND_OFF**2) + len(x) * np.log(max(count, 100)), x
 
 
 def _thinned(test: Specimen) -> Specimen:
     count = len(test.times)
-    if count <= _SEARCHED:
+    if count <= _MAX_SEARCH_READINGS:
         return test
     firsts = np.flatnonzero(np.diff(test.stages, prepend=-1))
-    early = firsts[:, None] + np.geomspace(1, count, max(_SEARCHED // 2 // len(firsts), 3)) - 1
-    rows = np.append(early, np.linspace(0, count - 1, _SEARCHED // 2))
+    early = firsts[:, None] + np.geomspace(1, count, max(_MAX_SEARCH_READINGS // 2 // len(firsts), 3)) - 1
+    rows = np.append(early, np.linspace(0, count - 1, _MAX_SEARCH_READINGS // 2))
     return test.only(np.unique(rows[rows < count].astype(int)))
 
 
 def estimate(problem: Problem, x: Floats) -> Estimate:
-    """Fit all readings from x, learn their noise from the residuals, and fit again with those weights."""
+    """Fit all readings from x, estimate their noise from the residuals, and fit again with those weights."""
     x = problem.solve(x, problem.peaks())[1]
     noise = _noise(problem, problem.predict(x))
     x = problem.solve(x, noise * (problem.peaks() / noise).mean())[1]
     residuals = (problem.readings() - problem.predict(x)) / noise
     count = len(residuals)
-    freedom = len(residuals) - len(x)
-    variance = max(float(residuals @ residuals) / freedom, 1e-6)
-    correlation = sum(float(part[1:] @ part[:-1]) for part in problem.by_test(residuals)) / (variance * freedom)
+    dof = len(residuals) - len(x)
+    variance = max(float(residuals @ residuals) / dof, 1e-6)
+    correlation = sum(float(part[1:] @ part[:-1]) for part in problem.by_test(residuals)) / (variance * dof)
     correlation = min(correlation, 1 - 2 / count) if correlation > min(2.5 / np.sqrt(count), 0.5) else 0.0
-    # Residuals that run in waves hold less information than their number suggests.
+    # Autocorrelated residuals hold less information than independent ones, so inflate the variance.
     inflation = (1 + correlation) / (1 - correlation)
-    _, sizes, directions = np.linalg.svd(_slopes(problem.predict, x) / noise[:, None], full_matrices=False)
-    root = directions.T / np.maximum(sizes, 1e-12) * np.sqrt(variance * inflation)
-    quantile = float(stdtrit(freedom, (1 + CONFIDENCE) / 2))
-    return Estimate(problem, x, root, quantile, residuals / np.sqrt(variance), float(correlation))
+    _, singular_values, directions = np.linalg.svd(_jacobian(problem.predict, x) / noise[:, None], full_matrices=False)
+    covariance_root = directions.T / np.maximum(singular_values, 1e-12) * np.sqrt(variance * inflation)
+    quantile = float(stdtrit(dof, (1 + CONFIDENCE) / 2))
+    return Estimate(problem, x, covariance_root, quantile, residuals / np.sqrt(variance), float(correlation))
 
 
 def _noise(problem: Problem, fitted: Floats) -> Floats:
-    """The scatter of each reading: constant within a test, or growing with the reading, whichever is likelier."""
+    """Each reading's standard deviation: constant within a test or growing with the reading, by maximum likelihood."""
     peaks = problem.peaks()
-    misses = problem.readings() - fitted
+    residuals = problem.readings() - fitted
 
     def scatter(shape: Floats) -> Floats:
-        squares = (misses / shape) ** 2 + _EXACT**2
-        # A short test says little of its own noise, so each is drawn towards that of all.
-        own = [np.full(len(s), (s.sum() + 4 * squares.mean()) / (len(s) + 4)) for s in problem.by_test(squares)]
-        return shape * np.sqrt(np.concatenate(own))
+        squares = (residuals / shape) ** 2 + _ROUND_OFF**2
+        # A short test gives a poor estimate of its variance, so shrink each towards the pooled variance.
+        variances = [np.full(len(s), (s.sum() + 4 * squares.mean()) / (len(s) + 4)) for s in problem.by_test(squares)]
+        return shape * np.sqrt(np.concatenate(variances))
 
     choices = [scatter(peaks), *(scatter(np.hypot(fitted, floor * peaks)) for floor in (0.4, 0.05))]
-    return min(choices, key=lambda noise: float(np.sum(2 * np.log(noise) + (misses / noise) ** 2)))
+    return min(choices, key=lambda noise: float(np.sum(2 * np.log(noise) + (residuals / noise) ** 2)))

@@ -1,4 +1,4 @@
-"""What a fit may vary in each law, within which bounds, and from where its search starts."""
+"""The free parameters of each law, with their bounds and starting values."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -39,7 +39,7 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Family:
-    """A law, of which some keys are free. The units of a Kelvin chain have the keys `phi_1`, `tau_1`, …"""
+    """A law with free parameters. The Kelvin units of a chain have the keys `phi_1`, `tau_1`, …"""
 
     table: dict[str, Any]  # the keys that are given
     units: Units
@@ -49,13 +49,13 @@ class Family:
 
     def keys(self, values: Mapping[str, float]) -> dict[str, Any]:
         """The free and the fixed keys, as the material's table has them."""
-        found: dict[str, Any] = {}
+        table: dict[str, Any] = {}
         for key, value in sorted((self.fixed | dict(values)).items(), key=lambda item: _term(item[0])):
             if _term(key):
-                found.setdefault(key[:3], []).append(value)
+                table.setdefault(key[:3], []).append(value)
             else:
-                found[key] = value
-        return found
+                table[key] = value
+        return table
 
     def material(self, values: Mapping[str, float]) -> Material:
         if self.base:
@@ -88,15 +88,16 @@ def span(tests: list[Specimen]) -> tuple[float, float]:
 
 
 def parametric(law: str, tests: list[Specimen], terms: int = 0) -> Family:
-    """A law in closed form, with starts and bounds on the scale of the readings."""
-    (shortest, longest) = span(tests)
+    """A closed-form law, with starting values and bounds scaled to the readings."""
+    shortest, longest = span(tests)
     first = tests[0]
     ratios = np.abs(first.values[first.stages == first.stages[0]] / first.levels[0]) + 1e-200
     late = max(ratios[-3:].mean(), 1e-3 * np.abs(first.values).max() / np.abs(first.levels).max())
     early = float(np.clip(np.median(ratios[:3]), late / 30, late * 30))
-    modulus, secant = (early, late) if first.measured == "stress" else (1 / early, 1 / late)
+    modulus = early if first.measured == "stress" else 1 / early
+    secant = late if first.measured == "stress" else 1 / late
     phi = max(modulus / secant - 1, 0.02)
-    known = {
+    parameters = {
         "E": Parameter(1e-3 * secant, 1e4 * modulus, (modulus,)),
         "phi": Parameter(1e-9, 1e9, (phi, phi / 4)),
         "tau": Parameter(shortest / 30, 1e4 * longest, tuple(np.geomspace(shortest, 3 * longest, 7))),
@@ -104,25 +105,25 @@ def parametric(law: str, tests: list[Specimen], terms: int = 0) -> Family:
         "n": Parameter(1e-3, 0.999, (0.05, 0.2, 0.5)),
     }
     if law in ("findley", "power", "log"):
-        taus = (shortest / 100, *known["tau"].starts, 1e2 * longest, 1e4 * longest, 1e8 * longest)
-        known["tau"] = Parameter(1e-20 * shortest, 1e30 * longest, taus)
+        taus = (shortest / 100, *parameters["tau"].starts, 1e2 * longest, 1e4 * longest, 1e8 * longest)
+        parameters["tau"] = Parameter(1e-20 * shortest, 1e30 * longest, taus)
     if law == "norton":
         stress = np.abs(first.values if first.measured == "stress" else first.levels).max()
         rates = tuple(phi / modulus / longest**power * stress ** (1 - n) for n in (2, 5, 9) for power in (0.4, 1))
-        known |= {
+        parameters |= {
             "B": Parameter(1e-300, 1e30, rates),
             "n": Parameter(1, 30, (2, 5, 9)),
             "m": Parameter(-0.99, 3, (-0.6, 0), shift=1),
         }
-    free = {key: known[key] for key in KEYS[law]}
+    free = {key: parameters[key] for key in KEYS[law]}
     for k, tau in enumerate(np.geomspace(shortest, longest, 2 * terms + 1)[1::2], 1):
-        free[f"phi_{k}"] = known["phi"]._replace(starts=(phi / terms,))
-        free[f"tau_{k}"] = known["tau"]._replace(starts=(tau,))
+        free[f"phi_{k}"] = parameters["phi"]._replace(starts=(phi / terms,))
+        free[f"tau_{k}"] = parameters["tau"]._replace(starts=(tau,))
     return Family({"law": law}, Units(length="m", force="N", time="s"), free)  # these laws use no unit
 
 
 def scaled(material: Material, units: Units, tests: list[Specimen], shrinks: bool) -> Family:
-    """A material of a model, of which the modulus and the factors are free as far as the tests show them."""
+    """A model's material, with its modulus and its creep and shrinkage factors free where the tests determine them."""
     free = {}
     table = plain(material)
     if any(test.levels.any() for test in tests):

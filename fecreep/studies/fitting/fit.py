@@ -23,7 +23,7 @@ from fecreep.studies.fitting.plot import plot_fit
 from fecreep.studies.fitting.sources import Data, read_material, read_tests
 from fecreep.studies.fitting.specimens import Specimen, Value, amount
 
-_MOST_TERMS = 12
+_MAX_TERMS = 12
 PerFile = Value | Sequence[Value | None] | None
 
 
@@ -52,13 +52,13 @@ def fit_law(
     `data` is a file, a dictionary of columns, or a list of these. The other arguments are the options of
     `fecreep fit`, and the result is what its `--json` prints: `material` is a table for a model.
     """
-    with listening() as heard:
+    with listening() as warnings:
         if model is None and material is not None:
             raise ModelError("--material: it names a material of a model. Give that file with --model.")
         name, base, system = ("fitted", None, None) if model is None else read_material(model, material)
         law = _law(law, base)
-        if terms is not None and (law != "kelvin-chain" or base or terms not in range(1, _MOST_TERMS + 1)):
-            raise ModelError(f"--terms: it is for --law kelvin-chain alone. Give 1 to {_MOST_TERMS}, or leave it out.")
+        if terms is not None and (law != "kelvin-chain" or base or terms not in range(1, _MAX_TERMS + 1)):
+            raise ModelError(f"--terms: it is for --law kelvin-chain alone. Give 1 to {_MAX_TERMS}, or leave it out.")
         options = {"stress": stress, "strain": strain, "age": age, "unload": unload, "sheet": sheet}
         tests, units = read_tests(data, options, column or {}, unit or {}, decimal, system)
         fix = dict(fix or {})
@@ -72,18 +72,18 @@ def fit_law(
             family = scaled(base, system, tests, with_shrinkage) if base and system else parametric(law, tests)
             problem = _problem(family, tests, with_shrinkage, fix, units)
             start = search(problem)[1]
-        found = estimate(problem, start)
+        fit = estimate(problem, start)
         result = {
             "name": name,
-            "material": _table(problem, found.x),
+            "material": _table(problem, fit.x),
             "units": {kind: units[kind].name if kind in units else None for kind in ("time", "stress")},
-            "parameters": verdict.parameters(found),
-            "tests": verdict.misfit(found),
-            "forecast": None if duration is None else verdict.forecast(found, duration),
+            "parameters": verdict.parameters(fit),
+            "tests": verdict.misfit(fit),
+            "forecast": None if duration is None else verdict.forecast(fit, duration),
         }
         if plot is not None:
-            plot_fit(found, units, duration, Path(plot))
-        return result | {"warnings": list(heard)}
+            plot_fit(fit, units, duration, Path(plot))
+        return result | {"warnings": list(warnings)}
 
 
 def _law(law: str | None, base: Material | None) -> str:
@@ -132,7 +132,7 @@ def _check(tests: list[Specimen], law: str, base: Material | None, shrinks: bool
 def _problem(
     family: Family, tests: list[Specimen], shrinks: bool, fix: dict[str, Value], units: dict[str, Unit]
 ) -> Problem:
-    """With the fixed parameters taken out of the free ones."""
+    """The least-squares problem, with the parameters in `fix` removed from the free ones."""
     fixed = {}
     for key, given in fix.items():
         if key not in family.free:
@@ -161,24 +161,26 @@ def _problem(
 def _chain(
     tests: list[Specimen], terms: int | None, fix: dict[str, Value], units: dict[str, Unit]
 ) -> tuple[Problem, Floats]:
-    """A Kelvin chain, grown unit by unit until it has `terms`, or until a further one fits only noise."""
-    named = min(terms_named(fix), terms or _MOST_TERMS)
-    room = (sum(len(set(test.times)) for test in tests) - 3) // 2
+    """Add Kelvin units one by one: up to `terms`, or else until the information criterion stops improving."""
+    named = min(terms_named(fix), terms or _MAX_TERMS)
+    max_count = (sum(len(set(test.times)) for test in tests) - 3) // 2
     best: tuple[float, Problem, Floats] | None = None
-    for count in range(max(named, 1), (terms or max(min(room, _MOST_TERMS), named, 1)) + 1):
+    for count in range(max(named, 1), (terms or max(min(max_count, _MAX_TERMS), named, 1)) + 1):
         problem = _problem(parametric("kelvin-chain", tests, count), tests, False, fix, units)
-        more = []
+        extra_starts = []
         if best:
             before = best[1].values(best[2])
             phi = 0.05 * max(best[1].family.keys(before)["phi"])
-            more = [before | {f"phi_{count}": phi, f"tau_{count}": tau} for tau in np.geomspace(*span(tests), 3)]
-        score, x = search(problem, more)
+            extra_starts = [
+                before | {f"phi_{count}": phi, f"tau_{count}": tau} for tau in np.geomspace(*span(tests), 3)
+            ]
+        score, x = search(problem, extra_starts)
         if best and terms is None and score >= best[0]:
             break
         best = score, problem, x
     assert best
     _, problem, x = best
-    if not named:  # put the units in the order of their times
+    if not named:  # sort the Kelvin units by retardation time
         first = len(x) % 2
         pairs = x[first:].reshape(-1, 2)
         x = np.append(x[:first], pairs[np.argsort(pairs[:, 1])])

@@ -1,4 +1,4 @@
-"""What the heading of a column says: the quantity, and its unit."""
+"""Recognition of the quantity and the unit in a column heading."""
 
 import re
 from contextlib import suppress
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fecreep.core.units import read_unit
 
-# What a column can be, and the kind of its unit
+# The roles that a column can have, and the dimension of each
 KINDS = {
     "time": "time",
     "age": "time",
@@ -26,7 +26,7 @@ _STRAIN_UNITS = {
     r"(micro-?|[μu])(strains?|str|ε|eps|e)|micro|μ|[μu]m/m|[μu]in/in|ppm|[x×*·]?(10\^?|1?e)\(?-0?6\)?": 1e-6,
     r"[x×*·](10\^?|1e)\+?6": 1e-6,  # strain × 10^6 is the number in the column
 }
-# In the order in which they are tried. Of two columns of one quantity, that of the higher rank is taken.
+# (role, rank, pattern), tried in this order. If two columns have the same role, the higher rank wins.
 _NAMES = (
     ("", 0, r"\b(rate|std|sd|stdev|error|ratio|lateral|transverse|thermal|elastic|temp|temperature)\b|°[cf]"),
     ("shrinkage", 1, r"\b(shrinkage|schwinden|retrait)\b"),
@@ -41,7 +41,7 @@ _NAMES = (
     ("time", 2, r"^(days?|hours?|minutes|seconds|years|weeks|tage)$|^t( [a-z]+)?$"),
     ("test", 1, r"^(specimen|test|probe)( (id|no|name|number))?$"),
 )
-_OWN_WORDS = (
+_TEST_WORDS = (
     r"(stress|sigma|σ|spannung|contrainte|strain|eps|epsilon|ε|dehnung|age|alter|belastungsalter|t)?0?|at|of|in|first"
     r"|load(ing)?|applied|held|sustained|constant|creep|test|nominal|initial|compressive|tensile|axial"
 )
@@ -70,34 +70,34 @@ def _bracketed(heading: str) -> list[str]:
     return [text.strip() for text in re.findall(r"[\[({]([^\])}]*)[\])}]", heading) if text.strip()]
 
 
-def _parted(heading: str) -> str:
+def _split_words(heading: str) -> str:
     return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).replace("_", " ")
 
 
 def quantity(heading: str) -> tuple[str, int]:
-    """What a heading names, and how surely. Empty if it is nothing that a fit uses."""
+    """The role that a heading names, and the rank of the match. The role is empty if a fit does not use it."""
     whole, bare = (
-        " ".join(re.findall(r"[\w°]+", _parted(text).lower()))
+        " ".join(re.findall(r"[\w°]+", _split_words(text).lower()))
         for text in (heading, re.sub(r"[\[({].*[\])}]", " ", heading))
     )
     if re.search(_NAMES[0][2], whole):
         return "", 0
-    found = ((role, rank) for words in (bare, whole) for role, rank, form in _NAMES if re.search(form, words))
-    return next(found, ("", 0))
+    matches = ((role, rank) for words in (bare, whole) for role, rank, form in _NAMES if re.search(form, words))
+    return next(matches, ("", 0))
 
 
 def is_of_the_test(key: str) -> bool:
     """Whether a line above the table names the test's own load or age, unlike "yield stress" or "age at capping"."""
-    words = _parted(re.sub(r"[\[({].*[\])}]", " ", key)).split()
+    words = _split_words(re.sub(r"[\[({].*[\])}]", " ", key)).split()
     return all(
-        re.fullmatch(_OWN_WORDS, word.lower()) or any(unit_of(word, kind) for kind in EXAMPLES) for word in words
+        re.fullmatch(_TEST_WORDS, word.lower()) or any(unit_of(word, kind) for kind in EXAMPLES) for word in words
     )
 
 
 def stated_unit(heading: str, kind: str) -> Unit | str:
-    """The unit in a heading; else what stands in the place of one and is not understood; else nothing."""
+    """The unit in a heading. Otherwise the unrecognised text where a unit is expected, or an empty string."""
     brackets = _bracketed(heading)
-    bare = _parted(re.sub(r"[\[({].*[\])}]", " ", heading)).strip()
+    bare = _split_words(re.sub(r"[\[({].*[\])}]", " ", heading)).strip()
     endings = [bare[match.start() :].lstrip(" ,/") for match in re.finditer(r"[ ,/%‰×*]", bare)]
     words = [word for word in bare.split() if len(word) > 2 and word.lower() != "strain"]
     for text in (*brackets, *endings, *(ending.replace(" per ", "/").replace(" ", "/") for ending in endings), *words):

@@ -11,25 +11,25 @@ from fecreep.studies.fitting.estimate import Estimate
 from fecreep.studies.fitting.families import span
 from fecreep.studies.fitting.headings import Unit
 from fecreep.studies.fitting.specimens import Specimen
-from fecreep.studies.fitting.verdict import held
+from fecreep.studies.fitting.verdict import compliance_band
 from fecreep.studies.law.plot import new_figure
 
 
-def plot_fit(found: Estimate, units: dict[str, Unit], forecast: float | None, path: Path) -> None:
-    """Readings and curves above their residuals: on a logarithmic and a linear axis of time, and the forecast."""
-    problem = found.problem
+def plot_fit(fit: Estimate, units: dict[str, Unit], forecast: float | None, path: Path) -> None:
+    """Plot readings, fitted curves and residuals on logarithmic and linear time axes, and any forecast."""
+    problem = fit.problem
     kinds = sorted({"stress" if test.measured == "stress" else "strain" for test in problem.tests})
     figure = new_figure(path, (12 + 5 * bool(forecast), 6 * len(kinds)))
     figure.suptitle(f"Fit of the law {problem.family.table['law']}", fontweight="bold")
     grid = figure.add_gridspec(2 * len(kinds), 2 + bool(forecast), height_ratios=[3, 1] * len(kinds))
-    named = {kind: f", {units[kind].name}" if kind in units else "" for kind in ("time", "stress", "strain")}
-    (shortest, longest) = span(problem.tests)
-    fitted = problem.by_test(problem.predict(found.x))
+    unit_labels = {kind: f", {units[kind].name}" if kind in units else "" for kind in ("time", "stress", "strain")}
+    shortest, longest = span(problem.tests)
+    fitted = problem.by_test(problem.predict(fit.x))
     for row, kind in enumerate(kinds):
         for column, scale in enumerate(("log", "linear")):
-            top = figure.add_subplot(grid[2 * row, column], xscale=scale, ylabel=kind + named[kind])
+            top = figure.add_subplot(grid[2 * row, column], xscale=scale, ylabel=kind + unit_labels[kind])
             bottom = figure.add_subplot(grid[2 * row + 1, column], sharex=top, ylabel="reading - fit")
-            bottom.set_xlabel("time since loading" + named["time"])
+            bottom.set_xlabel("time since loading" + unit_labels["time"])
             bottom.axhline(0, color="black", linewidth=0.8)
             for k, (test, values) in enumerate(zip(problem.tests, fitted, strict=True)):
                 if (test.measured == "stress") == (kind == "stress"):
@@ -38,15 +38,15 @@ def plot_fit(found: Estimate, units: dict[str, Unit], forecast: float | None, pa
                     shown = test.times > (0 if scale == "log" else -np.inf)
                     label = " " + test.name.replace("$", r"\$")  # a label that begins with _ would be hidden
                     top.plot(test.times[shown], test.values[shown], "o", alpha=0.6, label=label, **style)
-                    top.plot(dense.times, replace(problem, tests=[dense]).predict(found.x), **style)
+                    top.plot(dense.times, replace(problem, tests=[dense]).predict(fit.x), **style)
                     bottom.plot(test.times[shown], (test.values - values)[shown], "o", **style)
             top.tick_params(labelbottom=False)
             if column == 0:
                 top.legend(fontsize="small")
     if forecast:
-        panel = figure.add_subplot(grid[:, 2], xscale="log", xlabel="time under constant load" + named["time"])
-        panel.set_ylabel("compliance J" + named["stress"].replace(", ", ", per "))
-        _forecast(panel, found, np.geomspace(min(shortest, forecast), max(forecast, longest), 100), longest)
+        panel = figure.add_subplot(grid[:, 2], xscale="log", xlabel="time under constant load" + unit_labels["time"])
+        panel.set_ylabel("compliance J" + unit_labels["stress"].replace(", ", ", per "))
+        _forecast(panel, fit, np.geomspace(min(shortest, forecast), max(forecast, longest), 100), longest)
     for panel in figure.axes:
         panel.grid(alpha=0.3)
         panel.ticklabel_format(axis="y", scilimits=(-2, 5), useOffset=False)
@@ -54,7 +54,7 @@ def plot_fit(found: Estimate, units: dict[str, Unit], forecast: float | None, pa
 
 
 def _dense(test: Specimen, shortest: float) -> Specimen:
-    """The same test, read often enough for a smooth curve."""
+    """The same test, sampled densely enough for a smooth curve."""
     ends = np.append(test.starts[1:], test.times.max())
     parts = [
         start + np.geomspace(min(shortest, end - start), end - start, 100) if end > start else np.zeros(0)
@@ -64,8 +64,8 @@ def _dense(test: Specimen, shortest: float) -> Specimen:
     return replace(test, times=np.concatenate(parts), stages=stages)
 
 
-def _forecast(panel: Any, found: Estimate, durations: Floats, tested: float) -> None:
-    compliance, low, high = held(found, durations)
+def _forecast(panel: Any, fit: Estimate, durations: Floats, tested: float) -> None:
+    compliance, low, high = compliance_band(fit, durations)
     panel.plot(durations, compliance, color="black", label="forecast")
     panel.fill_between(durations, low, high, alpha=0.3, label="95 %, if the law holds")
     panel.axvline(tested, color="grey", linestyle="--", label="end of the readings")

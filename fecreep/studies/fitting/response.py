@@ -1,4 +1,4 @@
-"""What a material would read in a test."""
+"""The predicted readings of a material in a creep or relaxation test."""
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -15,7 +15,7 @@ _PER_DECADE = 6
 
 
 def response(material: Material, units: Units, test: Specimen, shrinks: bool, rough: bool = False) -> Floats:
-    """The readings, by superposition of the load's steps. `rough` takes 1 / J for the relaxation function."""
+    """The readings, by superposition of the load steps. `rough` approximates the relaxation function by 1 / J."""
     if isinstance(material, Norton):
         return _norton(material, test)
     law = material._law(units)
@@ -28,7 +28,9 @@ def response(material: Material, units: Units, test: Specimen, shrinks: bool, ro
         durations = np.maximum(test.times[after] - start, 0)
         loaded = np.array(age + start)
         if test.measured == "stress":
-            total[after] += change * (1 / law.compliance(loaded, durations) if rough else _held(law, loaded, durations))
+            total[after] += change * (
+                1 / law.compliance(loaded, durations) if rough else _relaxation(law, loaded, durations)
+            )
         else:
             elastic = law.instant(loaded) if test.measured == "creep" else 0
             total[after] += change * (law.compliance(loaded, durations) - elastic)
@@ -37,8 +39,8 @@ def response(material: Material, units: Units, test: Specimen, shrinks: bool, ro
     return total
 
 
-def _held(law: Law, age: Floats, durations: Floats) -> Floats:
-    """R, on a grid that does not depend on the law, so that it is smooth in the parameters."""
+def _relaxation(law: Law, age: Floats, durations: Floats) -> Floats:
+    """The relaxation function R. Its time grid is independent of the law, so that R is smooth in the parameters."""
     lost = np.zeros(len(durations))
     later = durations > 0
     if later.any():

@@ -18,7 +18,7 @@ from fecreep.studies.fitting.specimens import Specimen, specimens
 from fecreep.studies.law.table import read_materials
 
 Data = str | PathLike[str] | Mapping[str, Any]
-_MARKS = {"point": ".", "comma": ",", None: None}
+_DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 
 
 def read_tests(
@@ -35,42 +35,42 @@ def read_tests(
         raise ModelError("data: there is no file. Give one or more.")
     if options["stress"] is not None and options["strain"] is not None:
         raise ModelError("--strain: a test holds either its stress or its strain. Give one, or put them in columns.")
-    if decimal not in _MARKS:
+    if decimal not in _DECIMAL_MARKS:
         raise ModelError(f"--decimal: '{decimal}' is not allowed here. Use point or comma.")
     for role in column.keys() - KINDS.keys():
         raise ModelError(f"--column: '{role}' is not a quantity that a fit reads. {suggest(role, KINDS)}")
     chosen = {role: str(name) for role, name in column.items()}
     stated = _stated_units(unit)
-    each = _for_each(options, len(sources))
+    per_file = _options_per_file(options, len(sources))
     files = []
-    for k, (source, given) in enumerate(zip(sources, each, strict=True)):
+    for k, (source, given) in enumerate(zip(sources, per_file, strict=True)):
         name, rows, separator = _rows(source, k, given.pop("sheet", None))
-        files.append(read_table(name, rows, separator, chosen, stated, _MARKS[decimal]))
+        files.append(read_table(name, rows, separator, chosen, stated, _DECIMAL_MARKS[decimal]))
     units = _common_units(files, model)
-    return [test for file, given in zip(files, each, strict=True) for test in specimens(file, given, units)], units
+    return [test for file, given in zip(files, per_file, strict=True) for test in specimens(file, given, units)], units
 
 
 def _stated_units(unit: Mapping[str, str]) -> dict[str, Unit]:
-    found = {}
+    units = {}
     for kind, text in unit.items():
         if kind not in EXAMPLES:
             raise ModelError(f"--unit: '{kind}' is not a quantity with a unit. {suggest(kind, EXAMPLES)}")
         if not (known := unit_of(str(text), kind)):
             raise ModelError(f"--unit: '{text}' is not a known unit of {kind}. Write one such as {EXAMPLES[kind]}.")
-        found[kind] = known
-    return found
+        units[kind] = known
+    return units
 
 
-def _for_each(options: dict[str, Any], count: int) -> list[dict[str, Any]]:
-    each: list[dict[str, Any]] = [{} for _ in range(count)]
+def _options_per_file(options: dict[str, Any], count: int) -> list[dict[str, Any]]:
+    per_file: list[dict[str, Any]] = [{} for _ in range(count)]
     for key, value in options.items():
         values = listed(value)
         if len(values) not in (1, count):
             raise ModelError(f"--{key}: it has {len(values)} values for {count} files. Give one, or one for each file.")
-        for given, one in zip(each, values * (count // len(values)), strict=True):
+        for given, one in zip(per_file, values * (count // len(values)), strict=True):
             if one is not None and (key, one) != ("unload", "never"):
                 given[key] = one
-    return each
+    return per_file
 
 
 def _rows(source: Data, position: int, sheet: str | None) -> tuple[str, list[Row], str]:
@@ -89,10 +89,10 @@ def _common_units(files: list[DataFile], model: Units | None) -> dict[str, Unit]
     units = {}
     for kind in ("time", "stress"):
         stated = [file for file in files if kind in file.units]
-        silent = [file for file in files if kind not in file.units and kind in map(KINDS.get, file.columns)]
-        if stated and silent:
+        unitless = [file for file in files if kind not in file.units and kind in map(KINDS.get, file.columns)]
+        if stated and unitless:
             raise ModelError(
-                f"{silent[0].name}: its {kind} has no unit, while that of {stated[0].name} has. "
+                f"{unitless[0].name}: its {kind} has no unit, while that of {stated[0].name} has. "
                 f"Write the unit in its header, or give one for all files with --unit {kind}=UNIT."
             )
         if model:

@@ -1,4 +1,4 @@
-"""From the columns of a file to tests: what was held from when, and what was read."""
+"""Split the columns of a file into tests, each with its load history and its readings."""
 
 import re
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from fecreep.studies.fitting.datafile import DataFile
 from fecreep.studies.fitting.headings import EXAMPLES, KINDS, Unit, stated_unit, unit_of
 
 Value = float | str
-_STEADY = 0.04  # of its peak: a held quantity that changes by less is constant, and the change is noise
+_LOAD_TOLERANCE = 0.04  # a load that varies by less than this fraction of its peak counts as constant
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,10 @@ class Specimen:
     name: str
     measured: str  # "strain", "creep" (strain without its elastic part) or "stress"
     age: float | None  # at time 0
-    starts: Floats  # when the held stress or strain changes,
-    levels: Floats  # and what it is from then on
+    starts: Floats  # the times at which the applied stress or strain changes
+    levels: Floats  # its value after each change
     times: Floats
-    stages: Indices  # for each reading, the last change before it
+    stages: Indices  # for each reading, the index of the last change before it
     values: Floats
     lines: Indices
 
@@ -66,31 +66,31 @@ def specimens(file: DataFile, given: dict[str, Value], units: dict[str, Unit]) -
         kind = KINDS[role]
         if key in given:
             return amount(given[key], kind, units, f"--{key}", file.units.get(kind) if kind != "strain" else None)
-        return None if role in columns else _from_title(file, role, units)
+        return None if role in columns else _from_metadata(file, role, units)
 
     columns = {
         role: values * (file.units[kind].size / units[kind].size if kind in file.units and kind in units else 1)
         for role, values in file.columns.items()
         for kind in [KINDS[role]]
     }
-    measured, held = _kind_of_test(file, columns, given)
-    level = option(held, held)
+    measured, controlled = _kind_of_test(file, columns, given)
+    level = option(controlled, controlled)
     unload = option("unload", "time")
-    if level is None and held not in columns:
+    if level is None and controlled not in columns:
         raise ModelError(
-            f"{file.name}: the {held} that was held is not known. Give --{held}, or a column of it. "
-            f"If the file has a column of {held}, name it with --column {held}=NAME."
+            f"{file.name}: the {controlled} that was held is not known. Give --{controlled}, or a column of it. "
+            f"If the file has a column of {controlled}, name it with --column {controlled}=NAME."
         )
-    loads = _loads(file.name, held, columns.get(held), level, len(file.lines))
-    times, ages = _clock(file.name, columns, option("age", "loading_age"))
+    loads = _loads(file.name, controlled, columns.get(controlled), level, len(file.lines))
+    times, ages = _times_and_ages(file.name, columns, option("age", "loading_age"))
     groups: dict[tuple[str, float], list[int]] = {}
     for row, label in enumerate(file.labels):
         groups.setdefault((label, -1 if ages is None else ages[row]), []).append(row)
     if len(groups) > len(times) / 2:
         raise ModelError(f"{file.name}: nearly every row has its own test or age at loading. Check those columns.")
-    found = []
+    tests = []
     for (label, age), members in groups.items():
-        runs = _runs(file, np.array(members), times, loads)
+        runs = _split_tests(file, np.array(members), times, loads)
         for rows in runs:
             notes = [label] if label else []
             notes += [f"age {age:g}"] if len({age for _, age in groups}) > 1 else []
@@ -103,12 +103,12 @@ def specimens(file: DataFile, given: dict[str, Value], units: dict[str, Unit]) -
                 name, measured, None if ages is None else age, none, none, times[rows], stages, values, file.lines[rows]
             )
             since = unload if unload is None or "time" in columns else unload - age
-            found.append(_signed(_under_load(test, loads[rows], since)))
-    return found
+            tests.append(_with_load_sign(_with_load_steps(test, loads[rows], since)))
+    return tests
 
 
-def _from_title(file: DataFile, role: str, units: dict[str, Unit]) -> float | None:
-    found = set()
+def _from_metadata(file: DataFile, role: str, units: dict[str, Unit]) -> float | None:
+    values = set()
     kind = KINDS[role]
     for place, key, text in file.stated.get(role, []):
         digits, rest = re.findall(r"([+-]?[\d.,]+(?:[eE][+-]?\d+)?)(.*)", text)[0]
@@ -117,19 +117,19 @@ def _from_title(file: DataFile, role: str, units: dict[str, Unit]) -> float | No
         )
         unit = stated_unit(key, kind)
         plain = unit if isinstance(unit, Unit) else file.units.get(kind)
-        found.add(amount(f"{number(digits, mark, place)} {rest}", kind, units, place, plain))
-        if len(found) > 1:
+        values.add(amount(f"{number(digits, mark, place)} {rest}", kind, units, place, plain))
+        if len(values) > 1:
             raise ModelError(f"{place}: a second {role} is stated here. Give the right one as an option.")
-    return found.pop() if found else None
+    return values.pop() if values else None
 
 
 def _kind_of_test(file: DataFile, columns: dict[str, Floats], given: dict[str, Value]) -> tuple[str, str]:
-    """What was measured, and what was held."""
+    """The measured quantity and the controlled quantity."""
     strain = "creep" if "creep" in columns else "strain"
     if "stress" in given or "strain" in given:
         relaxes = "strain" in given
     elif strain in columns and "stress" in columns:
-        relaxes = _unsteadiness(columns[strain]) < _unsteadiness(columns["stress"])
+        relaxes = _variability(columns[strain]) < _variability(columns["stress"])
     else:
         relaxes = "stress" in columns
     measured = "stress" if relaxes else strain
@@ -141,26 +141,28 @@ def _kind_of_test(file: DataFile, columns: dict[str, Floats], given: dict[str, V
     return measured, "strain" if relaxes else "stress"
 
 
-def _unsteadiness(values: Floats) -> float:
-    """How far readings lie from their few most common levels."""
+def _variability(values: Floats) -> float:
+    """The mean distance of the values from the nearest of five quantiles, relative to their peak."""
     levels = np.quantile(values, [0.05, 0.25, 0.5, 0.75, 0.95], method="nearest")
     return float(np.abs(values[:, None] - levels).min(axis=1).mean() / (np.abs(values).max() or 1))
 
 
-def _loads(name: str, held: str, column: Floats | None, level: float | None, count: int) -> Floats:
-    """The held quantity in each row. An option sets the peak of a column."""
+def _loads(name: str, controlled: str, column: Floats | None, level: float | None, count: int) -> Floats:
+    """The controlled stress or strain in each row. If `level` is given too, the column is scaled to that peak."""
     if column is None or not column.any():
         return np.full(count, level or 0.0)
     if level is None:
         return column
     largest = column[np.abs(column).argmax()]
-    peak = column[column / largest > 1 - _STEADY].mean()
-    if abs(abs(level / peak) - 1) > _STEADY:
-        warn(f"{name}: its column of {held} reaches {peak:.4g}, and is scaled to the {level:g} of --{held}.")
+    peak = column[column / largest > 1 - _LOAD_TOLERANCE].mean()
+    if abs(abs(level / peak) - 1) > _LOAD_TOLERANCE:
+        warn(
+            f"{name}: its column of {controlled} reaches {peak:.4g}, and is scaled to the {level:g} of --{controlled}."
+        )
     return column * level / peak
 
 
-def _clock(name: str, columns: dict[str, Floats], age: float | None) -> tuple[Floats, Floats | None]:
+def _times_and_ages(name: str, columns: dict[str, Floats], age: float | None) -> tuple[Floats, Floats | None]:
     """The time since loading and the age at loading, for each row."""
     ages = columns.get("loading_age")
     if ages is None and "age" in columns and "time" in columns:  # either the age now, or that at loading
@@ -194,11 +196,11 @@ def _clock(name: str, columns: dict[str, Floats], age: float | None) -> tuple[Fl
     return times, ages
 
 
-def _runs(file: DataFile, rows: Indices, times: Floats, loads: Floats) -> list[Indices]:
-    """The rows in the order of time. Where the load varies and time begins again, so does another test."""
+def _split_tests(file: DataFile, rows: Indices, times: Floats, loads: Floats) -> list[Indices]:
+    """The rows of each test in time order. If the load varies, a new test begins wherever time restarts."""
     if (np.diff(times[rows]) <= 0).all() and np.ptp(times[rows]):
         rows = rows[::-1]
-    if np.ptp(loads[rows]) <= _STEADY * np.abs(loads[rows]).max():
+    if np.ptp(loads[rows]) <= _LOAD_TOLERANCE * np.abs(loads[rows]).max():
         return [rows[np.argsort(times[rows], kind="stable")]]
     runs = np.split(rows, np.flatnonzero(np.diff(times[rows]) < 0) + 1)
     for before, run in pairwise(runs):
@@ -210,20 +212,20 @@ def _runs(file: DataFile, rows: Indices, times: Floats, loads: Floats) -> list[I
     return runs
 
 
-def _under_load(test: Specimen, loads: Floats, unload: float | None) -> Specimen:
+def _with_load_steps(test: Specimen, loads: Floats, unload: float | None) -> Specimen:
     """Find the steps of the load, and leave out the readings from before it."""
     peak = np.abs(loads).max()
     if not peak:
         if unload is not None:
             raise ModelError(f"--unload: {test.name} has no load. Give 'never' for this file.")
         return replace(test, starts=np.zeros(1), levels=np.zeros(1))
-    loads = np.where((np.abs(loads) < _STEADY * peak / 2) | (test.times < 0), 0, loads)
+    loads = np.where((np.abs(loads) < _LOAD_TOLERANCE * peak / 2) | (test.times < 0), 0, loads)
     if not loads.any():
         raise ModelError(f"{test.name}: every reading is from before loading. Check the times and the age at loading.")
     firsts = [int(np.flatnonzero(loads)[0])]
     total = 0.0
     for row in range(firsts[0], len(loads)):
-        if row > firsts[-1] and abs(loads[row] - total / (row - firsts[-1])) > _STEADY * peak:
+        if row > firsts[-1] and abs(loads[row] - total / (row - firsts[-1])) > _LOAD_TOLERANCE * peak:
             firsts.append(row)
             total = 0.0
         total += loads[row]
@@ -241,18 +243,18 @@ def _under_load(test: Specimen, loads: Floats, unload: float | None) -> Specimen
     if len(firsts) > 10 and np.count_nonzero(sudden[1:] & (np.diff(starts) == 0)) > len(loads) / 4:
         raise ModelError(f"{test.name}: most times have several loads. Tell the tests apart in a column 'test'.")
     stages = np.searchsorted(firsts, np.arange(len(loads)), side="right") - 1
-    test = _settled(replace(test, starts=starts, levels=levels, stages=stages).only(stages >= 0))
-    return test if unload is None else _unloaded(test, unload)
+    test = _without_ramp(replace(test, starts=starts, levels=levels, stages=stages).only(stages >= 0))
+    return test if unload is None else _with_unloading(test, unload)
 
 
-def _settled(test: Specimen) -> Specimen:
-    """Without first readings that were taken before the load was fully on."""
+def _without_ramp(test: Specimen) -> Specimen:
+    """Drop initial readings that were taken before the load was fully applied."""
     kept = np.ones(len(test.times), bool)
     at_once = np.flatnonzero((test.times == 0) & (test.stages == 0))
     kept[at_once] = np.abs(test.values[at_once] - test.values[at_once[-1:]]) <= 0.1 * np.abs(test.values[at_once[-1:]])
-    usual = np.median(test.values[test.stages == 0][:50])
-    if usual and test.measured != "creep":
-        shares = test.values / usual
+    typical = np.median(test.values[test.stages == 0][:50])
+    if typical and test.measured != "creep":
+        shares = test.values / typical
         first = int(np.argmax(shares > 0.1))
         if shares[first] > 0.3:
             kept[:first] = False
@@ -264,7 +266,7 @@ def _settled(test: Specimen) -> Specimen:
     return test.only(kept)
 
 
-def _unloaded(test: Specimen, time: float) -> Specimen:
+def _with_unloading(test: Specimen, time: float) -> Specimen:
     if len(test.starts) > 1:
         raise ModelError(f"--unload: the load of {test.name} varies in a column already. Leave the option out.")
     if not 0 < time < test.times[-1]:
@@ -281,8 +283,8 @@ def _unloaded(test: Specimen, time: float) -> Specimen:
     return replace(test, starts=np.array([0, time]), levels=np.append(test.levels, 0), stages=stages).only(kept)
 
 
-def _signed(test: Specimen) -> Specimen:
-    """With readings of the load's sign, since laboratories count compression either way. Shrinkage is negative."""
+def _with_load_sign(test: Specimen) -> Specimen:
+    """Give the readings the sign of the load, because sign conventions differ. Shrinkage is negative."""
     if np.count_nonzero(test.values) < 2:
         raise ModelError(f"{test.name}: fewer than two readings under load are other than 0. Check the columns.")
     loads = test.levels[test.stages] if test.levels.any() else -np.ones(len(test.values))

@@ -1,4 +1,4 @@
-"""The found surface as a mesh file with its groups, and as a model that uses it."""
+"""Write the result of form finding as a mesh file with its groups, and a model file that uses it."""
 
 import hashlib
 from os import PathLike
@@ -24,7 +24,7 @@ _GMSH = {1: (0, 15), 2: (1, 1), 3: (2, 2), 4: (2, 3)}  # by the number of nodes:
 
 
 def check(mesh: str | PathLike[str] | None, taken: list[Any]) -> None:
-    """Refuse, before any work, a name under which the mesh would do harm."""
+    """Before the analysis, refuse a mesh path that is invalid or would overwrite another file."""
     if mesh is None:
         return
     path = Path(mesh)
@@ -42,23 +42,23 @@ def check(mesh: str | PathLike[str] | None, taken: list[Any]) -> None:
         raise ModelError(f"{path}: this file exists and is no found form. {remedy}")
 
 
-def write(mesh: str | PathLike[str], model: Model, found: Mesh) -> None:
-    """A model file that has been edited, or was written by someone else, is left alone."""
+def write(mesh: str | PathLike[str], model: Model, surface: Mesh) -> None:
+    """Write the mesh and its model. A model file that was edited, or was not written here, is not overwritten."""
     path = Path(mesh)
     tables = plain(model)
-    groups = _name_everything(model, found, tables)
-    _replace(path, _gmsh(found.points, groups))
+    groups = _replace_by_groups(model, surface, tables)
+    _replace(path, _gmsh(surface.points, groups))
     kept = {key: table for key, table in tables.items() if key not in ("form", "nodes")}
     body = to_text({"format": MODEL_FORMAT} | kept | {"mesh": path.name})
     path = path.with_suffix(".toml")
-    earlier = path.read_text("utf-8", "replace") if path.exists() else _signed("")
-    if earlier == _signed(earlier.partition("\n")[2]):
-        _replace(path, _signed(body))
+    earlier = path.read_text("utf-8", "replace") if path.exists() else _with_checksum("")
+    if earlier == _with_checksum(earlier.partition("\n")[2]):
+        _replace(path, _with_checksum(body))
     else:
         warn(f"{path}: it has changes of yours, and was left as it is. Remove it to have it written again.")
 
 
-def _signed(body: str) -> str:
+def _with_checksum(body: str) -> str:
     digest = hashlib.sha256(body.encode()).hexdigest()[:12]
     return f"# Written by fecreep form, which replaces it until it is edited ({digest}).\n{body}"
 
@@ -72,39 +72,39 @@ def _replace(path: Path, text: str) -> None:
         draft.discard()
 
 
-def _name_everything(model: Model, found: Mesh, tables: dict[str, Any]) -> Groups:
-    """Corners and coordinates mean nothing on the found surface. Put groups in their place in `tables`."""
+def _replace_by_groups(model: Model, surface: Mesh, tables: dict[str, Any]) -> Groups:
+    """Replace corners and coordinate selections in `tables` by mesh groups, because the nodes have moved."""
     groups: Groups = {}
 
     def unused(name: str) -> str:
-        while name in groups or name in found.names:
+        while name in groups or name in surface.names:
             name += "_"
         return name
 
-    for name, number in found.shells.items():
+    for name, number in surface.shells.items():
         group = model.shells[name].group or unused(name)
-        groups[group] = [cells.nodes[cells.of(number)] for cells in found.cells.values()]
+        groups[group] = [cells.nodes[cells.of(number)] for cells in surface.cells.values()]
         rest = {key: value for key, value in tables["shells"][name].items() if key not in ("corners", "divisions")}
         tables["shells"][name] = rest | {"group": group}
-    drawn = _drawn_cells(model, found)
-    for name, nodes in found.names.items():
-        cells = groups.get(name) or drawn.get(name, [])
+    source = _source_groups(model, surface)
+    for name, nodes in surface.names.items():
+        cells = groups.get(name) or source.get(name, [])
         groups[name] = [*cells, np.setdiff1d(nodes, np.concatenate([nodes[:0], *map(np.ravel, cells)]))[:, None]]
     for place, selection in selections(model):
         if not all(isinstance(at, str) for at in selection):
             kind, _, name = place.removesuffix(".at").partition(".")
             tables[kind][name]["at"] = group = unused(name)
-            groups[group] = [found.select(selection, place)[:, None]]
+            groups[group] = [surface.select(selection, place)[:, None]]
     return groups
 
 
-def _drawn_cells(model: Model, found: Mesh) -> Groups:
-    """The cells of each group of the model's own mesh file, as far as they lie on the surface."""
+def _source_groups(model: Model, surface: Mesh) -> Groups:
+    """The cells of each group of the model's own mesh file, where they lie on the surface."""
     if not model.mesh:
         return {}
     file = read_mesh(model.mesh)
-    gaps, nodes = KDTree(found.perfect).query(file.points)
-    nodes = np.where(gaps <= 2 * NEAR * found.size, nodes, -1)
+    gaps, nodes = KDTree(surface.perfect).query(file.points)
+    nodes = np.where(gaps <= 2 * NEAR * surface.size, nodes, -1)
     groups = {name: [nodes[file.cells[c][rows]] for c, rows in g.cells.items()] for name, g in file.groups.items()}
     return {name: [cells[(cells >= 0).all(1)] for cells in blocks] for name, blocks in groups.items()}
 

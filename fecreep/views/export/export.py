@@ -17,7 +17,7 @@ from fecreep.views.files import File, checked, opened, refuse_unused, replacing
 from fecreep.views.sheets import write_csv
 from fecreep.views.states import States
 
-_WHEN = ("time", "stage", "before")
+_STATE_OPTIONS = ("time", "stage", "before")
 
 
 def export(
@@ -37,39 +37,44 @@ def export(
     """
     results = opened(results)
     path = checked(output, (".vtkhdf", ".vtu", ".csv"), results._source)
-    ending = path.suffix.lower()
+    suffix = path.suffix.lower()
     fields = None if field is None else list(map(str, np.atleast_1d(field)))
     options = {"time": time, "stage": stage, "before": before, "since": since, **where}
-    if ending == ".csv" and not fields:
+    if suffix == ".csv" and not fields:
         refuse_unused("the table of probes", ("field",), **options)
         table = columns.of_probes(results)
-        with replacing(path) as draft, open(draft, "w", encoding="utf-8-sig", newline="") as file:
+        with replacing(path) as temporary, open(temporary, "w", encoding="utf-8-sig", newline="") as file:
             write_csv(file, _header(table), zip(*table.values.values(), strict=True))
         return
-    if ending != ".csv":
-        refuse_unused(f"a {ending} file", ("field", *_WHEN), **options)
-    one = time is not None or stage is not None or before or since is not None
-    chosen = [results._state(time, stage, before)] if one or fields else []
-    states = chosen if one else list(results._kept)
+    if suffix != ".csv":
+        refuse_unused(f"a {suffix} file", ("field", *_STATE_OPTIONS), **options)
+    single_state = time is not None or stage is not None or before or since is not None
+    chosen = [results._state(time, stage, before)] if single_state or fields else []
+    states = chosen if single_state else list(results._kept)
     for name in fields or ():
-        if not results._kind(name).rows and ending != ".csv":
+        if not results._kind(name).rows and suffix != ".csv":
             raise ModelError(f"field: the rows of '{name}' are not known to this version. Export it as CSV.")
-    with replacing(path) as draft:
-        if ending == ".csv":
-            _write_field(draft, results, fields or [], states, results._since(since, states[0]), where)
+    with replacing(path) as temporary:
+        if suffix == ".csv":
+            _write_field(temporary, results, fields or [], states, results._since(since, states[0]), where)
             return
         grids = Grids(States(results), fields)
-        if ending == ".vtu":
-            _write_vtu(draft, grids.at(states[-1] if states else None))
+        if suffix == ".vtu":
+            _write_vtu(temporary, grids.at(states[-1] if states else None))
         elif states:
-            write_series(draft, _rising(results.times[[results._kept[s] for s in states]]), map(grids.at, states))
+            write_series(
+                temporary,
+                _strictly_increasing(results.times[[results._kept[s] for s in states]]),
+                map(grids.at, states),
+            )
         else:
-            write_series(draft, [results._stored.model._stages()[0].time + 0.0], [grids.at(None)])
+            write_series(temporary, [results._stored.model._stages()[0].time + 0.0], [grids.at(None)])
 
 
-def _rising(times: Floats) -> Floats:
-    """A viewer needs times that rise. The last state of an instant keeps its time, and the others go just before."""
-    times, distinct = times.copy(), np.unique(times)
+def _strictly_increasing(times: Floats) -> Floats:
+    """Viewers need strictly increasing times. Of states at one time, all but the last are moved slightly earlier."""
+    times = times.copy()
+    distinct = np.unique(times)
     gap = 1e-6 * (np.diff(distinct).min() if len(distinct) > 1 else abs(times[0]) or 1)
     for k in range(len(times) - 2, -1, -1):
         if times[k] >= times[k + 1]:

@@ -1,4 +1,4 @@
-"""A state as an unstructured grid of VTK, with only what stands."""
+"""A state as a VTK unstructured grid of the active elements."""
 
 import re
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from fecreep.views.states import States
 
 _VECTORS = {"displacement": ("displacement", "rotation"), "reaction": ("reaction", "reaction_moment")}
 _VECTORS["placement"] = ("placement", "placement_rotation")
-_ON_REQUEST = ("part_force",)  # several parts share a cell, and the largest of their forces says little
+_ON_REQUEST = ("part_force",)  # several parts share a cell, and the largest of their forces is not meaningful
 
 
 @dataclass(frozen=True)
@@ -57,18 +57,18 @@ class Grids:
         }
         self._fields = [f for f in states.results.fields if (f in fields if fields else f not in _ON_REQUEST)]
         self._named: dict[str, Quantity] = {}
-        for whole in states.quantities.known.values():
-            if whole.field in self._fields and whole.field not in _VECTORS:
-                for quantity in states.quantities.by_material(whole):
+        for unsplit in states.quantities.known.values():
+            if unsplit.field in self._fields and unsplit.field not in _VECTORS:
+                for quantity in states.quantities.by_material(unsplit):
                     name = re.sub(r"[^A-Za-z0-9]", "_", "_".join(filter(None, (quantity.key, quantity.material))))
                     while name in self._named:
                         name += "_"
                     self._named[name] = quantity
 
     def _on_cells(self, values: np.ndarray, first: int, filler: float) -> np.ndarray:
-        found = np.full(self._count, filler)
-        found[first : first + len(values)] = values
-        return found
+        padded = np.full(self._count, filler)
+        padded[first : first + len(values)] = values
+        return padded
 
     def _on_points(self, nodal: Floats) -> Floats:
         """From (nodes, n) to (points, n). A tendon in a shell lies between the nodes."""
@@ -76,11 +76,11 @@ class Grids:
         return np.concatenate([nodal[self._node[: len(self._node) - len(ends)]], ends])
 
     def at(self, state: str | None) -> Grid:
-        """Without a state, the structure as drawn. It serves a run that has kept only the shape of its failure."""
+        """The grid of a state. Without one, the undeformed structure, for a run that stored only its failure mode."""
         states = self._states
         scene = self._states.scene
-        stands = states.stands(state) if state else scene.named(scene.standing[0])
-        keep = [stands[np.concatenate([scene.lines, scene.tendons])[:, 0]], *(stands[c[:, 0]] for c in self._corners)]
+        active = states.active(state) if state else scene.named(scene.standing[0])
+        keep = [active[np.concatenate([scene.lines, scene.tendons])[:, 0]], *(active[c[:, 0]] for c in self._corners)]
         cells = [nodes[kept] for nodes, kept in zip(self._cells, keep, strict=True)]
         used = np.unique(np.concatenate([nodes.ravel() for nodes in cells]))
         point_data, cell_data = self._data(state) if state else ({}, {})
@@ -99,21 +99,21 @@ class Grids:
         cell_data = dict[str, np.ndarray]()
         for field in (field for field in _VECTORS if field in self._fields):
             values = states.results._read(field, state)
-            if field == "reaction":  # once for each node, so that their sum is right
-                whole = np.zeros((len(self._points), 6))
-                whole[self._carriers(state)[layout["supported_nodes"]]] = np.nan_to_num(values)
+            if field == "reaction":  # at one point per node, so that the reactions sum correctly
+                vectors = np.zeros((len(self._points), 6))
+                vectors[self._active_points(state)[layout["supported_nodes"]]] = np.nan_to_num(values)
             else:
-                whole = self._on_points(values)
-                whole[:, :3] += np.cross(whole[:, 3:], self._points - self._on_points(layout.points))
-            point_data |= dict(zip(_VECTORS[field], (whole[:, :3], whole[:, 3:]), strict=True))
+                vectors = self._on_points(values)
+                vectors[:, :3] += np.cross(vectors[:, 3:], self._points - self._on_points(layout.points))
+            point_data |= dict(zip(_VECTORS[field], (vectors[:, :3], vectors[:, 3:]), strict=True))
         for name, quantity in self._named.items():
             values = states.quantities.values(quantity, state, None, {})
             if quantity.rows in ALONG:
                 first = self._first_tendon * (quantity.rows == "tendon_rows")
-                for ending, column in zip(
+                for suffix, column in zip(
                     ("_start", "", "_end") if values.shape[1] == 3 else ("",), values.T, strict=True
                 ):
-                    cell_data[name + ending] = self._on_cells(column, first, np.nan)
+                    cell_data[name + suffix] = self._on_cells(column, first, np.nan)
             elif quantity.rows in ("nodes", "supported"):
                 point_data[name] = values[self._node, 0]
             else:
@@ -121,11 +121,11 @@ class Grids:
                 point_data[name][self._of_shell_row] = values[:, 0]
         return point_data, cell_data
 
-    def _carriers(self, state: str) -> Indices:
-        """For each node, one of its points that a standing cell uses: a copy, while its first shell is not there."""
+    def _active_points(self, state: str) -> Indices:
+        """For each node, a grid point that an active cell uses. It is a copy while the first shell is inactive."""
         layout = self._states.layout
         scene = self._states.scene
-        found = np.arange(layout.counts["nodes"])
-        rows = np.flatnonzero(self._states.stands(state)[scene.shells])[::-1]
-        found[layout["shell_rows/node"][rows]] = self._of_shell_row[rows]
-        return found
+        points = np.arange(layout.counts["nodes"])
+        rows = np.flatnonzero(self._states.active(state)[scene.shells])[::-1]
+        points[layout["shell_rows/node"][rows]] = self._of_shell_row[rows]
+        return points

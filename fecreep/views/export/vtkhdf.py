@@ -14,7 +14,7 @@ _TYPES = np.array([3, 5, 9], np.uint8)  # VTK's line, triangle and quadrilateral
 
 
 def write_series(path: Path, times: Any, grids: Iterable[Grid]) -> None:
-    # It is made in memory, since HDF5 may crash when a write fails.
+    # The file is built in memory, because HDF5 may crash when a write fails.
     with h5py.File(image := io.BytesIO(), "w") as file:
         root = file.create_group("VTKHDF")
         root.attrs.update(Version=[2, 0], Type=np.bytes_("UnstructuredGrid"))
@@ -51,7 +51,7 @@ def _add_geometry(root: h5py.Group, grid: Grid) -> dict[str, int]:
 
 
 def _append(group: h5py.Group, name: str, values: Any) -> int:
-    """Gives the row at which the values begin."""
+    """Append to a dataset, and return the index of the first new row."""
     values = np.asarray(values)
     if name not in group:
         rest = values.shape[1:]

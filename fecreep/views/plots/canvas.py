@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from fecreep.core.arrays import Floats, Mask
 from fecreep.core.errors import ModelError
 from fecreep.views import words
-from fecreep.views.scene import Held, Scene
+from fecreep.views.scene import Scene, SupportNodes
 
 INK = "#1c2430"
 GREY = "#8a929e"
@@ -27,24 +27,24 @@ MARKERS = {
     "fixed": Path([(-0.6, 0), (-0.6, -0.7), (0.6, -0.7), (0.6, 0), (-0.6, 0)], closed=True),
     "spring": Path([(0, 0), (0.4, -0.5), (0, -1), (-0.4, -0.5), (0, 0)], closed=True),
 }
-_TURN, _TILT = np.radians([28, 26])
-_RIGHT = np.array([np.cos(_TURN), np.sin(_TURN), 0])
-_VIEWS = {  # the directions to the right and upwards
+_AZIMUTH, _ELEVATION = np.radians([28, 26])
+_RIGHT = np.array([np.cos(_AZIMUTH), np.sin(_AZIMUTH), 0])
+_VIEWS = {  # unit vectors of the screen's horizontal and vertical axes
     "xz": np.eye(3)[[0, 2]],
     "xy": np.eye(3)[[0, 1]],
     "yz": np.eye(3)[[1, 2]],
-    "3d": np.array([_RIGHT, np.cos(_TILT) * np.eye(3)[2] + np.sin(_TILT) * np.cross([0, 0, 1], _RIGHT)]),
+    "3d": np.array([_RIGHT, np.cos(_ELEVATION) * np.eye(3)[2] + np.sin(_ELEVATION) * np.cross([0, 0, 1], _RIGHT)]),
 }
-_MANY = 5000  # pieces, above which a vector file gets them as one image
+_RASTERISE_ABOVE = 5000  # a collection with more items is rasterised in vector files
 
 
-def text(words_of_user: str, most: int = 120) -> str:
-    """Between two dollar signs Matplotlib would read a formula."""
-    return words.clipped(words_of_user, most).replace("$", r"\$")
+def text(user_text: str, max_length: int = 120) -> str:
+    """Truncate and escape a user's text. Matplotlib would read text between two dollar signs as a formula."""
+    return words.clipped(user_text, max_length).replace("$", r"\$")
 
 
 def choose_view(points: Floats, wanted: str | None) -> str:
-    """By default the plane in which the points lie, if there is one."""
+    """The requested view. By default the coordinate plane in which the points lie, or else "3d"."""
     if wanted is not None:
         if str(wanted).lower() not in _VIEWS:
             raise ModelError(f"view: '{wanted}' is not known. Use one of: {', '.join(_VIEWS)}.")
@@ -56,9 +56,9 @@ def choose_view(points: Floats, wanted: str | None) -> str:
 def sheet(
     points: Floats, view: str, count: int = 1, columns: int | None = None, more: float = 0
 ) -> tuple[Figure, list]:
-    """A figure with `count` panels that suit the shape of some points. Each gets `more` inches of height for words."""
-    wide, high = np.ptp(points @ _VIEWS[view].T, axis=0) if len(points) else (1, 1)
-    ratio = float(np.clip(high / max(wide, 1e-9 * high, 1e-300), 0.16, 2.2))
+    """A figure with `count` panels in the aspect ratio of the points, each with `more` inches of height for text."""
+    extent_x, extent_y = np.ptp(points @ _VIEWS[view].T, axis=0) if len(points) else (1, 1)
+    ratio = float(np.clip(extent_y / max(extent_x, 1e-9 * extent_y, 1e-300), 0.16, 2.2))
     columns = min(count, columns or (2 if ratio < 0.4 else 3 if ratio < 1.3 else 6))
     width = min(9.0 if count == 1 else 13 / columns, 6.5 / ratio, 9 if count == 1 else 6)
     rows = -(-count // columns)
@@ -69,12 +69,12 @@ def sheet(
 
 def headline(figure: Figure, title: str, subject: str) -> None:
     lines = [title, *subject.split("\n")]
-    most = int(12.5 * figure.get_figwidth())
-    figure.suptitle("\n".join(text(line, most) for line in lines if line), fontsize=11, color=INK)
+    max_length = int(12.5 * figure.get_figwidth())
+    figure.suptitle("\n".join(text(line, max_length) for line in lines if line), fontsize=11, color=INK)
 
 
 def colours(values: Floats) -> ScalarMappable:
-    """Blue to red through a pale zero if both signs matter, and else darker as the size grows."""
+    """A diverging blue-to-red colour map if both signs are significant; otherwise darker with magnitude."""
     low = float(np.nanmin(values))
     high = float(np.nanmax(values))
     size = max(-low, high)
@@ -92,7 +92,7 @@ class Canvas:
         self.axes = axes
         self.scene = scene
         self.view = view
-        self._towards = np.cross(*_VIEWS[view])
+        self._to_viewer = np.cross(*_VIEWS[view])
         self._labelled: list[Floats] = []
         self._surfaces = np.zeros((0, 3, 3))  # the opaque triangles that have been drawn
 
@@ -101,61 +101,65 @@ class Canvas:
 
     def hidden(self, points: Floats) -> Mask:
         """Whether each point lies behind a surface."""
-        found = np.zeros(len(points), bool)
+        behind = np.zeros(len(points), bool)
         flat = self.flat(self._surfaces)
-        depths = self._surfaces @ self._towards
+        depths = self._surfaces @ self._to_viewer
         low = flat.min(1)
         high = flat.max(1)
         margin = 5e-3 * self.scene.layout.size
-        for number, (place, depth) in enumerate(zip(self.flat(points), points @ self._towards, strict=True)):
+        for number, (place, depth) in enumerate(zip(self.flat(points), points @ self._to_viewer, strict=True)):
             near = np.flatnonzero(((low <= place) & (place <= high)).all(1))
             one, other = (np.roll(flat[near] - place, turn, axis=1) for turn in (-1, -2))
             areas = one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
-            with np.errstate(all="ignore"):  # a triangle that is seen on edge hides nothing
-                shares = areas / areas.sum(1, keepdims=True)
-                found[number] = ((shares >= -1e-9).all(1) & ((shares * depths[near]).sum(1) > depth + margin)).any()
-        return found
+            with np.errstate(all="ignore"):  # a triangle that is seen edge-on hides nothing
+                barycentric = areas / areas.sum(1, keepdims=True)
+                behind[number] = (
+                    (barycentric >= -1e-9).all(1) & ((barycentric * depths[near]).sum(1) > depth + margin)
+                ).any()
+        return behind
 
     def outline(self, points: Floats, shown: Mask, colour: str = GREY, width: float = 0.7, **style: Any) -> None:
-        """Members and the rims of shells."""
-        pieces = [self.flat(points[rows[shown[rows].all(1)]]) for rows in (self.scene.lines, self.scene.rims)]
+        """Draw the members and the boundary edges of shells."""
+        pieces = [self.flat(points[rows[shown[rows].all(1)]]) for rows in (self.scene.lines, self.scene.boundary_edges)]
         self.strokes([*pieces[0], *pieces[1]], colour, width, **style)
 
     def strokes(self, lines: Any, colour: Any, width: float, **style: Any) -> None:
-        style = {"zorder": 1, "rasterized": len(lines) > _MANY} | style
+        style = {"zorder": 1, "rasterized": len(lines) > _RASTERISE_ABOVE} | style
         self.axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, **style))
 
     def solid(self, points: Floats, shown: Mask, paint: Floats) -> None:
-        """Shell cells and members in the colours (vertices, 4) of `paint`, from the back to the front."""
+        """Draw shell cells and members from back to front. `paint` has the RGBA colours (vertices, 4)."""
         scene = self.scene
-        cells, rims, lines = (rows[shown[rows].all(1)] for rows in (scene.cells, scene.rims, scene.lines))
-        if self.view == "3d":  # a plan or an elevation is read as a drawing, which shows what lies behind
+        cells, boundary_edges, lines = (
+            rows[shown[rows].all(1)] for rows in (scene.cells, scene.boundary_edges, scene.lines)
+        )
+        if self.view == "3d":  # plans and elevations also show hidden supports and labels
             self._surfaces = points[scene.triangles[shown[scene.triangles].all(1)]]
         lines = np.stack([lines[:, :-1], lines[:, 1:]], axis=-1).reshape(-1, 2)
-        corners = np.concatenate([cells, rims[:, [0, 1, 1, 0]], lines[:, [0, 1, 1, 0]]])
-        kind = np.repeat([0, 1, 2], [len(cells), len(rims), len(lines)])
+        corners = np.concatenate([cells, boundary_edges[:, [0, 1, 1, 0]], lines[:, [0, 1, 1, 0]]])
+        kind = np.repeat([0, 1, 2], [len(cells), len(boundary_edges), len(lines)])
         faces = paint[corners].mean(1)
-        depths = points[corners] @ self._towards
-        if self.view == "3d":  # light from the viewer tells a wall from a floor
+        depths = points[corners] @ self._to_viewer
+        if self.view == "3d":  # shade by the angle to the viewer, to distinguish walls from floors
             normals = np.cross(points[cells[:, 2]] - points[cells[:, 0]], points[cells[:, 3]] - points[cells[:, 1]])
-            facing = np.abs(normals @ self._towards) / np.linalg.norm(normals, axis=1).clip(1e-300)
+            facing = np.abs(normals @ self._to_viewer) / np.linalg.norm(normals, axis=1).clip(1e-300)
             faces[: len(cells), :3] *= np.minimum(1, 0.85 + 0.3 * facing)[:, None]
         edges = np.where(kind[:, None] == 1, to_rgba(INK), faces)
-        # A rim or a beam in a slab comes after the cells beside it, and a column below it before them.
+        # Draw a slab's edges and beams after the adjacent cells, and a column below the slab before them.
         cell = np.median(np.ptp(depths[kind == 0], axis=1)) if len(cells) else 0
         steps = points[corners[:, 1]] - points[corners[:, 0]]
-        level = np.abs(steps[:, 2]) < 0.5 * np.linalg.norm(steps, axis=1)
-        order = np.argsort(depths.mean(1) + cell * ((kind == 1) | (kind == 2) & level), kind="stable")
+        horizontal = np.abs(steps[:, 2]) < 0.5 * np.linalg.norm(steps, axis=1)
+        order = np.argsort(depths.mean(1) + cell * ((kind == 1) | (kind == 2) & horizontal), kind="stable")
         widths = np.array([0.4, 0.6, 2.6 if len(scene.lines) < 2000 else 0.9])[kind]
         style = {"facecolors": faces[order], "edgecolors": edges[order], "linewidths": widths[order], "zorder": 2}
-        self.areas(points[corners[order]], joinstyle="round", rasterized=len(order) > _MANY, **style)
+        self.areas(points[corners[order]], joinstyle="round", rasterized=len(order) > _RASTERISE_ABOVE, **style)
 
     def areas(self, corners: Floats, **style: Any) -> None:
         flat: Any = self.flat(corners)
         self.axes.add_collection(PolyCollection(flat, **style))
 
     def contours(self, values: Floats, scale: ScalarMappable) -> Any:
-        """Bands on shells that lie in the plane of the view."""
+        """Draw filled contours on shells that lie in the plane of the view."""
         triangles = self.scene.triangles
         flat = self.flat(self.scene.points[self.scene.shells])
         triangles = triangles[~np.isnan(values[triangles]).any(1)]
@@ -171,10 +175,10 @@ class Canvas:
         self.axes.use_sticky_edges = False
         return bands
 
-    def supports(self, held: list[Held], points: Floats, colour: str = INK) -> None:
-        count = sum(len(support.nodes) for support in held)
+    def supports(self, supports: list[SupportNodes], points: Floats, colour: str = INK) -> None:
+        count = sum(len(support.nodes) for support in supports)
         for kind, marker in MARKERS.items():
-            if nodes := [support.nodes for support in held if support.kind == kind]:
+            if nodes := [support.nodes for support in supports if support.kind == kind]:
                 style = {
                     "ms": 17 if count < 12 else 10 if count < 100 else 5,
                     "mfc": "white",
@@ -184,18 +188,18 @@ class Canvas:
                 places = points[np.concatenate(nodes)]
                 self.axes.plot(*self.flat(places[~self.hidden(places)]).T, ls="", marker=marker, zorder=1.8, **style)
 
-    def label(self, point: Floats, words_shown: str, gap: float = 0, below: bool = False, dot: bool = False) -> bool:
-        """Unless another label is nearer than `gap`. That of a point behind a surface says so."""
+    def label(self, point: Floats, caption: str, gap: float = 0, below: bool = False, dot: bool = False) -> bool:
+        """Label a point unless another label is within `gap`, and return whether it did. Hidden points are marked."""
         place = self.flat(point)
         if self.hidden(point[None])[0]:
-            words_shown = f"{words_shown} (behind)"
+            caption = f"{caption} (behind)"
             dot = False
         if any(np.linalg.norm((place - other) * [1, 2]) < gap for other in self._labelled):
             return False
         self._labelled.append(place)
         box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
         style = {"ha": "center", "va": "top" if below else "bottom", "fontsize": 8.5, "color": INK, "bbox": box}
-        self.axes.annotate(words_shown, place, (0, -5 if below else 5), textcoords="offset points", zorder=6, **style)
+        self.axes.annotate(caption, place, (0, -5 if below else 5), textcoords="offset points", zorder=6, **style)
         if dot:
             self.axes.plot(*place, "o", ms=4, mfc="white", mec=INK, zorder=6)
         return True

@@ -1,4 +1,4 @@
-"""Histories, and the forces along tendons."""
+"""Plots of time histories and of the forces along tendons."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from fecreep.results.reader import Results
 from fecreep.views import histories, words
 from fecreep.views.plots.canvas import GREY, INK, RED, headline, text
 
-_MOST_TENDONS = 16
+_MAX_TENDONS = 16
 _LOSS_COLOURS = ("#b9c2cc", "#8795a5", "#8fb8e0", "#f0a868", "#9fd0a0", "#c9a5d8")
 
 
@@ -29,8 +29,8 @@ def plot_histories(results: Results, probes: Names) -> Figure:
         names = [name for name, wanted in zip(names, picked("probe", probes, names), strict=True) if wanted]
     if not (panels := histories.panels(results, names)):
         raise ModelError("probe: the list is empty. Name a probe, or leave it out.")
-    if len(panels) > histories.MOST_PANELS:
-        panels = panels[: histories.MOST_PANELS]
+    if len(panels) > histories.MAX_PANELS:
+        panels = panels[: histories.MAX_PANELS]
         warn(f"plot: {sum(len(p.probes) for p in panels)} of {len(names)} probes are drawn. Choose others by 'probe'.")
     figure = Figure(figsize=(10, 1.9 + max(2.1 * len(panels), 3.5)), layout="constrained")
     column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
@@ -53,7 +53,7 @@ def plot_histories(results: Results, probes: Names) -> Figure:
             [time for time, _ in marks], 0, 1, GREY, ":", lw=0.7, transform=axes.get_xaxis_transform(), zorder=0
         )
         axes.set_ylabel(panel.title)
-        _tidy(axes)
+        _style_axes(axes)
     _time_axis(column[-1], times)
     column[-1].set_xlabel(f"Time, {results.info['units']['time']}")
     scale = column[0].xaxis.get_transform()
@@ -91,9 +91,9 @@ def _time_axis(axes: Any, times: Any) -> None:
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _tidy(axes: Any) -> None:
+def _style_axes(axes: Any) -> None:
     low, high = axes.get_ylim()
-    if high - low < 1e-3 * abs(high):  # a constant, whose errors are not to fill the panel
+    if high - low < 1e-3 * abs(high):  # nearly constant: do not magnify its numerical noise
         axes.set_ylim(low - 0.05 * abs(high), high + 0.05 * abs(high))
     axes.ticklabel_format(axis="y", scilimits=(-3, 6), useOffset=False)
     axes.grid(axis="y", alpha=0.3)
@@ -103,11 +103,11 @@ def _tidy(axes: Any) -> None:
 def _legend(owner: Any, handles: list, names: list[str], **place: Any) -> None:
     legend = owner.legend(handles, ["-"] * len(names), frameon=False, fontsize=9, **place)
     for entry, name in zip(legend.get_texts(), names, strict=True):
-        entry.set_text(text(name, 32))  # afterwards, since Matplotlib leaves out a name that begins with _
+        entry.set_text(text(name, 32))  # set afterwards: Matplotlib omits labels that begin with _
 
 
 def plot_tendons(results: Results, state: str, tendon: Names) -> Figure:
-    """For each tendon, its force and the losses that lie between that and the force at the jack."""
+    """For each tendon, its force, with the losses stacked above it up to the jacking force."""
     layout = results._layout
     units = results.info["units"]
     when = words.state_name(results, state)
@@ -121,9 +121,9 @@ def plot_tendons(results: Results, state: str, tendon: Names) -> Figure:
     numbers = [k for k in np.flatnonzero(wanted) if not np.isnan(forces[owner == k]).any()]
     if not numbers:
         raise ModelError(f"tendon: none that is chosen is stressed at {when}. Choose another time.")
-    if len(numbers) > _MOST_TENDONS:
-        warn(f"plot: {_MOST_TENDONS} of {len(numbers)} tendons are drawn. Choose others by 'tendon'.")
-        numbers = numbers[:_MOST_TENDONS]
+    if len(numbers) > _MAX_TENDONS:
+        warn(f"plot: {_MAX_TENDONS} of {len(numbers)} tendons are drawn. Choose others by 'tendon'.")
+        numbers = numbers[:_MAX_TENDONS]
     columns = 1 if len(numbers) < 3 else 2 if len(numbers) < 7 else 3 if len(numbers) < 13 else 4
     rows = -(-len(numbers) // columns)
     figure = Figure(figsize=(max(9, 3.3 * columns), 1.6 + max(2.3 * rows, 3.4)), layout="constrained")
@@ -131,14 +131,14 @@ def plot_tendons(results: Results, state: str, tendon: Names) -> Figure:
     weights = parabola(fractions)
     for panel, number in enumerate(numbers, 1):
         axes = figure.add_subplot(rows, columns, panel)
-        own = owner == number
-        reach = layout["tendon_rows/reach"][own]
+        selected = owner == number
+        reach = layout["tendon_rows/reach"][selected]
         distance = reach[:, :1] + fractions * np.diff(reach)
         order = np.arange(distance.size).reshape(distance.shape)
         order = np.where(np.diff(reach) > 0, order, order[:, ::-1]).ravel()
         x = distance.flat[order]
-        force = (forces[own] @ weights.T).flat[order]
-        lost = (weights @ losses[own]).reshape(-1, 6)[order]
+        force = (forces[selected] @ weights.T).flat[order]
+        lost = (weights @ losses[selected]).reshape(-1, 6)[order]
         levels = (force + lost.sum(1))[:, None] - np.pad(lost.cumsum(1), ((0, 0), (1, 0)))
         handles: list[Any] = [
             axes.fill_between(x, levels[:, k], levels[:, k + 1], color=colour, lw=0)
@@ -153,7 +153,7 @@ def plot_tendons(results: Results, state: str, tendon: Names) -> Figure:
             axes.set_xlabel(f"Distance, {units['length']}")
         if (panel - 1) % columns == 0:
             axes.set_ylabel(f"Force, {units['force']}")
-        _tidy(axes)
+        _style_axes(axes)
     causes = [cause.replace("_", " ") for cause in FIELDS["tendon_loss"].components]
     _legend(figure, handles, [*causes, "as stressed", "force"], loc="outside lower center", ncols=8, columnspacing=1.2)
     headline(figure, results.info["title"], f"Tendon forces and losses at {when}")

@@ -1,4 +1,4 @@
-"""`plot` and `plot_model`: which figure is meant, and its file. Matplotlib is imported only once one is drawn."""
+"""`plot` and `plot_model`: check the options, choose the figure and save it. Matplotlib is imported on demand."""
 
 from importlib.util import find_spec
 from numbers import Real
@@ -18,18 +18,18 @@ from fecreep.views.states import States
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_ENDINGS = (".png", ".svg", ".pdf")
-_WHEN = ("time", "stage", "before")
-_WHERE = ("member", "shell", "group")
-_TAKES = {
+_SUFFIXES = (".png", ".svg", ".pdf")
+_STATE_OPTIONS = ("time", "stage", "before")
+_SELECTION_OPTIONS = ("member", "shell", "group")
+_ALLOWED_OPTIONS = {
     "history": ("probe",),
-    "shape": (*_WHEN, "since", *_WHERE, "view", "scale"),
-    "tendons": (*_WHEN, "tendon"),
+    "shape": (*_STATE_OPTIONS, "since", *_SELECTION_OPTIONS, "view", "scale"),
+    "tendons": (*_STATE_OPTIONS, "tendon"),
     "buckling": ("mode", "view"),
     "instability": ("view",),
     "modes": ("time", "mode", "view"),
 }
-_MOST_MODES = 4
+_MAX_MODES = 4
 
 
 def plot(
@@ -53,14 +53,14 @@ def plot(
     "part_stress.min". The state and its rows are chosen as in `Results.field`.
     """
     results = opened(results)
-    path = _prepared(output, results._source)
+    path = _output_path(output, results._source)
     from fecreep.views.plots import curve_plots, structure_plots
 
-    quantity = None if what in _TAKES else _quantity(results, what)
+    quantity = None if what in _ALLOWED_OPTIONS else _quantity(results, what)
     options = {"time": time, "stage": stage, "before": before, "since": since, "probe": probe, "view": view}
     refuse_unused(
         f"a plot of '{what}'",
-        _takes(results, quantity) if quantity else _TAKES[what],
+        _allowed_options(results, quantity) if quantity else _ALLOWED_OPTIONS[what],
         **options,
         scale=scale,
         mode=mode,
@@ -86,22 +86,22 @@ def plot_model(
     model: Source, output: File | None = None, *, stage: str | None = None, view: str | None = None
 ) -> "Figure":
     """A Matplotlib figure of a model with its supports and loads, after each stage or after one. Nothing is solved."""
-    path = _prepared(output, model if isinstance(model, str | PathLike) else None)
+    path = _output_path(output, model if isinstance(model, str | PathLike) else None)
     from fecreep.views.plots.model_plot import draw_model
 
     return _saved(draw_model(read(model).model, stage, view), path)
 
 
-def _prepared(output: File | None, source: Any) -> Path | None:
+def _output_path(output: File | None, source: Any) -> Path | None:
     if not find_spec("matplotlib"):
         raise ModelError('plot: matplotlib is not installed. In the folder of fecreep, run: pip install ".[plot]"')
-    return None if output is None else checked(output, _ENDINGS, source)
+    return None if output is None else checked(output, _SUFFIXES, source)
 
 
 def _saved(figure: "Figure", path: Path | None) -> "Figure":
     if path:
-        with replacing(path) as draft:
-            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=140)
+        with replacing(path) as temporary:
+            figure.savefig(temporary, format=path.suffix[1:].lower(), dpi=140)
     return figure
 
 
@@ -110,14 +110,14 @@ def _quantity(results: Results, what: str) -> Quantity:
     known = States(results).quantities.known
     if what not in known:
         within = [key for key, quantity in known.items() if quantity.field == what]
-        remedy = f"Use one of: {', '.join(within)}." if within else suggest(str(what), [*_TAKES, *known])
+        remedy = f"Use one of: {', '.join(within)}." if within else suggest(str(what), [*_ALLOWED_OPTIONS, *known])
         raise ModelError(f"plot: '{what}' is nothing that these results can show. {remedy}")
     return known[what]
 
 
-def _takes(results: Results, quantity: Quantity) -> tuple[str, ...]:
-    keys = (*owners, "group") if (owners := results._layout.owners(quantity.rows)) else _WHERE
-    return (*_WHEN, "since", *keys, "view") + ("scale",) * (quantity.rows != "supported")
+def _allowed_options(results: Results, quantity: Quantity) -> tuple[str, ...]:
+    keys = (*owners, "group") if (owners := results._layout.owners(quantity.rows)) else _SELECTION_OPTIONS
+    return (*_STATE_OPTIONS, "since", *keys, "view") + ("scale",) * (quantity.rows != "supported")
 
 
 def _modes(states: States, what: str, number: int | None, when: float | str | None) -> tuple[list, str]:
@@ -133,9 +133,9 @@ def _modes(states: States, what: str, number: int | None, when: float | str | No
         return modes, results.info.get("instability", "").replace(", most", ",\nmost")
     with results._opened() as file:
         time, horizon = (
-            words.moment(file[f"buckling/{key}"][()], results.info["units"]["time"]) for key in ("time", "horizon")
+            words.time_label(file[f"buckling/{key}"][()], results.info["units"]["time"]) for key in ("time", "horizon")
         )
-    return _some(modes, number), f"Factors on the forces at {time}; long-term: if they stay until {horizon}"
+    return _select_modes(modes, number), f"Factors on the forces at {time}; long-term: if they stay until {horizon}"
 
 
 def _vibrations(states: States, number: int | None, when: float | str | None) -> tuple[list, str]:
@@ -146,14 +146,14 @@ def _vibrations(states: States, number: int | None, when: float | str | None) ->
     time = times[-1] if when is None else results._time(when)
     if time not in times:
         raise ModelError(f"time: there are no modes at {time:g}. Use one of: {', '.join(f'{t:.10g}' for t in times)}.")
-    modes = _some([mode for mode in states.modes if mode.time == time], number)
-    return modes, f"Modes of vibration at {words.moment(time, results.info['units']['time'])}"
+    modes = _select_modes([mode for mode in states.modes if mode.time == time], number)
+    return modes, f"Modes of vibration at {words.time_label(time, results.info['units']['time'])}"
 
 
-def _some(modes: list, number: int | None) -> list:
-    most = max(mode.number for mode in modes)
-    if number is not None and number not in range(1, most + 1):
-        raise ModelError(f"mode: there is no mode {number}. Give a number from 1 to {most}.")
-    if number is None and most > _MOST_MODES:
-        warn(f"plot: {_MOST_MODES} of {most} modes are drawn. Choose another by 'mode'.")
-    return [mode for mode in modes if mode.number == number or (number is None and mode.number <= _MOST_MODES)]
+def _select_modes(modes: list, number: int | None) -> list:
+    count = max(mode.number for mode in modes)
+    if number is not None and number not in range(1, count + 1):
+        raise ModelError(f"mode: there is no mode {number}. Give a number from 1 to {count}.")
+    if number is None and count > _MAX_MODES:
+        warn(f"plot: {_MAX_MODES} of {count} modes are drawn. Choose another by 'mode'.")
+    return [mode for mode in modes if mode.number == number or (number is None and mode.number <= _MAX_MODES)]

@@ -15,15 +15,15 @@ from fecreep.views.plots.canvas import GREY, INK, PALE, Canvas, choose_view, col
 from fecreep.views.quantities import Quantity
 from fecreep.views.states import Mode, States
 
-_MOST_DIAGRAMS = 2000  # elements; more are coloured instead
-_MOST_LABELS = 16
-# The local axis along which a positive value is drawn, and its sense. Moments lie on the side in tension.
+_MAX_DIAGRAMS = 2000  # elements; more are coloured instead
+_MAX_LABELS = 16
+# The local axis and the sign of the direction in which a positive value is drawn. Moments go on the tension side.
 _SIDES = {"My": (2, -1), "Mz": (1, -1), "Vy": (1, 1)}
 
 
 @dataclass(frozen=True)
 class Picture:
-    """A state of a run, or its change since an earlier one, and what of it is to be drawn."""
+    """A state of a run, or its change since an earlier one, with the selection and the view to draw."""
 
     states: States
     state: str
@@ -32,10 +32,10 @@ class Picture:
     view: str | None
 
     def shape(self, scale: float | None) -> Figure:
-        moves = self.states.moves(self.state, self.earlier)
-        sizes = np.where(self.states.scene.chosen(self.where), np.linalg.norm(moves, axis=1), np.nan)
+        displacements = self.states.displacements(self.state, self.earlier)
+        sizes = np.where(self.states.scene.chosen(self.where), np.linalg.norm(displacements, axis=1), np.nan)
         sizes[self.states.scene.tendons] = np.nan
-        scale = self.states.scene.magnification(np.nanmax(self._some(sizes))) if scale is None else scale
+        scale = self.states.scene.magnification(np.nanmax(self._require_values(sizes))) if scale is None else scale
         return self._coloured(sizes, "Displacement", self._length, scale)
 
     def field(self, quantity: Quantity, scale: float | None) -> Figure:
@@ -44,8 +44,8 @@ class Picture:
         values = self.states.values(quantity, self.state, self.earlier, self.where)
         if quantity.rows == "nodes":
             values[self.states.scene.tendons] = np.nan
-        drawn = np.isfinite(self._some(values)[self.states.scene.lines[:, 1]]).sum()
-        if quantity.rows in ("lines", "part_rows") and scale is None and drawn <= _MOST_DIAGRAMS:
+        drawn = np.isfinite(self._require_values(values)[self.states.scene.lines[:, 1]]).sum()
+        if quantity.rows in ("lines", "part_rows") and scale is None and drawn <= _MAX_DIAGRAMS:
             return self._diagram(quantity, values)
         return self._coloured(values, quantity.title, quantity.unit, scale or 0)
 
@@ -53,7 +53,7 @@ class Picture:
     def _length(self) -> str:
         return self.states.results.info["units"]["length"]
 
-    def _some(self, values: Floats) -> Floats:
+    def _require_values(self, values: Floats) -> Floats:
         if np.isnan(values).all():
             when = words.state_name(self.states.results, self.state)
             remedy = "Choose another time or place. A 'general' section has no corners for stresses."
@@ -65,8 +65,8 @@ class Picture:
     ) -> Figure:
         results = self.states.results
         states = self.states
-        held = states.scene.supports(states.stage(self.state), shown)
-        canvas.supports(held, states.layout.points if points is None else points)
+        supports = states.scene.supports(states.stage(self.state), shown)
+        canvas.supports(supports, states.layout.points if points is None else points)
         canvas.finish(self._length)
         when = words.state_name(results, self.state)
         when = f"Change from {words.state_name(results, self.earlier)} to {when}" if self.earlier else f"At {when}"
@@ -78,20 +78,20 @@ class Picture:
         states = self.states
         scene = self.states.scene
         shown = ~np.isnan(values)
-        points = scene.points + (scale * np.nan_to_num(states.moves(self.state, self.earlier)) if scale else 0)
-        both = np.concatenate([points[shown], scene.points[shown]])
-        view = choose_view(both, self.view)
-        figure, (axes,) = sheet(both, view)
+        points = scene.points + (scale * np.nan_to_num(states.displacements(self.state, self.earlier)) if scale else 0)
+        all_points = np.concatenate([points[shown], scene.points[shown]])
+        view = choose_view(all_points, self.view)
+        figure, (axes,) = sheet(all_points, view)
         canvas = Canvas(axes, scene, view)
-        key = colours(values)
+        colour_scale = colours(values)
         cells = points[scene.shells][shown[scene.shells]]
         plane = len(cells) and not scale and view != "3d" and choose_view(cells, None) == view
         if plane and shown[scene.triangles].all(1).any():
-            key = canvas.contours(values, key)
+            colour_scale = canvas.contours(values, colour_scale)
             canvas.outline(points, shown, INK, zorder=3)
         else:
-            canvas.outline(scene.points, shown if scale else states.stands(self.state) & scene.chosen(self.where))
-            paint = key.to_rgba(np.nan_to_num(values))
+            canvas.outline(scene.points, shown if scale else states.active(self.state) & scene.chosen(self.where))
+            paint = colour_scale.to_rgba(np.nan_to_num(values))
             canvas.solid(points, shown, paint)
             pieces = np.stack([scene.tendons[:, :-1], scene.tendons[:, 1:]], axis=-1).reshape(-1, 2)
             pieces = pieces[shown[pieces].all(1)]
@@ -102,7 +102,7 @@ class Picture:
             if abs(values[vertex]) > 0.01 * np.nanmax(np.abs(values)):
                 canvas.label(points[vertex], words.number(values[vertex]), 0.03 * states.layout.size, dot=True)
         bar = figure.colorbar(
-            key, ax=axes, shrink=0.8, aspect=25, label=words.with_unit(title, unit).replace("$", r"\$")
+            colour_scale, ax=axes, shrink=0.8, aspect=25, label=words.with_unit(title, unit).replace("$", r"\$")
         )
         bar.formatter.set_powerlimits((-3, 5))  # type: ignore[attr-defined]
         bar.formatter.set_useOffset(False)  # type: ignore[attr-defined]
@@ -122,35 +122,35 @@ class Picture:
         base = scene.points[scene.lines[lines]]
         size = np.linalg.norm(np.ptp(base, axis=(0, 1)))
         largest = np.abs(along).max()
-        # The more members there are in a space, the less room each diagram has.
+        # The more densely the members are packed, the smaller each diagram is drawn.
         height = 0.14 * size * min(1, size / np.diff(layout["lines/reach"][lines]).sum()) ** 0.7
         axis, sense = _SIDES.get(quantity.component, (2, 1))
         sideways = sense * layout["lines/axes"][lines, axis]
         tips = base + (along * height / (largest or 1))[..., None] * sideways[:, None]
-        around = self.states.stands(self.state) & scene.chosen(self.where)
-        around[scene.tendons] = False
-        both = np.concatenate([scene.points[around], tips.reshape(-1, 3)])
-        view = choose_view(both, self.view)
-        figure, (axes,) = sheet(both, view)
+        context = self.states.active(self.state) & scene.chosen(self.where)
+        context[scene.tendons] = False
+        all_points = np.concatenate([scene.points[context], tips.reshape(-1, 3)])
+        view = choose_view(all_points, self.view)
+        figure, (axes,) = sheet(all_points, view)
         canvas = Canvas(axes, scene, view)
         for part, colour in ((along.clip(0), "#f0c3ba"), (along.clip(max=0), "#bcd0e8")):
             edge = base + (part * height / (largest or 1))[..., None] * sideways[:, None]
             canvas.areas(np.concatenate([base, edge[:, ::-1]], axis=1)[part.any(1)], color=colour, linewidths=0.4)
         canvas.strokes(canvas.flat(tips), INK, 0.7, zorder=2)
-        canvas.outline(scene.points, around)
+        canvas.outline(scene.points, context)
         canvas.strokes(canvas.flat(base), INK, 1.5, zorder=3)
         _label_peaks(canvas, layout["lines/nodes"][lines], along, base, tips, 0.08 * size)
         extremes = (
             f"from {words.number(along.min())} to {words.number(along.max())} {words.unit(quantity.unit)}".rstrip()
         )
         side = "on the side in tension" if quantity.component in ("My", "Mz") else "positive in red"
-        return self._finish(figure, canvas, f"{quantity.title} {extremes}, {side}", around)
+        return self._finish(figure, canvas, f"{quantity.title} {extremes}, {side}", context)
 
     def _reactions(self, quantity: Quantity) -> Figure:
         states = self.states
         scene = self.states.scene
-        values = self._some(states.quantities.values(quantity, self.state, self.earlier, self.where)[:, 0])
-        shown = states.stands(self.state)
+        values = self._require_values(states.quantities.values(quantity, self.state, self.earlier, self.where)[:, 0])
+        shown = states.active(self.state)
         nodes = np.flatnonzero(np.nan_to_num(values))
         view = choose_view(scene.points[shown], self.view)
         figure, (axes,) = sheet(scene.points[shown], view)
@@ -163,38 +163,38 @@ class Picture:
 
 
 def _label_peaks(canvas: Canvas, ends: Any, values: Floats, base: Floats, tips: Floats, gap: float) -> None:
-    """The least and greatest value, then other peaks as far as there is room."""
+    """Label the minimum and the maximum, then other local peaks while there is room."""
     sizes = np.abs(values)
     padded = np.pad(sizes, ((0, 0), (1, 1)))
     peak = (sizes >= padded[:, :-2]) & (sizes >= padded[:, 2:]) & (sizes > 0.03 * sizes.max())
     beside = np.zeros(ends.max() + 1)  # the largest value next to each node
     np.maximum.at(beside, ends, np.maximum(sizes[:, [0, -1]], sizes[:, [1, -2]]))
     peak[:, [0, -1]] &= sizes[:, [0, -1]] >= (1 - 1e-6) * beside[ends]
-    found = np.flatnonzero(peak)
+    peaks = np.flatnonzero(peak)
     first = [k for k in (values.argmin(), values.argmax()) if sizes.flat[k] > 0.01 * sizes.max()]
     count = 0
-    for k in [*first, *found[np.argsort(-sizes.flat[found], kind="stable")]]:
+    for k in [*first, *peaks[np.argsort(-sizes.flat[peaks], kind="stable")]]:
         tip = tips.reshape(-1, 3)[k]
         foot = base.reshape(-1, 3)[k]
         count += canvas.label(tip, words.number(values.flat[k]), gap, below=canvas.flat(tip - foot)[1] < 0)
-        if count == _MOST_LABELS:
+        if count == _MAX_LABELS:
             break
 
 
 def plot_modes(states: States, modes: list[Mode], subject: str, view: str | None) -> Figure:
     scene = states.scene
     size = 0.08 * states.layout.size
-    moves = [states.mode_moves(mode) for mode in modes]
-    every = np.concatenate([scene.points + size * np.nan_to_num(move) for move in moves])
-    view = choose_view(every, view)
-    figure, panels = sheet(every, view, len(modes), len({mode.number for mode in modes}))
-    for axes, mode, move in zip(panels, modes, moves, strict=True):
+    displacements = [states.mode_displacements(mode) for mode in modes]
+    all_points = np.concatenate([scene.points + size * np.nan_to_num(shape) for shape in displacements])
+    view = choose_view(all_points, view)
+    figure, panels = sheet(all_points, view, len(modes), len({mode.number for mode in modes}))
+    for axes, mode, shape in zip(panels, modes, displacements, strict=True):
         canvas = Canvas(axes, scene, view)
-        sizes = np.linalg.norm(move, axis=1)
+        sizes = np.linalg.norm(shape, axis=1)
         shown = ~np.isnan(sizes)
-        canvas.outline(scene.points, shown, GREY if len(scene.lines) < _MOST_DIAGRAMS else PALE)
+        canvas.outline(scene.points, shown, GREY if len(scene.lines) < _MAX_DIAGRAMS else PALE)
         paint = colours(np.array([0.0, 1.0])).to_rgba(np.nan_to_num(sizes))
-        canvas.solid(scene.points + size * np.nan_to_num(move), shown, paint)
+        canvas.solid(scene.points + size * np.nan_to_num(shape), shown, paint)
         canvas.supports(scene.supports(mode.stage, shown), states.layout.points)
         canvas.finish(states.results.info["units"]["length"], bare=len(modes) > 1)
         axes.set_title(mode.title.replace(": ", "\n") if len(modes) > 1 else mode.title, fontsize=10)

@@ -14,13 +14,13 @@ from fecreep.results.reader import Results
 from fecreep.studies.law.table import LawTable, law_tables
 from fecreep.views import histories, words
 
-_MOST_PANELS = 24
-_MOST_MATERIALS = 12
-_MOST_MARKS = 200
+_MAX_PANELS = 24
+_MAX_MATERIALS = 12
+_MAX_MARKS = 200
 
 
 class Charts:
-    """Each method gives a piece of the page, whose empty boxes the `figures` are to fill."""
+    """Each method returns HTML with empty chart elements, and appends their plotly data to `figures`."""
 
     def __init__(self) -> None:
         self.figures: list[dict[str, Any]] = []
@@ -30,7 +30,7 @@ class Charts:
             curve["line"] = {"color": histories.COLOURS[k % len(histories.COLOURS)], "width": 2}
         values = [value for curve in curves for value in curve["y"] if value is not None]
         axis: dict[str, Any] = {"title": {"text": y}}
-        if values and np.ptp(values) < 1e-3 * abs(values[0]):  # a constant, whose errors are not to fill the chart
+        if values and np.ptp(values) < 1e-3 * abs(values[0]):  # nearly constant: do not magnify its numerical noise
             axis["range"] = sorted((0.95 * values[0], 1.05 * values[0]))
         self.figures.append({"data": curves, "layout": {"xaxis": {"type": "log"} | x, "yaxis": axis} | layout})
         return f'<div class="chart" id="chart-{len(self.figures) - 1}"></div>'
@@ -51,7 +51,7 @@ class Charts:
         line = {"type": "line", "layer": "below", "line": {"color": "#8a929e", "width": 1, "dash": "dot"}}
         shapes = [
             line | {"x0": marks[k][0] + shift, "x1": marks[k][0] + shift, "yref": "paper", "y0": 0, "y1": 1}
-            for k in histories.spaced(places, span / _MOST_MARKS)
+            for k in histories.spaced(places, span / _MAX_MARKS)
         ]
         label = {"yref": "paper", "y": 1, "textangle": -45, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
         named = histories.spaced(places, 0.026 * span)
@@ -61,7 +61,7 @@ class Charts:
         top = 24 + 4 * max(len(words.clipped(marks[k][1], 20)) for k in named)
         panels = histories.panels(results, list(results.probes))
         boxes = []
-        for panel in panels[:_MOST_PANELS]:
+        for panel in panels[:_MAX_PANELS]:
             curves = []
             for name in panel.probes:
                 rows = histories.thinned(results[name])
@@ -70,19 +70,19 @@ class Charts:
                 curves.append(curve | {"hovertemplate": "%{y:.5g} at %{text}"})
             curves += [_curve(f"limit {name}", times[[0, -1]] + shift, [value] * 2) for name, value in panel.limits]
             boxes.append(self._box(curves, x, panel.title, shapes=shapes, annotations=labels, margin={"t": top}))
-        more = f" The first {_MOST_PANELS} of {len(panels)} charts are shown." * (len(panels) > _MOST_PANELS)
+        more = f" The first {_MAX_PANELS} of {len(panels)} charts are shown." * (len(panels) > _MAX_PANELS)
         return f'<p class="note">Time is logarithmic, and dotted lines mark the stages.{more}</p>' + "".join(boxes)
 
     def creep(self, results: Results) -> str:
         stored = results._stored
         pieces = []
-        plain = []
+        constant = []
         model = stored.model
         loaded = dict[str, dict[float, float]]()
         for _, time, _, material, cast, _ in activations(model):
             if time <= model.analysis.end:
                 loaded.setdefault(material, {}).setdefault(time - cast, cast)
-        for name, ages in list(loaded.items())[:_MOST_MATERIALS]:
+        for name, ages in list(loaded.items())[:_MAX_MATERIALS]:
             heading = f"<h3>{escape(name)} <small>{escape(model.materials[name].law)}</small></h3>"
             if name in stored.lost:
                 pieces.append(f"<h3>{escape(name)}</h3><p>Its law was a Python function, which is not kept.</p>")
@@ -96,11 +96,9 @@ class Charts:
             if any(np.nan_to_num(curve["phi_code"]).any() for curve in table.curves.values()):
                 heading += f'<p class="note">φ = {escape(table.reference() or "E(t0) * J - 1")}</p>'
             pieces.append(f'{heading}<div class="pair">{boxes}</div>' if boxes else "")
-            plain += [] if boxes else [escape(name)]
-        notes = [f"Neither creep nor shrinkage: {', '.join(plain)}."] if plain else []
-        notes += [f"The first {_MOST_MATERIALS} of {len(loaded)} materials are shown."] * (
-            len(loaded) > _MOST_MATERIALS
-        )
+            constant += [] if boxes else [escape(name)]
+        notes = [f"Neither creep nor shrinkage: {', '.join(constant)}."] if constant else []
+        notes += [f"The first {_MAX_MATERIALS} of {len(loaded)} materials are shown."] * (len(loaded) > _MAX_MATERIALS)
         first = (
             "The laws under a constant stress, from the ages at which the structure first loads them, and later ones."
         )
@@ -133,7 +131,7 @@ class Charts:
 
 
 def _table(results: Results, name: str, ages: list[float], end: float) -> LawTable:
-    """At the youngest and the oldest first loading, and at ten and a hundred times the youngest."""
+    """Tabulate a law for the lowest and highest age at first loading, and for 10 and 100 times the lowest."""
     stored = results._stored
     chosen = None
     if ages:
@@ -141,13 +139,13 @@ def _table(results: Results, name: str, ages: list[float], end: float) -> LawTab
         chosen = sorted({min(ages), max(ages), *later})
     tables = {"units": stored.tables["units"], "materials": {name: stored.tables["materials"][name]}}
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ModelWarning)  # those of the run are in the report
+        warnings.simplefilter("ignore", ModelWarning)  # the report already lists the run's warnings
         return law_tables(tables, name, chosen, end if ages else None)[0]
 
 
-def _text(name: str, most: int = 40) -> str:
-    """Plotly reads a few tags of HTML in its labels."""
-    return escape(words.clipped(name, most), quote=False)
+def _text(name: str, limit: int = 40) -> str:
+    """Truncate and escape a name, because Plotly interprets some HTML tags in labels."""
+    return escape(words.clipped(name, limit), quote=False)
 
 
 def _curve(name: str, x: Iterable[float], y: Iterable[float]) -> dict[str, Any]:
@@ -157,14 +155,14 @@ def _curve(name: str, x: Iterable[float], y: Iterable[float]) -> dict[str, Any]:
     return {"name": _text(name), "x": xs, "y": ys, "mode": "lines" if xs[0] != xs[-1] else "markers"}
 
 
-def _ticks(times: Floats, shift: float, most: int = 12) -> dict[str, Any]:
-    """Round times, which lie at their value plus `shift` on the axis."""
+def _ticks(times: Floats, shift: float, limit: int = 12) -> dict[str, Any]:
+    """Axis ticks at round times. Each is placed at its value plus `shift`."""
     first = times[0] + shift
     last = times[-1] + shift
     if not shift and last < 5 * first:
         return {}
     powers = np.arange(np.floor(np.log10(first)), np.log10(last) + 1)
-    digits = (1, 2, 5) if 3 * np.log10(last / first) <= most else (1,)
-    ticks = np.outer(10.0 ** powers[:: -(-len(powers) // (most + 2))], digits).ravel()
+    digits = (1, 2, 5) if 3 * np.log10(last / first) <= limit else (1,)
+    ticks = np.outer(10.0 ** powers[:: -(-len(powers) // (limit + 2))], digits).ravel()
     ticks = np.unique([*ticks[ticks > times[0]], *([times[0], 0] if shift else ticks)])
     return {"tickvals": (ticks + shift).tolist(), "ticktext": [words.number(tick, 6) for tick in ticks]}

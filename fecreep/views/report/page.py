@@ -1,4 +1,4 @@
-"""`report`: one HTML page that holds all it needs."""
+"""`report`: one self-contained HTML page."""
 
 import json
 from html import escape
@@ -18,7 +18,7 @@ from fecreep.views.report.study import StudyPage
 from fecreep.views.report.view import View
 from fecreep.views.states import States
 
-# The browser itself then refuses the page any use of the network.
+# With this content security policy, the browser blocks all network access by the page.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
 _VIEWER = """
 <div class="controls">
@@ -40,7 +40,7 @@ _VIEWER = """
 def report(results: Results | File, output: File) -> None:
     """Write the input, creep curves, a 3-D view, histories, warnings and errors of a run as one .html file.
 
-    Of the file of a study, write its bands and what decides them.
+    For the file of a study, write its percentile bands and their sensitivity to the inputs.
     """
     if isinstance(results, str | PathLike) and is_study(results):
         path = checked(output, (".html", ".htm"), results)
@@ -99,5 +99,5 @@ def _write(path: Path, title: str, sections: dict[str, str], data: dict[str, Any
 
 
 def _json(data: Any) -> str:
-    """Without a "<", no text can end the script that holds it."""
+    """JSON with "<" escaped, so that no string can close the enclosing script element."""
     return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

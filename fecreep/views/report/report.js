@@ -21,7 +21,7 @@ async function drawCharts() {
       yaxis: { ...axis, exponentformat: "power", minexponent: 4, automargin: true, ...layout.yaxis },
     };
     await Plotly.newPlot($(`chart-${k}`), data, whole, config(["toImage", "zoom2d", "pan2d", "resetScale2d"]));
-    await new Promise((resume) => setTimeout(resume)); // so that the page answers meanwhile
+    await new Promise((resume) => setTimeout(resume)); // keep the page responsive
   }
 }
 
@@ -31,7 +31,7 @@ async function unpacked(text) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer();
 }
 
-// A value for each vertex, or NaN. See `_quantised` in report_view.py.
+// A value for each vertex, or NaN. See `_quantised` in view.py.
 async function valuesOf(packed, count) {
   const values = new Float64Array(count).fill(NaN);
   if (!packed) return values;
@@ -49,7 +49,7 @@ function rangeOf(frames, key) {
   return ends.length ? [Math.min(...ends), Math.max(...ends)] : null;
 }
 
-// Blue to red through a pale zero if both signs matter, and else darker as the size grows.
+// A diverging blue-to-red colour map if both signs are significant; otherwise darker with magnitude.
 function colouring([low, high]) {
   const size = Math.max(-low, high);
   if (high - low <= 1e-6 * size) [low, high] = [low - (0.1 * size || 1), high + (0.1 * size || 1)];
@@ -105,7 +105,7 @@ class Viewer {
     }
   }
 
-  // Input that comes while a large model is being drawn is answered once, afterwards.
+  // Input events during a slow redraw are merged into one further redraw.
   async update() {
     this.stale = true;
     if (this.busy) return;
@@ -128,11 +128,12 @@ class Viewer {
     const frame = mode || view.frames[$("time").value], frames = mode ? [mode] : view.frames;
     const scale = mode ? 0.08 * view.size : +$("scale").value;
     for (const id of ["scale", "range", "time", "play"]) $(id).disabled = Boolean(mode);
-    const moves = await Promise.all(["ux", "uy", "uz"].map((key) => valuesOf(frame.values[key], this.count)));
+    const displacements = await Promise.all(["ux", "uy", "uz"].map((key) => valuesOf(frame.values[key], this.count)));
     const values = field.key === "u"
-      ? moves[0].map((x, k) => Math.hypot(x, moves[1][k], moves[2][k]))
+      ? displacements[0].map((x, k) => Math.hypot(x, displacements[1][k], displacements[2][k]))
       : await valuesOf(frame.values[field.key], this.count);
-    const places = moves.map((move, axis) => move.map((u, k) => view.centre[axis] + this.points[axis][k] + scale * u));
+    const places = displacements.map((along, axis) =>
+      along.map((u, k) => view.centre[axis] + this.points[axis][k] + scale * u));
     const own = rangeOf([frame], field.key), range = $("range").value === "all" ? rangeOf(frames, field.key) : own;
     const supports = new Uint32Array(await unpacked(frame.supports));
     const extent = field.key === "u" ? `up to ${shown(own[1])}` : own && `from ${shown(own[0])} to ${shown(own[1])}`;
@@ -145,14 +146,14 @@ class Viewer {
       font: FONT, margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false,
       coloraxis: { ...colouring(range || [0, 0]), colorbar }, scene: this.scene(frames, scale),
     };
-    // Plotly notes the camera when the mouse is let go, which on a slow machine is before the turn is drawn.
+    // Plotly saves the camera on mouse release, which on a slow machine is before the rotation is drawn.
     layout.scene.camera = $("view")._fullLayout?.scene?._scene?.getCamera?.() ?? layout.scene.camera;
     const buttons = ["toImage", "tableRotation", "pan3d", "resetCameraLastSave3d"];
     await Plotly.react($("view"), this.traces(places, values, supports, field), layout, config(buttons));
   }
 
   traces(places, values, supports, field) {
-    const stands = (k) => !Number.isNaN(places[0][k]), known = (k) => stands(k) && !Number.isNaN(values[k]);
+    const active = (k) => !Number.isNaN(places[0][k]), known = (k) => active(k) && !Number.isNaN(values[k]);
     const hover = (value) => `<b>${value} ${field.unit}</b><br>x %{x:.4g}, y %{y:.4g}, z %{z:.4g}<extra></extra>`;
     const at = (vertices) => Object.fromEntries(
       [..."xyz"].map((name, axis) => [name, vertices.map((k) => (k < 0 ? null : places[axis][k]))]));
@@ -173,22 +174,22 @@ class Viewer {
       const lighting = { ambient: 0.85, diffuse: 0.25, specular: 0, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0 };
       return { type: "mesh3d", x: i.length ? x : [], y, z, i, j, k, lighting, ...style(filled) };
     };
-    const width = this.lines.length < 2000 ? 9 : 3, bare = (k) => stands(k) && !known(k);
+    const width = this.lines.length < 2000 ? 9 : 3, noValue = (k) => active(k) && !known(k);
     const stressed = !["u", "ux", "uy", "uz"].includes(field.key), of = (runs, test) => runs.filter((run) => test(run[0]));
     return [
       surface(known, (filled) => ({ intensity: filled(values), coloraxis: "coloraxis", hovertemplate: hover("%{intensity:.4g}") })),
-      surface(bare, () => ({ color: "#c9ced6", opacity: 0.25, hoverinfo: "skip" })),
-      strokes(of(this.rims, stands), 2, "#1c2430"),
+      surface(noValue, () => ({ color: "#c9ced6", opacity: 0.25, hoverinfo: "skip" })),
+      strokes(of(this.rims, active), 2, "#1c2430"),
       strokes(of(this.lines, known), width),
-      strokes(of(this.lines, bare), width / 2, "#a4abb5"),
+      strokes(of(this.lines, noValue), width / 2, "#a4abb5"),
       strokes(of(this.tendons, (k) => stressed && known(k)), 5),
-      strokes(of(this.tendons, (k) => (stressed ? bare(k) : stands(k))), 1.5, "#8a929e"),
+      strokes(of(this.tendons, (k) => (stressed ? noValue(k) : active(k))), 1.5, "#8a929e"),
       { type: "scatter3d", mode: "markers", ...at([...supports]), hoverinfo: "skip",
         marker: { symbol: "diamond", size: supports.length < 100 ? 4 : 2, color: "#1c2430" } },
     ].filter((trace) => trace.x.length);
   }
 
-  // The box holds all times, so that it stays still while time runs.
+  // The axis ranges cover all frames, so that they stay fixed during playback.
   scene(frames, scale) {
     const ranges = ["ux", "uy", "uz"].map((key, axis) => {
       const [low, high] = rangeOf(frames, key) || [0, 0], points = this.points[axis], room = 0.02 * view.size;

@@ -11,17 +11,17 @@ from fecreep.studies.sampling.store import Tables
 from fecreep.views import words
 from fecreep.views.histories import linear_part
 from fecreep.views.report.charts import _curve, _text, _ticks
-from fecreep.views.report.text import _folded, _table
+from fecreep.views.report.text import _collapsible, _table
 
-_MOST_PROBES = 24
-_MOST_BARS = 12
-_MOST_STEPS = 500
+_MAX_PROBES = 24
+_MAX_BARS = 12
+_MAX_STEPS = 500
 _COLOURS = {"prior": "#1f5fa8", "updated": "#d1541c"}
 _PREFIXES = {"prior": "", "updated": "updated "}
 
 
 class StudyPage:
-    """The sections hold empty boxes, which the `figures` are to fill."""
+    """The sections are HTML with empty chart elements, and `figures` has their plotly data."""
 
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
@@ -36,7 +36,9 @@ class StudyPage:
     def sections(self) -> dict[str, str]:
         tables = self.tables
         warnings = "".join(f'<p class="warning">{escape(warning)}</p>' for warning in tables["warnings"])
-        texts = (_folded(f"The {key} file", f"<pre>{escape(tables[key])}</pre>", False) for key in ("study", "model"))
+        texts = (
+            _collapsible(f"The {key} file", f"<pre>{escape(tables[key])}</pre>", False) for key in ("study", "model")
+        )
         sections = {
             "Summary": self._summary(),
             "Warnings": warnings or "<p>The study gave no warnings.</p>",
@@ -55,30 +57,34 @@ class StudyPage:
         return {"type": "log", "title": {"text": f"Time, {self._unit}"}} | _ticks(self._times, self._shift, 8)
 
     def _summary(self) -> str:
-        found = self._digest
+        summary = self._digest
         rows = []
-        counts = ", ".join(f"{count:,} {status}" for status, count in found["counts"].items() if count)
-        text = escape(f"The study is {found['status']}: {found['samples']:,} samples by {found['method']} ({counts}).")
+        counts = ", ".join(f"{count:,} {status}" for status, count in summary["counts"].items() if count)
+        text = escape(
+            f"The study is {summary['status']}: {summary['samples']:,} samples by {summary['method']} ({counts})."
+        )
         if "updated" in self._groups:
-            text += f" The readings leave {found['effective_samples']:.0f} samples in effect."
-        for name, probe in found["probes"].items():
+            text += f" The readings leave {summary['effective_samples']:.0f} samples in effect."
+        for name, probe in summary["probes"].items():
             for group in self._groups:
                 label = words.with_unit(name, probe["unit"]) if group == "prior" else "… updated"
                 numbers = np.array([*probe[group]["percentiles"], probe[group]["mean"]], float)
-                rows.append([label, words.moment(probe["time"], self._unit), *numbers, 100 * probe[group]["share"]])
+                rows.append([label, words.time_label(probe["time"], self._unit), *numbers, 100 * probe[group]["share"]])
         table = _table(["Probe", "At", *self._percentiles, "Mean", "% of the samples"], rows, len(rows))
-        return f'<p class="{"good" if found["status"] == "complete" else "bad"}">{text}</p>{table}'
+        return f'<p class="{"good" if summary["status"] == "complete" else "bad"}">{text}</p>{table}'
 
     def _bands(self) -> str:
         probes = list(self._digest["probes"].items())
-        more = f" The first {_MOST_PROBES} of {len(probes)} probes are shown." * (len(probes) > _MOST_PROBES)
+        more = f" The first {_MAX_PROBES} of {len(probes)} probes are shown." * (len(probes) > _MAX_PROBES)
         text = f'<p class="note">Time is logarithmic. Grey marks where some samples have no value.{more}</p>'
-        for number, (name, probe) in enumerate(probes[:_MOST_PROBES]):
-            curves = [curve for group in self._groups for curve in self._band(group, number)] + self._marks(name)
+        for number, (name, probe) in enumerate(probes[:_MAX_PROBES]):
+            curves = [curve for group in self._groups for curve in self._band(group, number)] + self._reading_markers(
+                name
+            )
             title = {"text": _text(words.with_unit(name, probe["unit"]))}
             text += f"<h3>{escape(name)}</h3>"
             text += self._box(curves, xaxis=self._time_axis(), yaxis={"title": title}, shapes=self._gaps(number))
-            text += self._importance(probe, f"at {words.moment(probe['time'], self._unit)}")
+            text += self._importance(probe, f"at {words.time_label(probe['time'], self._unit)}")
         return text
 
     def _band(self, group: str, probe: int) -> list[dict[str, Any]]:
@@ -99,31 +105,31 @@ class StudyPage:
         return curves
 
     def _gaps(self, probe: int) -> list[dict[str, Any]]:
-        """The stretches in which a band stands for only some of the samples."""
+        """Shading for the time intervals in which only some of the samples have a value."""
         shares = self.tables["prior/share"][:, probe]
         times = self._times + self._shift
         edges = np.flatnonzero(np.diff(np.r_[False, (shares > 0) & (shares < 1 - 1e-9), False])).reshape(-1, 2)
         shade = {"type": "rect", "layer": "below", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}}
         return [shade | {"x0": times[a], "x1": times[b - 1], "fillcolor": "rgba(138,146,158,0.15)"} for a, b in edges]
 
-    def _marks(self, name: str) -> list[dict[str, Any]]:
-        """A reading since a zero reading is drawn from the updated mean at that time."""
+    def _reading_markers(self, name: str) -> list[dict[str, Any]]:
+        """Markers for readings. One that is relative to a zero reading is offset by the updated mean at that time."""
         tables = self.tables
-        own = np.array([probe == name for probe in tables.get("readings/probe", ())], bool)
-        if not own.any():
+        selected = np.array([probe == name for probe in tables.get("readings/probe", ())], bool)
+        if not selected.any():
             return []
-        since = tables["readings/since"][own]
+        since = tables["readings/since"][selected]
         mean = tables[f"{self._groups[-1]}/mean"]
         zeros = np.interp(np.nan_to_num(since), self._times, mean[:, tables["probes/names"].index(name)])
-        values = tables["readings/value"][own] + np.where(np.isnan(since), 0, zeros)
-        bars = {"array": tables["readings/scatter"][own].tolist(), "color": "#1c2430", "thickness": 1}
-        curve = _curve("readings", tables["readings/time"][own] + self._shift, values)
+        values = tables["readings/value"][selected] + np.where(np.isnan(since), 0, zeros)
+        bars = {"array": tables["readings/scatter"][selected].tolist(), "color": "#1c2430", "thickness": 1}
+        curve = _curve("readings", tables["readings/time"][selected] + self._shift, values)
         return [curve | {"mode": "markers", "marker": {"color": "#1c2430"}, "error_y": bars, "hoverinfo": "y"}]
 
     def _importance(self, entry: dict[str, Any], when: str) -> str:
         if entry["explained"] is None:
             return ""
-        names, sizes = zip(*list(entry["importance"].items())[:_MOST_BARS][::-1], strict=True)
+        names, sizes = zip(*list(entry["importance"].items())[:_MAX_BARS][::-1], strict=True)
         bars = {"type": "bar", "orientation": "h", "x": sizes, "marker": {"color": _COLOURS["prior"]}, "hoverinfo": "x"}
         title = f"Rank regression coefficient {when}. The inputs explain {entry['explained']:.0%} of the ranks"
         box = self._box(
@@ -146,18 +152,18 @@ class StudyPage:
         ]
         text = '<p class="note">The time at which a sample reaches a limit or loses its stability.</p>'
         text += _table(["", *self._percentiles, "% that reach it"], rows)
-        curves = [self._ended(group) for group in self._groups]
+        curves = [self._ended_curve(group) for group in self._groups]
         text += self._box(curves, xaxis=self._time_axis(), yaxis={"title": {"text": "Ended, %"}, "rangemode": "tozero"})
         return text + self._importance(life, "of that time")
 
-    def _ended(self, group: str) -> dict[str, Any]:
+    def _ended_curve(self, group: str) -> dict[str, Any]:
         status = np.array(self.tables["samples/status"])
         weights = self.tables[f"{group}/weights"]
         early = np.isin(status, ("limit", "unstable"))
         ends: Floats = self.tables["samples/end_time"][early].clip(self._times[0])
         order = np.argsort(ends)
         shares = 100 * np.cumsum(weights[early][order]) / weights[early | (status == "complete")].sum()
-        shown = np.unique(np.linspace(0, len(ends) - 1, _MOST_STEPS).astype(int))
+        shown = np.unique(np.linspace(0, len(ends) - 1, _MAX_STEPS).astype(int))
         times = np.r_[self._times[0], ends[order][shown], self._times[-1]]
         curve = _curve(_PREFIXES[group] + "samples", times + self._shift, np.r_[0, shares[shown], shares[-1]])
         return curve | {"line": {"color": _COLOURS[group], "shape": "hv"}, "hoverinfo": "y"}

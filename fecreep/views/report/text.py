@@ -1,4 +1,4 @@
-"""The words and tables of the report. Every cell is escaped in `_table`."""
+"""The text and tables of the report. Every cell is escaped in `_table`."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -12,9 +12,9 @@ from fecreep.results.reader import Results
 from fecreep.views import words
 from fecreep.views.report.view import View
 
-_MOST_ROWS = 300
+_MAX_ROWS = 300
 _OPEN_ROWS = 16
-_ENDINGS = {
+_STATUS_TEXTS = {
     "complete": "The analysis reached its end",
     "limit": "The analysis stopped at a limit",
     "unstable": "The structure became unstable",
@@ -29,17 +29,17 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[Any]], count: int = 0)
             f"<td>{escape(value)}</td>" if isinstance(value, str) else f'<td class="number">{words.number(value)}</td>'
         )
 
-    shown = list(islice(rows, _MOST_ROWS))
+    shown = list(islice(rows, _MAX_ROWS))
     kinds = ["" if isinstance(value, str) else ' class="number"' for value in shown[0]] if shown else []
     head = "".join(f"<th{kind}>{escape(name)}</th>" for name, kind in zip(header, kinds, strict=False))
     body = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in shown)
-    more = f'<p class="note">The first {_MOST_ROWS} of {count:,} are listed.</p>' * (count > _MOST_ROWS)
+    more = f'<p class="note">The first {_MAX_ROWS} of {count:,} are listed.</p>' * (count > _MAX_ROWS)
     head = head and f"<thead><tr>{head}</tr></thead>"
     return f'<div class="wide"><table>{head}<tbody>{body}</tbody></table></div>{more}'
 
 
-def _folded(title: str, content: str, unfolded: bool) -> str:
-    return f"<details{' open' * unfolded}><summary>{title}</summary>{content}</details>\n"
+def _collapsible(title: str, content: str, expanded: bool) -> str:
+    return f"<details{' open' * expanded}><summary>{title}</summary>{content}</details>\n"
 
 
 def summary(results: Results) -> str:
@@ -47,13 +47,13 @@ def summary(results: Results) -> str:
     model = results._stored.model
     layout = results._layout
     unit = info["units"]["time"]
-    ending = _ENDINGS.get(results.status, f"The run ended as '{results.status}'")
+    outcome = _STATUS_TEXTS.get(results.status, f"The run ended as '{results.status}'")
     if info.get("instability"):
-        ending += f": {info['instability']}"
+        outcome += f": {info['instability']}"
     elif len(results.times):
-        ending += f", '{info['limit']}'" if info.get("limit") else ""
-        ending += " at " if results.status == "complete" else ". Its last time is "
-        ending += words.moment(results.times[-1], unit)
+        outcome += f", '{info['limit']}'" if info.get("limit") else ""
+        outcome += " at " if results.status == "complete" else ". Its last time is "
+        outcome += words.time_label(results.times[-1], unit)
 
     def counted(**counts: int) -> str:
         return ", ".join(f"{count:,} {kind[: -1 if count == 1 else None]}" for kind, count in counts.items() if count)
@@ -71,32 +71,32 @@ def summary(results: Results) -> str:
             unknowns=info.get("unknowns", 0),
         ),
         "Analysis": f"{analysis.geometry} geometry{', in the plane xz' * bool(analysis.plane)}, "
-        f"from {words.moment(model._stages()[0].time, unit)} to {words.moment(analysis.end, unit)}",
+        f"from {words.time_label(model._stages()[0].time, unit)} to {words.time_label(analysis.end, unit)}",
         "Signs": "z is up; tension and elongation are positive, and so are sagging moments",
     }
     if info.get("failure"):
-        rows["StepFailure"] = info["failure"]
+        rows["Failure"] = info["failure"]
     for number, line in enumerate(info.get("plastic_hinges", "").splitlines(), 1):
         rows[f"Plastic hinge {number}" if line.startswith("at ") else "Plastic hinges"] = line
     if model.form and results.status == "complete":
-        ending = f"The funicular surface of the loads at {words.moment(results.times[-1], unit)} was found"
+        outcome = f"The funicular surface of the loads at {words.time_label(results.times[-1], unit)} was found"
         rows["Analysis"] = f"form finding: a rise of {model.form.rise:g}, in {model.form.stress}, without bending"
     style = "good" if results.status == "complete" else "warning" if results.status == "limit" else "bad"
-    return f'<p class="{style}">{escape(ending)}.</p>' + _table((), rows.items())
+    return f'<p class="{style}">{escape(outcome)}.</p>' + _table((), rows.items())
 
 
 def warnings(results: Results) -> str:
     if "end_time" not in results.info:
         return '<p class="warning">The run did not live to record its warnings.</p>'
-    found = "".join(f'<p class="warning">{escape(warning)}</p>' for warning in results.info["warnings"])
-    return found or "<p>The run gave no warnings.</p>"
+    paragraphs = "".join(f'<p class="warning">{escape(warning)}</p>' for warning in results.info["warnings"])
+    return paragraphs or "<p>The run gave no warnings.</p>"
 
 
 def extremes(results: Results, view: View) -> str:
     rows: list[list[Any]] = []
-    for quantity, found in ((view.quantities[k], view.extremes[k]) for k in view.shown):
+    for quantity, pairs in ((view.quantities[k], view.extremes[k]) for k in view.shown):
         rows.append([quantity.title, words.unit(quantity.unit)])
-        for side, (value, state) in (("min", min(found)), ("max", min(found, key=lambda pair: -pair[0]))):
+        for side, (value, state) in (("min", min(pairs)), ("max", min(pairs, key=lambda pair: -pair[0]))):
             meaningful = quantity.component not in {"min", "max"} - {side}
             rows[-1] += [value, results.times[results._kept[state]]] if meaningful else [np.nan, np.nan]
     shown = len(view.states)
@@ -104,22 +104,24 @@ def extremes(results: Results, view: View) -> str:
     when = f"at {results.info['units']['time']}"
     note = f'<p class="note">The view has {shown} of the {kept} kept states, so that the page stays small.</p>'
     table = _table(("Field", "Unit", "Least", when, "Greatest", when), rows)
-    return note * (shown < kept) + _folded(f"Extremes over the {shown} states of the view", table, True) * bool(rows)
+    return note * (shown < kept) + _collapsible(f"Extremes over the {shown} states of the view", table, True) * bool(
+        rows
+    )
 
 
 def probes(results: Results) -> str:
     if not results.probes or not len(results.times):
         return ""
-    found = columns.probe_envelope(results, slice(None)).values
+    envelope = columns.probe_envelope(results, slice(None)).values
     given = results._stored.tables["probes"]
     rows = (
-        [name, _value(given[name]).replace("quantity = ", ""), words.unit(found["unit"][k]), results[name][-1]]
-        + [found[key][k] for key in ("min", "min_time", "max", "max_time")]
+        [name, _value(given[name]).replace("quantity = ", ""), words.unit(envelope["unit"][k]), results[name][-1]]
+        + [envelope[key][k] for key in ("min", "min_time", "max", "max_time")]
         for k, name in enumerate(results.probes)
     )
     when = f"at {results.info['units']['time']}"
     header = "Probe", "Of", "Unit", "Last", "Least", when, "Greatest", when
-    return _folded("Probes over all steps", _table(header, rows, len(results.probes)), True)
+    return _collapsible("Probes over all steps", _table(header, rows, len(results.probes)), True)
 
 
 def evidence(results: Results) -> str:
@@ -163,14 +165,14 @@ def model(results: Results) -> str:
             continue
         if tables and key != "probes":
             table = _table((), ([name, _value(keys)] for name, keys in tables.items()), len(tables))
-            unfolded = len(tables) <= _OPEN_ROWS and key != "nodes"
-            pieces.append(_folded(f"{escape(key.capitalize())} ({len(tables):,})", table, unfolded))
-    whole = _folded("The model file, in full", f"<pre>{escape(stored.text)}</pre>", False)
+            expanded = len(tables) <= _OPEN_ROWS and key != "nodes"
+            pieces.append(_collapsible(f"{escape(key.capitalize())} ({len(tables):,})", table, expanded))
+    whole = _collapsible("The model file, in full", f"<pre>{escape(stored.text)}</pre>", False)
     return _table((), single.items()) + "".join(pieces) + whole
 
 
 def _value(value: Any, inner: bool = False) -> str:
-    """As in the model file, without the quotes."""
+    """Format a value as in the model file, without the quotes."""
     if isinstance(value, dict):
         text = ", ".join(f"{key} = {_value(item, True)}" for key, item in value.items())
         return f"{{ {text} }}" if inner else text

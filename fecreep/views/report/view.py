@@ -1,4 +1,4 @@
-"""The data of the report's 3-D view, packed so that the page stays small and unpacks only what it shows."""
+"""The data of the report's 3-D view, compressed by field and state, so that the page is small and loads on demand."""
 
 import base64
 import zlib
@@ -18,7 +18,7 @@ _LEFT_OUT = ("placement", "reaction", "part_force", "part_strain", "layer_strain
 
 
 class View:
-    """`states` are those that it shows. `extremes` are those of each quantity in each of them."""
+    """`states` lists the states shown. `extremes` has each quantity's minimum and maximum in each of them."""
 
     def __init__(self, states: States) -> None:
         self._states = states
@@ -26,10 +26,10 @@ class View:
         results = states.results
         known = [q for q in states.quantities.known.values() if _wanted(q)]
         self.quantities = [each for quantity in known for each in states.quantities.by_material(quantity)]
-        self.states = self._choose()
+        self.states = self._choose_states()
         self.extremes: list[list[tuple[float, str]]] = [[] for _ in self.quantities]
         frames = [self._frame(state) for state in self.states]
-        self.shown = self._notable()
+        self.shown = self._significant()
         keys = {k: self.quantities[k].key if self.quantities[k].key in AXES else str(k) for k in self.shown}
         fields = [{"key": keys[k]} | _described(self.quantities[k].title, self.quantities[k].unit) for k in self.shown]
         for frame in frames:
@@ -40,11 +40,12 @@ class View:
         length = results.info["units"]["length"]
         centre = scene.points.mean(0)
         scale = scene.magnification(max(frame["largest"] for frame in frames))
-        modes = [self._shape(mode.title, states.mode_moves(mode), mode.stage) for mode in self._modes()]
+        modes = [self._shape(mode.title, states.mode_displacements(mode), mode.stage) for mode in self._modes()]
         self.data = {
             "centre": centre.tolist(),
             "points": _packed((scene.points - centre).T.astype("<f4").tobytes()),
-            **{key: _packed(getattr(scene, key).astype("<u4").tobytes()) for key in ("triangles", "rims")},
+            "triangles": _packed(scene.triangles.astype("<u4").tobytes()),
+            "rims": _packed(scene.boundary_edges.astype("<u4").tobytes()),
             "counts": [len(scene.shells), scene.lines.size, scene.tendons.size, len(scene.fractions)],
             "fields": [{"key": "u"} | _described("Displacement", length), *fields],
             "frames": frames,
@@ -54,42 +55,44 @@ class View:
             "length": length,
         }
 
-    def _choose(self) -> list[str]:
-        """All kept states if the page has room. Else first those before stages go, and then others at even steps."""
+    def _choose_states(self) -> list[str]:
+        """All stored states if they fit. Otherwise drop those just before stages, then sample the rest evenly."""
         results = self._states.results
         scene = self._states.scene
         counts = {"lines": scene.lines.size, "part_rows": scene.lines.size, "tendon_rows": scene.tendons.size}
         counts["nodes"] = len(scene.points)
-        each = sum(counts.get(quantity.rows, len(scene.shells)) for quantity in self.quantities)
-        room = int(np.clip(_MOST_VALUES // max(each, 1), 2, _MOST_STATES))
+        per_state = sum(counts.get(quantity.rows, len(scene.shells)) for quantity in self.quantities)
+        capacity = int(np.clip(_MOST_VALUES // max(per_state, 1), 2, _MOST_STATES))
         states = list(results._kept)
-        if len(states) > room:
+        if len(states) > capacity:
             last = np.append(np.diff(results.times[results.kept]) > 0, True)
             states = [state for state, keep in zip(states, last, strict=True) if keep] if last.sum() > 1 else states
-        return [states[k] for k in np.linspace(0, len(states) - 1, min(room, len(states))).round().astype(int)]
+        return [states[k] for k in np.linspace(0, len(states) - 1, min(capacity, len(states))).round().astype(int)]
 
     def _modes(self) -> list[Mode]:
-        """Of vibration, those of the last time come first if the page has no room for all."""
+        """The modes to show. If not all vibration modes fit, those of the latest times are kept."""
         modes = self._states.modes
-        swinging = [k for k, mode in enumerate(modes) if mode.time is not None]
-        room = int(np.clip(_MOST_VALUES // (6 * len(self._states.scene.points)), 10, _MOST_STATES))
-        dropped = set(sorted(swinging, key=lambda k: -(modes[k].time or 0))[room:])
+        vibration = [k for k, mode in enumerate(modes) if mode.time is not None]
+        capacity = int(np.clip(_MOST_VALUES // (6 * len(self._states.scene.points)), 10, _MOST_STATES))
+        dropped = set(sorted(vibration, key=lambda k: -(modes[k].time or 0))[capacity:])
         return [mode for k, mode in enumerate(modes) if k not in dropped]
 
-    def _notable(self) -> list[int]:
-        """The quantities that are more than the errors of their kind, as the forces out of a frame's plane are not."""
-        sizes = [max((abs(value) for value, _ in found), default=0) for found in self.extremes]
+    def _significant(self) -> list[int]:
+        """The quantities that exceed numerical noise in their field, unlike a plane frame's out-of-plane forces."""
+        sizes = [max((abs(value) for value, _ in pairs), default=0) for pairs in self.extremes]
         kinds = [(quantity.field, quantity.unit, quantity.material) for quantity in self.quantities]
         largest = {kind: size for size, kind in sorted(zip(sizes, kinds, strict=True), key=lambda pair: pair[0])}
         return [k for k, size in enumerate(sizes) if size > _NEGLIGIBLE * largest[kinds[k]]]
 
     def _frame(self, state: str) -> dict[str, Any]:
         states = self._states
-        moves = states.moves(state)
-        frame = self._shape(words.state_name(states.results, state), moves, states.stage(state))
+        displacements = states.displacements(state)
+        frame = self._shape(words.state_name(states.results, state), displacements, states.stage(state))
         for k, quantity in enumerate(self.quantities):
             values = (
-                moves[:, AXES.index(quantity.key)] if quantity.key in AXES else states.values(quantity, state, None, {})
+                displacements[:, AXES.index(quantity.key)]
+                if quantity.key in AXES
+                else states.values(quantity, state, None, {})
             )
             if not np.isnan(values).all():
                 self.extremes[k] += [(float(np.nanmin(values)), state), (float(np.nanmax(values)), state)]
@@ -97,22 +100,22 @@ class View:
                     frame["values"][str(k)] = _quantised(values)
         return frame
 
-    def _shape(self, name: str, moves: Floats, stage: int) -> dict[str, Any]:
+    def _shape(self, name: str, displacements: Floats, stage: int) -> dict[str, Any]:
         scene = self._states.scene
-        shown = ~np.isnan(moves[:, 0])
-        vertex = np.zeros(len(scene.layout.points), int)  # one that stands, at each node
+        shown = ~np.isnan(displacements[:, 0])
+        vertex = np.zeros(len(scene.layout.points), int)  # an active vertex at each node
         ends = scene.lines[:, [0, -1]].ravel()
         for nodes, vertices in (
             (scene.layout["shell_rows/node"], scene.shells),
             (scene.layout["lines/nodes"].ravel(), ends),
         ):
             vertex[nodes[shown[vertices]]] = vertices[shown[vertices]]
-        held = np.unique([vertex[node] for support in scene.supports(stage, shown) for node in support.nodes])
+        supported = np.unique([vertex[node] for support in scene.supports(stage, shown) for node in support.nodes])
         return {
             "name": name,
-            "values": {key: _quantised(moves[:, k]) for k, key in enumerate(AXES) if shown.any()},
-            "largest": float(np.nanmax(np.linalg.norm(moves, axis=1), initial=0)),
-            "supports": _packed(held.astype("<u4").tobytes()),
+            "values": {key: _quantised(displacements[:, k]) for k, key in enumerate(AXES) if shown.any()},
+            "largest": float(np.nanmax(np.linalg.norm(displacements, axis=1), initial=0)),
+            "supports": _packed(supported.astype("<u4").tobytes()),
         }
 
 
@@ -133,18 +136,18 @@ def _packed(data: bytes) -> str:
 
 
 def _quantised(values: Floats) -> dict[str, Any]:
-    """Values as 1 to 65535 between their extremes, and NaN as 0. The high bytes of the steps precede the low ones."""
-    there = np.flatnonzero(np.isfinite(values))
-    low = float(values[there].min())
-    high = float(values[there].max())
-    values = values[there[0] : there[-1] + 1]
+    """Quantise to 1 to 65535 between the extremes, with NaN as 0. Store the differences, all high bytes first."""
+    finite = np.flatnonzero(np.isfinite(values))
+    low = float(values[finite].min())
+    high = float(values[finite].max())
+    values = values[finite[0] : finite[-1] + 1]
     levels = np.where(np.isfinite(values), 1 + np.round((values - low) / (high - low or 1) * 65534), 0).astype(
         np.uint16
     )
-    steps = np.diff(levels, prepend=np.uint16(0)).astype(">u2")
+    differences = np.diff(levels, prepend=np.uint16(0)).astype(">u2")
     return {
-        "first": int(there[0]),
+        "first": int(finite[0]),
         "low": low,
         "high": high,
-        "data": _packed(steps.view(np.uint8).reshape(-1, 2).T.tobytes()),
+        "data": _packed(differences.view(np.uint8).reshape(-1, 2).T.tobytes()),
     }
