@@ -17,7 +17,7 @@ def with_history(model: dict, warm_up: dict) -> dict:
     committed = []
 
     def noting(past: KelvinState) -> None:
-        committed.append(past.outstanding[past._spent.shape[2] :].nbytes + past.stress.nbytes)
+        committed.append(past.outstanding[past._fast_uptake.shape[2] :].nbytes + past.stress.nbytes)
         commit(past)
 
     with patch.object(KelvinState, "commit", noting):

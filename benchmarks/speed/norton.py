@@ -15,7 +15,7 @@ from benchmarks.speed.measure import Missing
 from benchmarks.speed.peers import calculix
 from benchmarks.speed.table import Row, markdown
 from benchmarks.verification import _norton_plate as plate
-from benchmarks.verification.norton_plate import deflection
+from benchmarks.verification.nonlinear_materials.norton_plate import deflection
 
 ACCURACY = 0.02
 STEPS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16)

@@ -17,20 +17,20 @@ PHASES = {
     "assembly": [
         "structure.structure:Structure.__init__",
         "structure.structure:Structure.restage",
-        "structure.structure:Structure.stiffness",
+        "structure.structure:Structure.tangent",
         "assembly.triangle:UpperTriangle.assemble",
     ],
     "ordering": ["solve.linear.factors:{factor}.analyse"],
     "factorisation": ["solve.linear.factors:{factor}.factorise"],
     "substitution": ["solve.linear.factors:{factor}.solve"],
     "projection and residuals": ["solve.linear.solver:LinearSolver.solve"],
-    "element forces": ["structure.structure:Structure.unbalanced"],
+    "element forces": ["structure.structure:Structure.residual"],
     "history update": [
         *(f"elements.shell.nodal_batch:NodalBatch.{name}" for name in ("begin", "move", "errors")),
         "integration.batch:MaterialBatch.commit",
     ],
     "output": [
-        *(f"results.fields:Fields.{name}" for name in ("__init__", "layout", "values")),
+        *(f"results.fields:Fields.{name}" for name in ("__init__", "index_tables", "values")),
         *(f"results.writer:Writer.{name}" for name in ("__enter__", "describe", "row", "fields", "__exit__")),
     ],
 }

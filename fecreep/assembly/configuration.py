@@ -11,7 +11,7 @@ from fecreep.core.state import State, copy_into
 
 @dataclass(frozen=True)
 class Configuration:
-    """The displacements (nodes, 6) at the start of a step, their increment on trial, and finite rotations if any."""
+    """The displacements (nodes, 6) at the start of a step, their trial increment, and finite rotations if any."""
 
     start: Floats
     increment: Floats
@@ -30,7 +30,7 @@ class Configuration:
         increment[:, 3:] = logarithm(rotations, self.start[:, 3:] + increment[:, 3:]) - self.start[:, 3:]
         return Configuration(self.start, increment, rotations)
 
-    def settled(self) -> "Configuration":
+    def committed(self) -> "Configuration":
         """As the start of the next step."""
         return Configuration(self.displacements, np.zeros_like(self.start), self.rotations)
 

@@ -1,18 +1,19 @@
 """The stiffness matrix, as a sum of sparse terms made of 6 × 6 blocks between nodes.
 
-A shell of one material and age keeps its term from step to step, and only the term's factor E″ changes.
+The matrix of linear shells of one material and age is constant, and only its factor E″ changes from step to step.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import bsr_array, csr_array
 
 from fecreep.core.arrays import Floats, Indices, Mask, cleared
 from fecreep.core.kernel import prange, serial, sparse_kernel
 
 _SHIFT = 32  # a pair of nodes is the number (row << 32) + column
-# The freedoms of stretching and of bending in a shell that is square to z, y or x.
+# The freedoms of stretching and of bending in a shell that is normal to z, y or x.
 _HALVES = np.array([[[0, 1, 5], [2, 3, 4]], [[0, 2, 4], [1, 3, 5]], [[1, 2, 3], [0, 4, 5]]])
 
 
@@ -35,12 +36,12 @@ def split_pairs(pairs: Indices) -> tuple[Indices, Indices, Indices]:
 
 
 def families(dof_coupling: Mask) -> Mask:
-    """(families, 6): the kinds of freedom that are tied together, directly or through others, and to no other."""
+    """(families, 6): the sets of displacement components that are coupled among themselves and to no other."""
     return np.unique(np.linalg.matrix_power(dof_coupling | dof_coupling.T | np.eye(6, dtype=bool), 5), axis=0)
 
 
 class Term:
-    """One sparse matrix. Once it has been handed out it never changes, so others may keep what they derive from it."""
+    """One sparse matrix. It never changes once a component has returned it, so solvers may cache by it."""
 
     def __init__(self, pattern: Pattern, matrices: Floats | None = None) -> None:
         self.pattern = pattern
@@ -56,11 +57,11 @@ class Term:
 
     @cached_property
     def dof_coupling(self) -> Mask:
-        """(6, 6): which kinds of freedom it ties together."""
+        """(6, 6): which components of displacement it couples."""
         return np.asarray(self.blocks.any(0))
 
     def pack(self) -> None:
-        """Prepare for many products. They wait for memory, and in a flat slab or wall half of each block is zero."""
+        """Store a flat slab or wall without its zero half, since products are limited by memory bandwidth."""
         for kinds in _HALVES if self._halves is None else ():
             if not self.dof_coupling[np.ix_(*kinds)].any():
                 places = (6 * kinds[:, :, None] + kinds[:, None]).ravel()
@@ -82,11 +83,14 @@ class Term:
             _multiply(*places, self.blocks, factor, vector, total)
 
 
+Terms = list[tuple[float, Term]]  # each with its factor
+
+
 @dataclass(frozen=True)
 class Stiffness:
     """`terms` are symmetric. Loads that have no potential add `skew` ones, which `times` leaves out."""
 
-    terms: list[tuple[float, Term]]
+    terms: Terms
     skew: "Stiffness | None" = None
 
     def times(self, vector: Floats) -> Floats:
@@ -94,6 +98,15 @@ class Stiffness:
         for factor, term in self.terms:
             term.add_product(float(factor), vector, term.pattern.rows, product)
         return product
+
+    def sparse(self, nodes: int) -> csr_array:
+        """The sum of the `terms`, over all degrees of freedom of so many nodes."""
+        total = csr_array((6 * nodes, 6 * nodes))
+        for factor, term in self.terms:
+            counts = np.zeros(nodes + 1, np.int64)
+            counts[term.pattern.rows + 1] = np.diff(term.pattern.starts)
+            total += bsr_array((factor * term.blocks, term.pattern.columns, counts.cumsum()), shape=total.shape).tocsr()
+        return total
 
 
 @serial

@@ -29,7 +29,7 @@ def spread(active_ids: Indices, nodes: Indices, matrices: Floats, forces: Floats
 
 
 @kernel
-def stiffen(active_ids: Indices, matrices: Floats, stiffness: Floats, out: Floats) -> None:
+def transform_stiffness(active_ids: Indices, matrices: Floats, stiffness: Floats, out: Floats) -> None:
     """out[index] = Tᵀ k T of the element active_ids[index]."""
     rows = matrices.shape[1]
     width = matrices.shape[2]
@@ -50,7 +50,7 @@ def stiffen(active_ids: Indices, matrices: Floats, stiffness: Floats, out: Float
 
 
 @kernel
-def deform_twice(
+def deform_quadratic(
     active_ids: Indices, nodes: Indices, linear: Floats, kinds: Indices, hessians: Floats, displacements: Floats,
     matrices: Floats, deformations: Floats,
 ) -> None:  # fmt: skip

@@ -9,7 +9,7 @@ from fecreep.core.kernel import serial
 
 
 class UpperTriangle:
-    """Kinds of freedom that never meet are kept apart: a flat slab then falls into two smaller problems."""
+    """Uncoupled components of displacement get no entries, so a flat slab falls into two smaller problems."""
 
     def __init__(self, free: Mask) -> None:
         self._number = np.where(free, free.cumsum().reshape(free.shape) - 1, -1)
@@ -19,7 +19,7 @@ class UpperTriangle:
         self._dof_coupling = np.eye(6, dtype=bool)
 
     def assemble(self, stiffness: Stiffness) -> tuple[csr_array, bool]:
-        """The upper triangle over the free freedoms, and whether its pattern is new."""
+        """The upper triangle over the unknowns, and whether its pattern is new."""
         patterns = [term.pattern for _, term in stiffness.terms]
         if patterns != self._patterns:
             self._merge(patterns)

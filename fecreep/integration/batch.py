@@ -88,7 +88,7 @@ class MaterialBatch:
                 result.setdefault(group, []).append(part_group)
         return {group: tuple(part_groups) for group, part_groups in result.items()}
 
-    def soften(self, time: float, horizon: float) -> None:
+    def use_effective_moduli(self, time: float, horizon: float) -> None:
         """Give the trial instant the effective moduli 1 / J(horizon, time)."""
         for group in self.groups():
             age = np.array(time - self.creep.casts[group])

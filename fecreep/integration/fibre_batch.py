@@ -128,7 +128,7 @@ class FibreBatch(MaterialBatch):
         self._forces = np.zeros((len(self.points), self.size))
         self._inverses = np.zeros((len(self.matrices), self.size, self.size))
         # The rows that lie in yield lines. Their drilling stiffness would lock a line that crosses the cells.
-        self.loose: Indices = np.zeros(0, np.int64)
+        self.yield_line_rows: Indices = np.zeros(0, np.int64)
 
     def activate(self, active: Mask, time: float) -> None:
         added = np.unique(self.kinds[active & ~self.creep.active])
@@ -147,11 +147,11 @@ class FibreBatch(MaterialBatch):
     def _set_linear_tangents(self) -> None:
         linear = np.s_[:, self.size :, self.size :]
         self.tangents[linear] = self.creep.modulus[self.creep.group, None, None] * self.matrices[linear][self.kinds]
-        if len(self.loose):
-            self.tangents[self.loose, _DRILLING, _DRILLING] *= _YIELD_LINE_DRILLING
+        if len(self.yield_line_rows):
+            self.tangents[self.yield_line_rows, _DRILLING, _DRILLING] *= _YIELD_LINE_DRILLING
 
-    def soften(self, time: float, horizon: float) -> None:
-        super().soften(time, horizon)
+    def use_effective_moduli(self, time: float, horizon: float) -> None:
+        super().use_effective_moduli(time, horizon)
         for fibres in self.fibres:
             fibres.moduli[:] = self.creep.modulus[self.creep.group[fibres.rows]]
         self._set_linear_tangents()
@@ -159,9 +159,9 @@ class FibreBatch(MaterialBatch):
 
     def strain(self, increments: Floats) -> None:
         effective = increments
-        if len(self.loose):
+        if len(self.yield_line_rows):
             effective = increments.copy()
-            effective[self.points[self.loose], _DRILLING] *= _YIELD_LINE_DRILLING
+            effective[self.points[self.yield_line_rows], _DRILLING] *= _YIELD_LINE_DRILLING
         super().strain(effective)
         creep = self.creep
         self._increments = increments

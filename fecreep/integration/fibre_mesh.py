@@ -16,7 +16,7 @@ class FibreSet(NamedTuple):
     """The fibres of a part group that have the same number of stress components."""
 
     components: int
-    cut: FibreMesh  # the fibres that every section has
+    mesh: FibreMesh  # the fibres that every section has
     holes: list[tuple[int, FibreMesh]]  # extra fibres of single sections, numbered within the part group
     steel: Floats  # as in `FibreLayout`
     extent: Floats
@@ -34,8 +34,8 @@ def point_probes(context: ModelContext, owner: str) -> Iterator[Probe]:
 
 def spread(fibre_set: FibreSet, count: int) -> tuple[Indices, FibreMesh]:
     """The fibres of all `count` sections of a part group, section by section, and the section of each."""
-    size = len(fibre_set.cut.areas)
-    mesh = joined([fibre_set.cut.taken(np.tile(np.arange(size), count)), *(hole for _, hole in fibre_set.holes)])
+    size = len(fibre_set.mesh.areas)
+    mesh = joined([fibre_set.mesh.taken(np.tile(np.arange(size), count)), *(hole for _, hole in fibre_set.holes)])
     rows = np.concatenate([np.arange(count).repeat(size), *(np.full(len(c.areas), row) for row, c in fibre_set.holes)])
     order = np.argsort(rows, kind="stable")
     return rows[order], mesh.taken(order)

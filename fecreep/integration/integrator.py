@@ -1,4 +1,4 @@
-"""The parts of many sections: from the strains of a section to its forces, through each part's material."""
+"""From the strains of many sections to their forces, through the material of each part."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -19,7 +19,7 @@ from fecreep.model.model import Model
 
 
 class SectionIntegrator:
-    """All lots of one kind of element."""
+    """The part groups of one block of elements, sorted into batches of one material. It knows no element."""
 
     def __init__(
         self,
@@ -29,95 +29,90 @@ class SectionIntegrator:
         unit_eigenstrain: Floats,
         uniform: bool,
         fibre_mesher: FibreMesher | None = None,
-        plain: Callable[..., MaterialBatch] = MaterialBatch,
+        linear_batch: Callable[..., MaterialBatch] = MaterialBatch,
     ) -> None:
-        """The `fibre_mesher` divides the part groups of nonlinear materials. The rest form `plain` batches."""
-        self.unit_eigenstrain = unit_eigenstrain  # the section strains of a unit shrinkage
-        self.part_groups: dict[str, list[PartGroup]] = {}
-        sorted_lots: dict[tuple[str, int], list[PartGroup]] = {}
-        taken: Counter[tuple[str, str]] = Counter()
-        for part_group in part_groups:
-            self.part_groups.setdefault(part_group.owner, []).append(part_group)
-            taken[part_group.owner, part_group.material] += 1
-            sorted_lots.setdefault((part_group.material, taken[part_group.owner, part_group.material]), []).append(
-                part_group
-            )
+        """`unit_eigenstrain` holds the section strains of a unit shrinkage. Without a mesher all materials are linear.
+
+        The sections of a part group are `uniform` if they are all alike.
+        """
+        self.unit_eigenstrain = unit_eigenstrain
+        self.part_groups: dict[str, list[PartGroup]] = {}  # by their owner
+        batched: dict[tuple[str, int], list[PartGroup]] = {}
+        seen: Counter[tuple[str, str]] = Counter()
+        for group in part_groups:
+            self.part_groups.setdefault(group.owner, []).append(group)
+            seen[group.owner, group.material] += 1
+            batched.setdefault((group.material, seen[group.owner, group.material]), []).append(group)
         self.batches: list[MaterialBatch] = []
-        for (name, _), group in sorted_lots.items():
+        for (name, _), groups in batched.items():
             material = model.materials[name]
-            common = (name, group, chains[name], len(unit_eigenstrain), uniform)
-            inelastic = inelastic_factory(material, model.units)
-            self.batches.append(
-                FibreBatch(*common, inelastic, material.poisson, fibre_mesher)
-                if inelastic and fibre_mesher
-                else plain(*common)
-            )
+            arguments = name, groups, chains[name], len(unit_eigenstrain), uniform
+            if (factory := inelastic_factory(material, model.units)) and fibre_mesher:
+                self.batches.append(FibreBatch(*arguments, factory, material.poisson, fibre_mesher))
+            else:
+                self.batches.append(linear_batch(*arguments))
         self.fibre_batches = [batch for batch in self.batches if isinstance(batch, FibreBatch)]
-        self.pointwise = [batch for batch in self.batches if batch.pointwise]  # they feel `increments`
+        self.pointwise = [batch for batch in self.batches if batch.pointwise]  # only they read `increments`
         self.linear = not self.fibre_batches
         self.inexact_tangent = any(batch.kind.inexact_tangent for batch in self.fibre_batches)
+        self.needs_predictor = self.inexact_tangent or any(batch.kind.creeps for batch in self.fibre_batches)
         self.yields = any(issubclass(batch.kind, Yielding) for batch in self.fibre_batches)
-        cracking = [
-            batch for batch in self.fibre_batches if model.materials[batch.material].tensile_strength is not False
-        ]
-        self._slabs = cracking if uniform and self.yields else []  # in which yield lines may form
-        self.count = max((part_group.points.stop for part_group in part_groups), default=0)  # of the sections
+        cracking = [b for b in self.fibre_batches if model.materials[b.material].tensile_strength is not False]
+        self._with_yield_lines = cracking if uniform and self.yields else []
+        self.count = max((group.points.stop for group in part_groups), default=0)  # of the sections
         shape = self.count * bool(self.pointwise), len(unit_eigenstrain)
-        # committed, and on trial
-        self.strains = np.zeros(shape)
-        self.increments = np.zeros(shape)
+        self.strains = np.zeros(shape)  # committed
+        self.increments = np.zeros(shape)  # in the trial state
         self._expansion = {name: material.thermal_expansion for name, material in model.materials.items()}
 
     def part_group(self, owner: str, part: int) -> PartGroup:
-        return next(part_group for part_group in self.part_groups[owner] if part in part_group.parts)
+        return next(group for group in self.part_groups[owner] if part in group.parts)
+
+    def active_parts(self, owner: str) -> tuple[int, ...]:
+        """Their numbers in the section of a member or shell."""
+        return tuple(part for group in self.part_groups[owner] if group.is_active for part in group.parts)
 
     def switch(self, active_names: set[str], owners: Iterable[str]) -> dict[str, list[PartGroup]]:
-        """Mark which lots of some owners stand. Gives the owners that change, each with the lots that stay."""
+        """Mark which part groups of some owners are active. Gives the owners that change, with the groups that stay."""
         changed = {}
         for owner in owners:
-            part_groups = self.part_groups.get(owner, [])
-            is_active = [owner in active_names and part_group.switch in active_names for part_group in part_groups]
-            if is_active != [part_group.is_active for part_group in part_groups]:
-                changed[owner] = [
-                    part_group
-                    for part_group, now in zip(part_groups, is_active, strict=True)
-                    if now and part_group.is_active
-                ]
-                for part_group, now in zip(part_groups, is_active, strict=True):
-                    part_group.is_active = now
+            groups = self.part_groups.get(owner, [])
+            active = [owner in active_names and group.switch in active_names for group in groups]
+            if active != [group.is_active for group in groups]:
+                changed[owner] = [group for group, now in zip(groups, active, strict=True) if now and group.is_active]
+                for group, now in zip(groups, active, strict=True):
+                    group.is_active = now
         return changed
 
     def activate(self, time: float) -> None:
-        """Put the marks into effect, once the matrices are those of the stage."""
+        """Put the marks of `switch` into effect, once the section matrices are those of the stage."""
         for batch in self.batches:
-            active = np.array([part_group.is_active for part_group in batch.part_groups])[batch.part_group_of]
-            if batch in self.pointwise and (self.strains.any() or batch.origin.any()):  # unwritten memory is free
+            active = np.array([group.is_active for group in batch.part_groups])[batch.part_group_of]
+            if batch.pointwise and (self.strains.any() or batch.origin.any()):  # unwritten memory costs nothing
                 added = active & ~batch.active
                 batch.origin[added] = self.strains[batch.points[added]]
             batch.activate(active, time)
             diagonal = np.einsum("kii->ki", batch.matrices)
-            area = diagonal[:, self.unit_eigenstrain > 0].sum(1, keepdims=True) if self.unit_eigenstrain.any() else 1.0
+            direct = self.unit_eigenstrain > 0
+            area = diagonal[:, direct].sum(1, keepdims=True) if direct.any() else 1.0
             batch.norms = diagonal / np.maximum(area, 1e-300)
 
-    def begin(self, step: Step, warming: Floats | None, shrinks: bool = True) -> None:
-        """`warming` holds the rise of temperature in the step, as section strains of a unit expansion."""
-        for slab in self._slabs:
-            slab.loose = np.flatnonzero(self._flowed()[slab.points])
+    def begin(self, step: Step, temperature: Floats | None, shrinkage: bool = True) -> None:
+        """`temperature` is its rise in the step, as the section strains of a unit coefficient of expansion."""
+        for slab in self._with_yield_lines:
+            slab.yield_line_rows = np.flatnonzero(self._yielded_sections()[slab.points])
         for batch in self.batches:
             expansion = self._expansion[batch.material]
-            batch.begin(
-                step,
-                self.unit_eigenstrain * shrinks,
-                expansion * warming if warming is not None and expansion else None,
-            )
+            thermal = expansion * temperature if temperature is not None and expansion else None
+            batch.begin(step, self.unit_eigenstrain * shrinkage, thermal)
 
-    def _flowed(self) -> Mask:
-        """The sections in which some steel has yielded in earlier steps."""
-        found = np.zeros(len(self.strains), bool)
+    def _yielded_sections(self) -> Mask:
+        """Those in which some steel has yielded in the committed state."""
+        yielded = np.zeros(len(self.strains), bool)
         for fibres in (fibres for batch in self.fibre_batches for fibres in batch.fibres):
             if isinstance(fibres.inelastic, Yielding):
-                found[fibres.points[fibres.inelastic.flowed > 0]] = True
-        return found
+                yielded[fibres.points[fibres.inelastic.accumulated_strain > 0]] = True
+        return yielded
 
     def strain(self) -> None:
         """Try the strains in `increments`."""
@@ -125,23 +120,24 @@ class SectionIntegrator:
             batch.strain(self.increments)
 
     def strain_of(self, batch: MaterialBatch, rows: slice | Indices) -> Floats:
-        """The strains of some points since they were added, as they are on trial."""
+        """The trial strains of some points since they were added."""
         return batch.total_strain(rows, self.strains, self.increments)
 
     def forces_of(self, batch: MaterialBatch, rows: slice | Indices) -> Floats:
         return np.einsum("pij,pj->pi", batch.matrices[batch.kinds[rows]], batch.stress(rows))
 
     def forces(self, out: Floats, strained: bool = True) -> None:
-        """The forces (points, components) of the `pointwise` batches: on trial, or by their tangent at no increment."""
+        """The section forces of the `pointwise` batches: the trial ones, or those of their tangent at no increment."""
         covered = bool(self.pointwise) and len(self.pointwise[0].active_ids) == len(out)
         if not covered:
             out[:] = 0
         for batch in self.pointwise:
             batch.add_forces(out, strained, replace=covered and batch is self.pointwise[0])
 
-    def restraints(self) -> tuple[Floats, Floats]:
-        """The section forces that would hold back the step's shrinkage, and those that would hold back its creep."""
-        shrinkage, creep = np.zeros((2, self.count, len(self.unit_eigenstrain)))
+    def restraint_forces(self) -> tuple[Floats, Floats]:
+        """The section forces that would restrain the step's shrinkage, and those that would restrain its creep."""
+        shrinkage = np.zeros((self.count, len(self.unit_eigenstrain)))
+        creep = np.zeros_like(shrinkage)
         for batch in self.batches:
             batch.add_restraints(self.unit_eigenstrain, shrinkage, creep)
         return shrinkage, creep

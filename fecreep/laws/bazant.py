@@ -87,8 +87,8 @@ class BazantConcrete(Concrete):
         # Drying creep is q5 · √(F(t)² - F(s)²), eq. 36. The flow term takes q5 · (F(t) - F(s)), and the rest is here.
         before = self._drying_squared(mix, 0, mix.drying(age))
         since = self._drying_squared(mix, mix.drying(age), duration)
-        flowed = since / (np.sqrt(before + since) + np.sqrt(before) + 1e-300)
-        return basic + p.q5 * np.where(before > 0, np.sqrt(since) - flowed, 0)
+        accumulated_strain = since / (np.sqrt(before + since) + np.sqrt(before) + 1e-300)
+        return basic + p.q5 * np.where(before > 0, np.sqrt(since) - accumulated_strain, 0)
 
     def _drying_flow(self, mix: Mix, age: Floats) -> Floats:
         """q5 · F(t). Under an earlier load drying creep starts late, which no Kelvin chain can follow."""

@@ -1,31 +1,58 @@
-"""The loads that act at one time."""
+"""What acts on a structure at one time, and how much of it is new in a step."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
 
-# What a load acts on: ("force" | "movement", 1) for nodes, and for elements of 2, 3 or 4 nodes
-# ("spread", n) a global force per length or area, ("weight", n), ("pressure", n) or ("heat", n).
-Target = tuple[str, int]
+# An action, and the rows that it acts on. "force" and "displacement" act on "nodes". On the elements of one of
+# `Mesh.elements` act "distributed" (a global force per length or area), "weight", "pressure" and "temperature".
+Target = tuple[str, str]
 Entry = tuple[Target, Indices, Floats]
+TendonStresses = Mapping[str, Floats]  # of all points of the tendons in "members", and in "shells"
+_IMPOSED = ("displacement", "temperature")
+
+
+@dataclass(frozen=True, eq=False)
+class StepActions:
+    """The eigenstrains of one step. Forces reach the components by `apply_loads`."""
+
+    temperature: Mapping[str, Floats] = field(default_factory=dict)  # its rise, for each kind of element
+    shrinkage: bool = True
+    tendon_stresses: TendonStresses | None = None
+
+    def scaled(self, fraction: float) -> "StepActions":
+        """With only a fraction of the rise of temperature."""
+        return replace(self, temperature={kind: fraction * rise for kind, rise in self.temperature.items()})
 
 
 @dataclass(frozen=True, eq=False)
 class LoadState:
-    """Each array has a row for every node or element. One that nothing loads is left out."""
+    """Each array has a row for every node or element. A target that nothing loads is left out."""
 
     arrays: dict[Target, Floats] = field(default_factory=dict)
+    shrinkage: bool = True
+    tendon_stresses: TendonStresses | None = None  # if they are prescribed
 
-    def get(self, kind: str, corners: int = 1) -> Floats | None:
-        return self.arrays.get((kind, corners))
+    def get(self, action: str, rows: str = "nodes") -> Floats | None:
+        return self.arrays.get((action, rows))
 
-    def growth(self, before: "LoadState", kind: str, corners: int = 1) -> Floats | None:
-        """The change since an earlier loading, if there is any."""
-        now = self.get(kind, corners)
-        then = before.get(kind, corners)
-        if now is then:
+    def increment(self, earlier: "LoadState", action: str, rows: str = "nodes") -> Floats | None:
+        """The change since an earlier state, if there is any."""
+        now = self.get(action, rows)
+        before = earlier.get(action, rows)
+        if now is before:
             return None
-        change = np.subtract(0 if now is None else now, 0 if then is None else then)
+        change = np.subtract(0 if now is None else now, 0 if before is None else before)
         return change if change.any() else None
+
+    def forces_change(self, earlier: "LoadState") -> bool:
+        forces = (target for target in self.arrays if target[0] not in _IMPOSED)
+        return any(self.increment(earlier, *target) is not None for target in forces)
+
+    def step_actions(self, earlier: "LoadState") -> StepActions:
+        heated = {rows for action, rows in self.arrays | earlier.arrays if action == "temperature"}
+        rises = {rows: rise for rows in heated if (rise := self.increment(earlier, "temperature", rows)) is not None}
+        return StepActions(rises, self.shrinkage, self.tendon_stresses)

@@ -38,7 +38,7 @@ class KelvinState:
         self._pending: tuple[Floats, Floats] | None = None  # the uptake and the release of that step
         # Spent units, which decay fully within a step, are not updated. This uptake gives them from `last` and
         # `earlier`.
-        self._spent = np.zeros((group.max(initial=-1) + 1, 2, 0))
+        self._fast_uptake = np.zeros((group.max(initial=-1) + 1, 2, 0))
 
     @property
     def size(self) -> int:
@@ -47,7 +47,7 @@ class KelvinState:
 
     def switch(self, active: Mask) -> None:
         """Set the active points. Those that are activated or deactivated lose their stress and history."""
-        self.catch_up()
+        self.flush()
         changed = np.flatnonzero(self.active != active)
         for array in (self.stress, self.last, self.earlier, self.relaxed, self.change):
             if array.any():  # untouched pages of zeros take no memory
@@ -59,23 +59,25 @@ class KelvinState:
     def relax(self, rates: Rates, unit_eigenstrain: Floats) -> None:
         """Begin a step. `unit_eigenstrain` holds the strains of a unit shrinkage."""
         self._rates = rates
-        spent = self._spent.shape[2]
+        spent = self._fast_uptake.shape[2]
         factors = rates.factors.copy()
-        factors[:, 3:] += self._spent @ rates.release[:spent]
+        factors[:, 3:] += self._fast_uptake @ rates.release[:spent]
         self._update_units(slice(spent, None), self._pending, rates.release, factors, unit_eigenstrain, self.relaxed)
         self._pending = None
 
-    def catch_up(self, first: int = 0) -> None:
+    def flush(self, first: int = 0) -> None:
         """Bring `outstanding` up to the last committed step, from the unit `first` on."""
-        groups, _, spent = self._spent.shape
+        groups, _, spent = self._fast_uptake.shape
         units = len(self.outstanding)
         no_step = np.zeros(units), np.zeros((groups, 5)), np.zeros(self.stress.shape[1])
         if self._pending:
             self._update_units(slice(spent, None), self._pending, *no_step, np.empty_like(self.stress))
         if first < spent:
-            self._update_units(slice(first, spent), (self._spent, np.ones(units)), *no_step, np.empty_like(self.stress))
+            self._update_units(
+                slice(first, spent), (self._fast_uptake, np.ones(units)), *no_step, np.empty_like(self.stress)
+            )
         self._pending = None
-        self._spent = self._spent[:, :, :first]
+        self._fast_uptake = self._fast_uptake[:, :, :first]
 
     def _update_units(
         self,
@@ -96,21 +98,21 @@ class KelvinState:
     def commit(self) -> None:
         uptake, release, _ = self._rates
         spent = int(np.logical_and.accumulate(release > 1 - _DECAYED).sum())
-        self.catch_up(spent)
+        self.flush(spent)
         self._pending = (uptake, release)
-        self._spent = uptake[:, :, :spent]
+        self._fast_uptake = uptake[:, :, :spent]
         self.last, self.earlier, self.change = self.change, self.last, self.earlier
         accumulate(self.last.reshape(-1), self.stress.reshape(-1), self.change.reshape(-1))
 
     def transform(self, rows: slice, matrix: Floats) -> None:
         """Transform the history of the given points to other components, as when their section gains a part."""
-        self.catch_up()
+        self.flush()
         for array in (self.stress, self.last, self.earlier):
             array[rows] = array[rows] @ matrix.T
         self.outstanding[:, rows] = self.outstanding[:, rows] @ matrix.T
 
     def state(self) -> State:
-        self.catch_up()
+        self.flush()
         return {"stress": self.stress, "last": self.last, "earlier": self.earlier, "outstanding": self.outstanding}
 
     def restore(self, state: State) -> None:

@@ -28,7 +28,7 @@ _UNPREDICTED_WEIGHT = 1e-3
 
 
 class Yielding(InelasticModel):
-    """`plastic` holds the plastic strains along the axes, and `flowed` the accumulated equivalent plastic strain."""
+    """`plastic` holds the plastic strains along the axes, and `accumulated_strain` the length of their path."""
 
     flows_in_shear = True
 
@@ -46,10 +46,10 @@ class Yielding(InelasticModel):
         self.plastic = np.zeros((fibres, len(self._axes)))
         self.rate = np.zeros_like(self.plastic)  # the plastic strain rate of the last step
         self._increment = np.zeros_like(self.plastic)  # the trial plastic strain increment
-        self.flowed = np.zeros(fibres)
+        self.accumulated_strain = np.zeros(fibres)
 
     def reset(self, fibres: Mask, time: float) -> None:
-        self.plastic[fibres] = self.rate[fibres] = self._increment[fibres] = self.flowed[fibres] = 0
+        self.plastic[fibres] = self.rate[fibres] = self._increment[fibres] = self.accumulated_strain[fibres] = 0
 
     def begin(self, step: Step, stress: Floats, moduli: Floats) -> None:
         self._step = step
@@ -104,7 +104,7 @@ class Yielding(InelasticModel):
 
     def plastic_strain(self) -> Floats:
         """The accumulated equivalent plastic strain of each fibre, in the trial state."""
-        return self.flowed + self._equivalent(self._increment)
+        return self.accumulated_strain + self._equivalent(self._increment)
 
     def error(self) -> Floats | None:
         """A step is exact while the direction of flow is constant. It misses a rotation or a reversal of the flow.
@@ -122,7 +122,7 @@ class Yielding(InelasticModel):
             strain_error += _ROTATION_WEIGHT * self._equivalent(
                 self._increment - normals * (actual / (self._equivalent(normals) + 1e-100))[:, None]
             )
-        unpredicted = self._equivalent(self._increment - expected) / (self.yield_strain + self.flowed)
+        unpredicted = self._equivalent(self._increment - expected) / (self.yield_strain + self.accumulated_strain)
         return (
             self._moduli * strain_error / (1 + actual / self.yield_strain)
             + _UNPREDICTED_WEIGHT * self.strength * unpredicted**2
@@ -138,18 +138,18 @@ class Yielding(InelasticModel):
         return {"plastic_strain": self.plastic_strain()}
 
     def commit(self) -> None:
-        self.flowed = self.plastic_strain()
+        self.accumulated_strain = self.plastic_strain()
         self.plastic += self._increment
         self.rate[:] = self._increment / self._step.length if self._step.length else 0
         self._increment[:] = 0
 
     def state(self) -> State:
-        return {"plastic": self.plastic, "rate": self.rate, "flowed": self.flowed}
+        return {"plastic": self.plastic, "rate": self.rate, "flowed": self.accumulated_strain}
 
     def restore(self, state: State) -> None:
         copy_into(self.plastic, state["plastic"])
         copy_into(self.rate, state["rate"])
-        copy_into(self.flowed, state["flowed"])
+        copy_into(self.accumulated_strain, state["flowed"])
 
 
 class Crushing(Yielding):

@@ -105,7 +105,7 @@ def _warn_of_ineffective_hinges(model: Model, mesh: Mesh) -> None:
             warn(f"hinges.{name}.release: it does nothing in the plane xz. Release any of {', '.join(acting)}.")
 
 
-def tell_of_unused_cells(model: Model, file: MeshFile) -> None:
+def warn_of_unused_cells(model: Model, file: MeshFile) -> None:
     """Warn of cells of the mesh file in no member or shell. Lines may also serve to mark edges or select nodes."""
     selected = {at for _, selection in selections(model) for at in selection if isinstance(at, str)}
     for corners, cells in file.cells.items():

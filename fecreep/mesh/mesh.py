@@ -9,6 +9,7 @@ from fecreep.core.errors import ModelError, suggest, warn
 from fecreep.model.geometry import Coordinates
 
 NEAR = 1e-6  # of the model's size: nodes this close are one node
+CELL_KINDS = {3: "triangles", 4: "quadrilaterals"}  # by the number of corners
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ class Mesh:
     size: float
     perfect: Floats | None = None  # the points as drawn, if an imperfection has moved them
     added: int = 0  # so many nodes at the end serve modes only, and are never selected
+
+    @property
+    def elements(self) -> dict[str, Elements]:
+        """By the kind of element, which also keys the loads and masses on them."""
+        return {"lines": self.lines} | {CELL_KINDS[corners]: cells for corners, cells in self.cells.items()}
 
     def select(self, selection: list[str | Coordinates], place: str) -> Indices:
         """The nodes that `at` means."""

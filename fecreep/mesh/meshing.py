@@ -58,7 +58,7 @@ def build_mesh(model: Model) -> tuple[Mesh, dict[str, list[TendonSpan]]]:
     )
     checks.check(model, mesh)
     _orient_shells(model, mesh)
-    checks.tell_of_unused_cells(model, builder.file)
+    checks.warn_of_unused_cells(model, builder.file)
     return refined(model, mesh, routes), spans_by_tendon
 
 

@@ -1,4 +1,4 @@
-"""What every kind of element is built from."""
+"""What every component is built from: the model, its mesh, its Kelvin chains and its section properties."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ from fecreep.mesh.routes import TendonSpan
 from fecreep.model.layers import layers_of
 from fecreep.model.model import Model
 from fecreep.model.sections import parts_of
-from fecreep.model.sequence import staged_parts
+from fecreep.model.sequence import StageChange, staged_parts
 from fecreep.sections.beam import BeamProperties
 from fecreep.sections.shell import ShellProperties
 
@@ -23,7 +23,7 @@ P = TypeVar("P", BeamProperties, ShellProperties)
 
 @contextmanager
 def placed(place: str) -> Iterator[None]:
-    """Give a place in the model to the complaint of code that knows none."""
+    """Turn a ValueError of code that does not know the model into a ModelError with its place."""
     try:
         yield
     except ModelError:
@@ -47,6 +47,20 @@ class ModelContext:
     def staged(self) -> dict[str, tuple[str, int]]:
         return staged_parts(self.model)
 
+    @property
+    def nonlinear_geometry(self) -> bool:
+        """Whether equilibrium is taken in the deformed shape, to second order or exactly."""
+        return self.model.analysis.geometry != "linear"
+
+    @property
+    def finite_rotations(self) -> bool:
+        return self.model.analysis.geometry == "large"
+
+    def touched_owners(self, change: StageChange) -> list[str]:
+        """The items that a stage adds or removes, with each part or layer replaced by its member or shell."""
+        names = change.added + change.removed
+        return list(dict.fromkeys(self.staged[name][0] if name in self.staged else name for name in names))
+
     def cached(self, key: str, derive: Callable[[], T]) -> T:
         """Geometry that is costly to derive from the mesh, kept for the next structure of this model."""
         if key not in self._derived:
@@ -66,8 +80,8 @@ class ModelContext:
         name = self.model.members[member].section
         if name not in self._beams:
             self._beams[name] = self._properties(BeamProperties, name, parts_of(self.model.sections[name]))
-            for doubt in self._beams[name].warnings:
-                warn(f"sections.{name}: {doubt}")
+            for message in self._beams[name].warnings:
+                warn(f"sections.{name}: {message}")
         return self._beams[name]
 
     def shell_section(self, shell: str) -> ShellProperties:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fecreep.core.arrays import Floats
-from fecreep.results.catalogue import spell
+from fecreep.outputs.catalogue import spell
 from fecreep.results.file import ResultsFile
 from fecreep.results.index import Names
 

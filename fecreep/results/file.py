@@ -13,7 +13,8 @@ import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import ModelError, suggest
-from fecreep.results.catalogue import Kind, kind_of
+from fecreep.outputs.catalogue import stored_output
+from fecreep.outputs.output import Output
 from fecreep.results.index import ResultIndex
 
 if TYPE_CHECKING:
@@ -108,10 +109,10 @@ class ResultsFile:
                 f"{self._place}: it is damaged or cannot be read ({error}). Run the model again."
             ) from None
 
-    def _kind(self, name: str) -> Kind:
+    def _kind(self, name: str) -> Output:
         if name not in self._shapes:
             raise ModelError(f"there is no field '{name}'. {suggest(str(name), self._shapes)}")
-        return kind_of(name, self._shapes[name], self._layout.counts)
+        return stored_output(name, self._shapes[name], self._layout.counts)
 
     def _chosen(self, name: str, where: Any) -> Mask | slice:
         if all(value is None for value in where.values()):

@@ -8,7 +8,7 @@ import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import ModelError, suggest
-from fecreep.results.catalogue import ALONG
+from fecreep.outputs.output import ALONG
 
 Names = str | Sequence[str] | None
 _COUNTED = {

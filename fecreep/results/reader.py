@@ -112,10 +112,10 @@ class Results(ResultsFile):
 
     def probe(self, quantity: str, **keys: Any) -> Floats:
         """What a probe with these keys would have recorded in the rows `kept`, evaluated from the fields."""
-        from fecreep.results.evaluation import Evaluation  # slow to import
+        from fecreep.results.stored_fields import StoredFields  # slow to import
 
         self._state(None, None, False)
-        return Evaluation(self, {"quantity": quantity} | keys).values()
+        return StoredFields(self).probe({"quantity": quantity} | keys)
 
     def _moment(self, when: float | str) -> tuple[float | str | None, str | None, bool]:
         """The time, the stage and whether it is just before, from 90, "1 year", "fit-out" or "before fit-out"."""

@@ -37,11 +37,11 @@ def in_beam(part: int, places: Floats, areas: Floats | float) -> FibreMesh:
     return FibreMesh(np.full(len(places), part), places, areas * ones, np.column_stack([ones, -places[:, ::-1]]))
 
 
-def truss_cut(section: BeamProperties, part: int) -> FibreMesh:
+def truss_fibres(section: BeamProperties, part: int) -> FibreMesh:
     return in_beam(part, section.centroids[part], section.areas[part])._replace(levers=np.eye(3)[:1])
 
 
-def beam_cut(section: BeamProperties, part: int, counts: Sequence[int], plane: int, probed: Floats) -> FibreMesh:
+def beam_fibres(section: BeamProperties, part: int, counts: Sequence[int], plane: int, probed: Floats) -> FibreMesh:
     """`plane` is 1 or 2 if the beam bends only about its y or its z. Corners and `probed` points have no area."""
     piece = section.parts[part]
     if isinstance(piece, Bar):
@@ -64,7 +64,7 @@ def beam_cut(section: BeamProperties, part: int, counts: Sequence[int], plane: i
     return joined(meshes)
 
 
-def duct_cut(y: float, z: float, diameter: float) -> FibreMesh:
+def duct_fibres(y: float, z: float, diameter: float) -> FibreMesh:
     """Four points that subtract the area and the second moments of a round hole."""
     ring = diameter / 4 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
     return in_beam(-1, ring + np.array([y, z]), -math.pi * diameter**2 / 16)
@@ -109,7 +109,7 @@ def _composite_gauss(bounds: Sequence[float], density: float) -> tuple[Floats, F
     return np.concatenate([points for points, _ in rules]), np.concatenate([weights for _, weights in rules])
 
 
-def layer_cut(section: ShellProperties, layer: int, count: int, probed: Iterable[float]) -> FibreMesh:
+def layer_fibres(section: ShellProperties, layer: int, count: int, probed: Iterable[float]) -> FibreMesh:
     """Points in plane stress. Two Gauss rules meet in the middle of the section, where a power law has its kink."""
     low, high = section.bounds[layer]
     solids = section.bounds[[isinstance(k, Layer) for k in section.layers]]
@@ -123,7 +123,7 @@ def layer_cut(section: ShellProperties, layer: int, count: int, probed: Iterable
     return FibreMesh(np.full(len(z), layer), np.column_stack([0 * z, z]), areas, np.column_stack([ones, -z]))
 
 
-def bars_cut(bars: Reinforcement, part: int) -> FibreMesh:
+def bar_fibres(bars: Reinforcement, part: int) -> FibreMesh:
     """One fibre along reinforcement. With `part` -1, the material that it displaces in its layer."""
     c = math.cos(bars.angle)
     s = math.sin(bars.angle)

@@ -1,4 +1,6 @@
-"""Critical load factors and buckling modes of a structure as it stands."""
+"""Critical load factors and buckling modes of a committed state."""
+
+from functools import partial
 
 import numpy as np
 from scipy.linalg import eigh
@@ -7,30 +9,35 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 from fecreep.assembly.stiffness import Stiffness
 from fecreep.core.arrays import Floats
 from fecreep.core.errors import AnalysisError
-from fecreep.core.step import Step
 from fecreep.solve.linear.factors import Factor
 from fecreep.solve.linear.solver import LinearSolver, Singular
+from fecreep.structure.stability import buckling_stiffness
 from fecreep.structure.structure import Structure
 
-_DENSE = 200  # unknowns
+_DENSE = 200  # up to so many unknowns all eigenvalues are found
 _NO_BUCKLING = 1e-9  # beside the factor of the reversed loads, an inverse factor this small is rounding
 _ROUNDING = 1e-14  # and so is this one, as in a beam whose axial force is the noise of an iteration
+_SHIFTS = (0.0, *0.1 ** np.arange(1, 7))  # load factors, of which the first with a definite stiffness is taken
+_POWER_ITERATIONS = 4  # only the order of the largest eigenvalue is needed
+_TOLERANCE = 1e-10  # of ARPACK
+_EXTRA_VECTORS = 40  # of Lanczos's method, since the factors of plates and shells lie close together
+_MAX_RESTARTS = 300
+_PURE_TWIST = 1e-7  # a mode whose displacements are below this share of its rotations times the size
 
 
 def normalised(mode: Floats, size: float) -> Floats:
     """Scaled so that its largest displacement is 1, and mainly along a positive axis. A pure twist has a unit angle."""
-    moves = mode[:, :3]
-    turns = mode[:, 3:]
-    main = moves if np.abs(moves).max() > 1e-7 * size * np.abs(turns).max() else turns
-    first = np.flatnonzero(np.abs(main) >= (1 - 1e-6) * np.abs(main).max())[0]
+    twists = not np.abs(mode[:, :3]).max() > _PURE_TWIST * size * np.abs(mode[:, 3:]).max()
+    main = mode[:, 3:] if twists else mode[:, :3]
+    first = np.flatnonzero(np.abs(main) >= (1 - 1e-6) * np.abs(main).max())[0]  # so that rounding chooses no sign
     return mode / (np.linalg.norm(main, axis=1).max() * np.sign(main.flat[first])) + 0.0
 
 
-def leading(mode: Floats) -> tuple[int, int]:
-    """The node and the freedom of a normalised mode's largest displacement, or of a pure twist's largest angle."""
+def largest_dof(mode: Floats) -> tuple[int, int]:
+    """The node and the component of a normalised mode's largest displacement, or of a pure twist's largest angle."""
     first = 0 if np.abs(mode[:, :3]).max() > 0.5 else 3
-    node, freedom = divmod(int(np.abs(mode[:, first : first + 3]).argmax()), 3)
-    return node, first + freedom
+    node, component = divmod(int(np.abs(mode[:, first : first + 3]).argmax()), 3)
+    return node, first + component
 
 
 def buckling_modes(
@@ -40,19 +47,17 @@ def buckling_modes(
 
     K has the moduli 1 / J(horizon, time), and Kσ the present forces.
     """
-    structure.hold(Step(time, time))
-    material, stressed = structure.buckling_stiffness(time, horizon)
-    free = structure.free
+    structure.hold(time)
+    material, geometric = buckling_stiffness(structure, time, horizon)
+    dofs = structure.dofs
+    if not dofs.size:
+        return np.zeros(0), np.zeros((0, *dofs.shape))
     solver = LinearSolver(factor, 0.0)
-    size = int(free.sum())
-    none = (np.zeros(0), np.zeros((0, *free.shape)))
-    if not size:
-        return none
-    solver.reset(free, 1)
-    # Cables and the like are stiff only by their forces. So the problem is posed about a share of those: the
-    # eigenvalues of -Kσ x = μ (K + share · Kσ) x are μ = 1 / (λ - share).
-    for share in (0.0, *0.1 ** np.arange(1, 7)):
-        shifted = Stiffness(material.terms + [(share * weight, term) for weight, term in stressed.terms if share])
+    solver.reset(dofs, 1)
+    # Cables and the like are stiff only by their forces. So the problem is shifted to a share of those: the
+    # eigenvalues of -Kσ x = μ (K + shift · Kσ) x are μ = 1 / (λ - shift).
+    for shift in _SHIFTS:
+        shifted = Stiffness(material.terms + [(shift * weight, term) for weight, term in geometric.terms if shift])
         try:
             solver.factorise(shifted)
             break
@@ -61,41 +66,45 @@ def buckling_modes(
     else:
         raise AnalysisError(f"at time {time:g} the structure has no stiffness of its own, so it has no buckling load.")
 
-    def spread(values: Floats) -> Floats:
-        full = np.zeros(free.shape)
-        full[free] = values.ravel()
-        return full
-
-    actions = (lambda x: -stressed.times(x)), shifted.times, solver.substitute
-    softening, stiffness, inverse = (
-        LinearOperator((size, size), lambda x, f=f: f(spread(x))[free], dtype=float) for f in actions
+    operator = partial(LinearOperator, (dofs.size, dofs.size), dtype=float)
+    values, vectors = _greatest_eigenvalues(
+        operator(lambda x: -dofs.reduce(geometric.times(dofs.expand(x)))),
+        operator(lambda x: dofs.reduce(shifted.times(dofs.expand(x)))),
+        operator(lambda x: solver.substitute(dofs.scatter(x))[dofs.unknown]),
+        count,
     )
-    probe = np.random.default_rng(0).normal(size=size)
-    for _ in range(4):  # the size of the largest μ of either sign
-        probe = inverse @ (softening @ (probe / np.linalg.norm(probe)))
-        if not (largest := float(np.linalg.norm(probe))):
-            return none
+    modes = [normalised(dofs.expand(vector), structure.mesh.size) for vector in vectors.T]
+    return shift + 1 / values, np.array(modes).reshape(-1, *dofs.shape)
+
+
+def _greatest_eigenvalues(
+    a: LinearOperator, b: LinearOperator, inverse: LinearOperator, count: int
+) -> tuple[Floats, Floats]:
+    """The positive μ of A x = μ B x from the greatest down, and their vectors in columns."""
+    size = a.shape[0]
+    vector = np.random.default_rng(0).normal(size=size)
+    for _ in range(_POWER_ITERATIONS):
+        vector = inverse @ (a @ (vector / np.linalg.norm(vector)))
+        if not (largest := float(np.linalg.norm(vector))):  # of either sign
+            return np.zeros(0), np.zeros((size, 0))
     if size <= max(_DENSE, 3 * count):
-        values, vectors = eigh(softening @ np.eye(size), stiffness @ np.eye(size))
+        values, vectors = eigh(a @ np.eye(size), b @ np.eye(size))
     else:
-        try:  # the shift keeps ARPACK's relative test meaningful for the many μ that are zero
-            start = np.random.default_rng(1).normal(size=size)
-            lifted = softening * (1 / largest) + stiffness
+        try:  # adding B keeps ARPACK's relative test meaningful for the many μ that are zero
             values, vectors = eigsh(
-                lifted,
+                a * (1 / largest) + b,
                 count + 2,
-                stiffness,
+                b,
                 Minv=inverse,
                 which="LA",
-                v0=start,
-                tol=1e-10,
-                ncv=min(size, 2 * count + 40),
-                maxiter=300,
+                v0=np.random.default_rng(1).normal(size=size),
+                tol=_TOLERANCE,
+                ncv=min(size, 2 * count + _EXTRA_VECTORS),
+                maxiter=_MAX_RESTARTS,
             )
-        except ArpackNoConvergence as partly:
-            values = partly.eigenvalues
-            vectors = partly.eigenvectors
+        except ArpackNoConvergence as unfinished:
+            values = unfinished.eigenvalues
+            vectors = unfinished.eigenvectors
         values = (values - 1) * largest
     order = [k for k in np.argsort(-values)[:count] if values[k] > max(_NO_BUCKLING * largest, _ROUNDING)]
-    modes = [normalised(spread(vectors[:, k]), structure.mesh.size) for k in order]
-    return share + 1 / values[order], np.array(modes).reshape(-1, *free.shape)
+    return values[order], vectors[:, order]

@@ -79,14 +79,16 @@ def _run(
                 writer.keeps_fields = fields
                 stepper = TimeStepper(plan, lambda: kind(count), writer, progress)
                 if source:
-                    _reading(source, partial(_go_on, stepper, writer, earlier, source))
+                    _reading(source, partial(_resume, stepper, writer, earlier, source))
                 opened.close()
-                _stepper(stepper, writer, checkpoint, saves=output is not None, keeps=resume or checkpoint is not None)
+                _step_through(
+                    stepper, writer, checkpoint, saves=output is not None, keeps=resume or checkpoint is not None
+                )
     return writer.results()
 
 
-def _go_on(stepper: TimeStepper, writer: Writer, earlier: h5py.File, source: Path) -> None:
-    stepper.resume(StoredState(earlier["checkpoint/state"]))
+def _resume(stepper: TimeStepper, writer: Writer, earlier: h5py.File, source: Path) -> None:
+    stepper.restore(StoredState(earlier["checkpoint/state"]))
     writer.inherit(earlier, source)
 
 
@@ -99,7 +101,7 @@ def _reading(source: Path, action: Callable[[], T]) -> T:
         raise ModelError(f"{source}: its checkpoint is damaged ({error}). Run without --resume.") from None
 
 
-def _stepper(stepper: TimeStepper, writer: Writer, interval: float | None, saves: bool, keeps: bool) -> None:
+def _step_through(stepper: TimeStepper, writer: Writer, interval: float | None, saves: bool, keeps: bool) -> None:
     checkpoints = Checkpoints(stepper, writer, interval)
     try:
         with checkpoints.deferring_signals() if saves else nullcontext():
@@ -114,7 +116,7 @@ def check(model: Source) -> dict[str, Any]:
     """Validate a model, its mesh and the stability of its stages without solving it, and summarise it."""
     with listening() as warnings:
         plan = Plan(read(model).model.model_copy(update={"form": None}))  # a start surface is checked as it lies
-        plan.control()
+        plan.step_controller()
         with using_threads(None, plan) as count:
             unknowns = plan.dry_run(choose_factor(None)(count), first=True)
     checked = plan.model
@@ -142,7 +144,8 @@ def using_threads(wanted: int | None, plan: Plan) -> Iterator[int]:
     """One count for the kernels and the solver. NumPy's own threads would only get in their way."""
     if wanted is not None and wanted < 1:
         raise ModelError(f"threads: {wanted} is not possible. Give 1 or more.")
-    most, before = numba.config.NUMBA_NUM_THREADS, numba.get_num_threads()  # type: ignore[attr-defined]
+    most = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    before = numba.get_num_threads()
     count = min(wanted, most) if wanted else 1 if len(plan.context.mesh.points) < _SMALL else most
     numba.set_num_threads(count)
     accumulate(*np.zeros((3, 1)))  # numba imports most of itself at the first kernel, which is no part of a solve

@@ -9,12 +9,12 @@ from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.rotations import exponential, logarithm
 
 
-def leading(rigid: list[Indices], bars: Indices, added: Mask, pinned: Mask) -> list[Indices]:
+def leading_elements(bending: list[Indices], bars: Indices, added: Mask, pinned: Mask) -> list[Indices]:
     """The new elements that place the `added` nodes: `bars` do only where no beams or shells lead from an old node."""
-    edges = _edges(rigid)
+    edges = _edges(bending)
     piece = connected_components(coo_array((np.ones(len(edges)), edges.T), (len(added),) * 2), directed=False)[1]
     led = ~added | np.isin(piece, piece[~added & ~pinned])
-    return [*rigid, bars[~led[bars].all(1)]]
+    return [*bending, bars[~led[bars].all(1)]]
 
 
 def _edges(elements: list[Indices]) -> Indices:
@@ -24,7 +24,7 @@ def _edges(elements: list[Indices]) -> Indices:
 def continue_tangentially(
     points: Floats, elements: list[Indices], added: Mask, displacements: Floats, pinned: Mask | None = None
 ) -> None:
-    """Give the `added` nodes the displacements that move the new elements most nearly as rigid bodies.
+    """Give the `added` nodes the displacements that move the new elements most nearly as bending bodies.
 
     From one old node that is its tangent exactly. Between several it is a smooth curve, as of a bent spline.
     A new piece that touches nothing old stays where it is drawn. `pinned` marks the joints of trusses, whose
@@ -53,34 +53,34 @@ def continue_tangentially(
         turning[edges, 3:] = (pinned & ~added)[edges, None]
     if moving.any():
         unknown = moving | turning.ravel()
-        own = strains[:, unknown]
+        local = strains[:, unknown]
         known = displacements.ravel() * ~unknown
         slight = diags_array(1e-9 * turning.ravel()[unknown])  # against a spin about the line of the joints
-        found = splu((own.T @ own + slight).tocsc()).solve(-(own.T @ (strains @ known)))
+        found = splu((local.T @ local + slight).tocsc()).solve(-(local.T @ (strains @ known)))
         displacements.ravel()[moving] = found[moving[unknown]]
 
 
-def continue_turned(
+def continue_rotated(
     points: Floats, elements: list[Indices], added: Mask, displacements: Floats, pinned: Mask | None = None
 ) -> None:
-    """The same under finite rotations. Each new piece is seen from a frame that turns with one of its old nodes."""
+    """The same under finite rotations. Each new piece is relative from a frame that turns with one of its old nodes."""
     edges = _edges(elements)
     inner = edges[added[edges].all(1)].T
     piece = connected_components(coo_array((np.ones(inner.shape[1]), inner), (len(added),) * 2), directed=False)[1]
     joints = np.concatenate([edges, edges[:, ::-1]])
     joints = joints[added[joints[:, 0]] & ~added[joints[:, 1]]]
     for number in np.unique(piece[joints[:, 0]]):
-        own = piece == number
+        local = piece == number
         old = joints[piece[joints[:, 0]] == number, 1]
         turn = np.tile(displacements[old[0], 3:], (len(added), 1))
         frame = exponential(turn[0])
-        seen = np.hstack(
+        relative = np.hstack(
             [
                 (points + displacements[:, :3]) @ frame - points,
                 logarithm(frame.T @ exponential(displacements[:, 3:]), np.zeros_like(turn)),
             ]
         )
-        seen[own] = 0
-        continue_tangentially(points, elements, own, seen, pinned)
-        displacements[own, :3] = (points + seen[:, :3])[own] @ frame.T - points[own]
-        displacements[own, 3:] = logarithm(frame @ exponential(seen[own, 3:]), turn[own])
+        relative[local] = 0
+        continue_tangentially(points, elements, local, relative, pinned)
+        displacements[local, :3] = (points + relative[:, :3])[local] @ frame.T - points[local]
+        displacements[local, 3:] = logarithm(frame @ exponential(relative[local, 3:]), turn[local])

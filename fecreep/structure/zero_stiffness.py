@@ -1,61 +1,72 @@
-"""Freedoms that nothing stiffens, such as the rotations of a truss joint. Unloaded, they need no support."""
+"""Degrees of freedom that nothing stiffens, such as the rotations of a truss joint. Unloaded, they need no support."""
 
 import numpy as np
 
-from fecreep.assembly.stiffness import Pattern, Term
-from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.assembly.component import Component
+from fecreep.assembly.dofs import DofMap
+from fecreep.assembly.stiffness import Pattern, Term, Terms
+from fecreep.core.arrays import Floats, Mask
+from fecreep.preprocess.context import ModelContext
+
+_NULL = 1e-12  # an eigenvalue of the sum of unit directions that is rounding
+# Under nonlinear geometry the forces in a joint's bars stiffen or soften it, and a real spring would hide that.
+_WEAKENED = 1e-6
+_FAINT = 3e-5  # the same in vibration, where a joint that has mass must move as the forces of its bars alone allow
+_LOADED = 1e-6  # of the largest force: less than this in such a direction is rounding
 
 
 class ZeroStiffnessDofs:
-    """The idle directions of nodes, which may be skew. Each gets a spring that never carries force."""
+    """Such directions may be skew. Each gets a spring that never carries force."""
 
-    def __init__(
-        self, holds: list[tuple[Indices, Floats]], firm: Mask, held: Mask, length: float, stiffness: float
-    ) -> None:
-        """`holds` lists nodes with the movements that an element resists there, `firm` marks nodes that need no
-        look, and `held` marks the freedoms on supports. `length` makes rotations comparable with displacements."""
-        self._scale = np.array([1, 1, 1, length, length, length])
-        nodes = np.flatnonzero(~firm)
-        resisted = held[nodes, :, None] * np.eye(6)
-        for touched, rows in holds:
-            rows = rows[~firm[touched]] / self._scale
-            rows /= np.maximum(np.linalg.norm(rows, axis=2, keepdims=True), 1e-300)
-            np.add.at(resisted, np.searchsorted(nodes, touched[~firm[touched]]), rows.swapaxes(1, 2) @ rows)
+    def __init__(self, context: ModelContext, components: list[Component], dofs: DofMap, rigidly_joined: Mask) -> None:
+        """Nodes that are `rigidly_joined` have no such direction."""
+        nodes = np.flatnonzero(~rigidly_joined)
+        length, stiffness = _typical_bar(context) if len(nodes) else (1.0, 1.0)
+        self._scale = np.array([1, 1, 1, length, length, length])  # makes rotations comparable with displacements
+        resisted = (~dofs.unknown | dofs.masters)[nodes, :, None] * np.eye(6)
+        for component in components if len(nodes) else ():
+            for touched, rows in component.restrained_directions():
+                wanted = ~rigidly_joined[touched]
+                rows = rows[wanted] / self._scale
+                rows /= np.maximum(np.linalg.norm(rows, axis=2, keepdims=True), 1e-300)
+                np.add.at(resisted, np.searchsorted(nodes, touched[wanted]), rows.swapaxes(1, 2) @ rows)
         sizes, directions = np.linalg.eigh(resisted)
-        idle = sizes < 1e-12
-        some = idle.any(1)
-        self.nodes = nodes[some]
-        self._projections = ((directions * idle[:, None]) @ directions.swapaxes(1, 2))[some]
-        self.count = int(idle.sum())
-        self._springs = stiffness * self._scale[:, None] * self._projections * self._scale
-        self._terms = [(1.0, Term(Pattern(self.nodes[:, None]), self._springs))] if self.count else []
-        self._faint = self._springs * np.outer(*[np.repeat([3e-5, 1], 3)] * 2)
+        null = sizes < _NULL
+        self.count = int(null.sum())
+        self._nodes = nodes[null.any(1)]
+        self._projections = ((directions * null[:, None]) @ directions.swapaxes(1, 2))[null.any(1)]
 
-    def loosen(self) -> None:
-        """Once a joint moves, the forces in its bars stiffen or soften it, and a real spring would hide that."""
-        if self.count:
-            self._springs[:, :3] *= 1e-6
-            self._springs[:, :, :3] *= 1e-6
-            self._terms = [(1.0, Term(self._terms[0][1].pattern, self._springs))]
+        springs = stiffness * self._scale[:, None] * self._projections * self._scale
+        self._faint = springs * np.outer(*[np.repeat([_FAINT, 1], 3)] * 2)
+        if context.nonlinear_geometry:
+            springs[:, :3] *= _WEAKENED
+            springs[:, :, :3] *= _WEAKENED
+        self.terms: Terms = [(1.0, Term(Pattern(self._nodes[:, None]), springs))] if self.count else []
 
-    def terms(self) -> list[tuple[float, Term]]:
-        return self._terms
+    def vibration_terms(self) -> Terms:
+        return [(1.0, Term(term.pattern, self._faint)) for _, term in self.terms]
 
-    def faint_terms(self) -> list[tuple[float, Term]]:
-        """For vibration, in which a joint that has mass must move as the forces of its bars alone allow."""
-        return [(1.0, Term(term.pattern, self._faint)) for _, term in self._terms]
-
-    def faint_work(self, displacements: Floats) -> float:
-        moves = displacements[self.nodes, :3]
+    def vibration_work(self, displacements: Floats) -> float:
+        """Of the translational springs of `vibration_terms`."""
+        moves = displacements[self._nodes, :3]
         return float(np.einsum("ni,nij,nj->", moves, self._faint[:, :3, :3], moves))
 
     def loaded(self, residual: Floats, external: Floats) -> tuple[int, int] | None:
-        """A node and freedom at which a force meets no stiffness."""
+        """A node and a component at which a force meets no stiffness."""
         if not self.count:
             return None
-        unmet = np.abs(np.einsum("nij,nj->ni", self._projections, residual[self.nodes] / self._scale))
+        unresisted = np.abs(np.einsum("nij,nj->ni", self._projections, residual[self._nodes] / self._scale))
         largest = max(np.abs(residual / self._scale).max(), np.abs(external / self._scale).max())
-        if unmet.max() <= 1e-6 * largest:
+        if unresisted.max() <= _LOADED * largest:
             return None
-        node, freedom = np.unravel_index(unmet.argmax(), unmet.shape)
-        return int(self.nodes[node]), int(freedom)
+        node, component = np.unravel_index(unresisted.argmax(), unresisted.shape)
+        return int(self._nodes[node]), int(component)
+
+
+def _typical_bar(context: ModelContext) -> tuple[float, float]:
+    """A length and a stiffness E A / L that keep the matrix well scaled."""
+    if not context.model.members:
+        return context.mesh.size, max(map(context.modulus, context.chains)) * context.mesh.size
+    length = float(context.mesh.lines.lengths.mean())
+    section = context.beam_section(next(iter(context.model.members)))
+    return length, context.modulus(section.parts[0].material) * section.areas.sum() / length

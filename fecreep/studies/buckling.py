@@ -11,9 +11,9 @@ from fecreep.laws.norton import Norton
 from fecreep.model.geometry import FREEDOMS
 from fecreep.model.reading import Source, read
 from fecreep.solve.imperfection import until
-from fecreep.solve.modes import buckling_modes, leading
+from fecreep.solve.modes import buckling_modes, largest_dof
 from fecreep.solve.stepping.plan import Plan
-from fecreep.studies.moment import chosen_time, marched, read_time
+from fecreep.studies.moment import chosen_time, read_time, run_and_keep_open
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def buckling(
             )
         short = until(given.model, when)
         short.analysis._buckling = True
-        with marched(model, given, short, output, warnings) as (stepper, writer):
+        with run_and_keep_open(model, given, short, output, warnings) as (stepper, writer):
             sudden, lasting = (
                 buckling_modes(stepper.structure, stepper.new_factor(), when, end, modes) for end in (when, last)
             )
@@ -65,7 +65,7 @@ def buckling(
                 warn(f"buckling: at time {when:g} no rise of the loads would buckle the structure. Check their signs.")
             mesh = stepper.structure.mesh
             _warn_of_nonlinear(stepper.plan, lasts=last > when)
-            places = [f"{FREEDOMS[freedom]} of {mesh.describe(node)}" for node, freedom in map(leading, sudden[1])]
+            places = [f"{FREEDOMS[freedom]} of {mesh.describe(node)}" for node, freedom in map(largest_dof, sudden[1])]
             found = Buckling(when, last, sudden[0], lasting[0], sudden[1], lasting[1], mesh.points, places)
             for name in ("time", "horizon", "factors", "long_term_factors", "modes", "long_term_modes"):
                 writer.put(f"buckling/{name}", np.asarray(getattr(found, name)))

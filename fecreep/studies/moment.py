@@ -33,7 +33,7 @@ def chosen_time(model: Model, time: float | str | None) -> float:
 
 
 @contextmanager
-def marched(
+def run_and_keep_open(
     source: Source, given: Input, model: Model, output: str | PathLike[str] | None, warnings: list[str]
 ) -> Iterator[tuple[TimeStepper, Writer]]:
     """Run `model`, a shortened copy of the one `given`, and leave its results open for more."""

@@ -10,8 +10,8 @@ from fecreep.model.dynamics import MOST_MODES
 from fecreep.model.geometry import FREEDOMS
 from fecreep.model.reading import Source, read
 from fecreep.solve.imperfection import until
-from fecreep.solve.modes import leading
-from fecreep.studies.moment import chosen_time, marched
+from fecreep.solve.modes import largest_dof
+from fecreep.studies.moment import chosen_time, run_and_keep_open
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,9 @@ def modes(
         tables = {"dynamics": table.model_copy(update=asked), "masses": given.model.masses}
         short = until(given.model, when).model_copy(update=tables)
         refuse(dynamic_faults(short))
-        with marched(model, given, short, output, warnings) as (stepper, writer):
+        with run_and_keep_open(model, given, short, output, warnings) as (stepper, writer):
             (found,) = writer.dynamics(shapes=True)
             mesh = stepper.structure.mesh
-    places = [f"{FREEDOMS[freedom]} of {mesh.describe(node)}" for node, freedom in map(leading, found["modes"])]
+    places = [f"{FREEDOMS[freedom]} of {mesh.describe(node)}" for node, freedom in map(largest_dof, found["modes"])]
     arrays = {key: found[key] for key in ("frequencies", "modes", "modal_weights", "mass_shares")}
     return Modes(time=when, **arrays, weight=float(found["weight"]), points=mesh.points, places=places)

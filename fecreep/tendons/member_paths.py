@@ -39,7 +39,7 @@ class MemberTendonPath:
         """The profile is in each member's own axes, so it jumps where they are mirrored, rotated or offset."""
         names = list(context.mesh.members)
         owner = self._lines.owner[self.elements]
-        places = self._in_chain_order(self.course(np.array([0.0, 1.0]))[0])
+        places = self._in_chain_order(self.geometry(np.array([0.0, 1.0]))[0])
         axes = self._lines.axes[self.elements]
         directions = axes[:, 0] * np.where(self.forward, 1, -1)[:, None]
         for k in np.flatnonzero(np.diff(owner)):
@@ -55,7 +55,7 @@ class MemberTendonPath:
                     "since y and z are in each member's own axes. Give both the same direction, 'up' and 'offset'."
                 )
 
-    def course(self, fractions: Floats) -> tuple[Floats, Floats]:
+    def geometry(self, fractions: Floats) -> tuple[Floats, Floats]:
         """The position (y, z) and the unit tangent in local axes, each as (elements, fractions, …)."""
         degree = 2 if self.tendon.curve == "parabolic" else 1
         first = degree * np.searchsorted(self._knots[degree:-1:degree, 0], self.spans.mean(1))
@@ -82,7 +82,7 @@ class MemberTendonPath:
         return np.where(self.forward.reshape(-1, *[1] * (values.ndim - 1)), values, values[:, ::-1])
 
     def _stress(self, modulus: float) -> tuple[Floats, Floats]:
-        tangents = self._in_chain_order(self.course(self._fine)[1])
+        tangents = self._in_chain_order(self.geometry(self._fine)[1])
         spacing = self._lines.lengths[self.elements, None] / (_SAMPLES - 1) / tangents[..., 0]
         directions = tangents @ self._lines.axes[self.elements] * np.where(self.forward, 1, -1)[:, None, None]
         jacked, anchored = stressed(self.name, self.tendon, modulus, directions, spacing)

@@ -10,7 +10,7 @@ import numpy as np
 from fecreep.core.arrays import Floats, Indices
 from fecreep.integration.batch import make_part_groups
 from fecreep.model.layers import Layer, layers_of
-from fecreep.results.catalogue import FACES, FIELDS, spell
+from fecreep.outputs.catalogue import FACES, FIELDS, spell
 from fecreep.results.index import Names
 from fecreep.results.reader import Results
 from fecreep.sections.shapes import corners

@@ -12,7 +12,7 @@ from fecreep.core.errors import ModelWarning
 from fecreep.mesh.mesh import Mesh
 from fecreep.model.model import Model
 from fecreep.model.sequence import changes
-from fecreep.results.catalogue import ALONG
+from fecreep.outputs.output import ALONG
 from fecreep.results.index import Names, ResultIndex, parabola, picked
 
 _MAX_CURVED = 400  # up to this many elements, each is drawn as a smooth curve

@@ -10,7 +10,7 @@ from scipy.special import beta
 
 import fecreep
 from fecreep.core.errors import NoConvergence
-from fecreep.elements.shell.block import Shells
+from fecreep.elements.shell.block import CellBlock
 from fecreep.materials.norton import NortonCreep
 from tests.support.building import ALL, CLAMPED, SIMPLE, L, beam, close, force, inside, plate, rectangle, stage
 
@@ -176,8 +176,8 @@ def test_a_hot_layer_hands_its_load_to_elastic_bars_and_a_linear_layer_keeps_its
         {"material": "steel", "thickness": 0.01, "name": "skin"},
     ]
     sizes = []
-    assemble = Shells._assemble
-    monkeypatch.setattr(Shells, "_assemble", lambda *given: sizes.append(len(given[4])) or assemble(*given))
+    assemble = CellBlock._assemble
+    monkeypatch.setattr(CellBlock, "_assemble", lambda *given: sizes.append(len(given[4])) or assemble(*given))
     probes = {k: {"quantity": "Nxx", "shell": "plate", "at": "B", "part": k} for k in ("hot", "bars", "skin")}
     results = strip(
         {"layers": layers},

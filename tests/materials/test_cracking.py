@@ -334,9 +334,9 @@ def sections(shell):
     else:
         tables["members"] = {"beam": {"nodes": ["A", "B"], "section": "s", "divisions": 1}}
     plan = Plan(read(fecreep.Model(**tables)).model)
-    structure = Structure(plan.context, plan.timeline.histories)
+    structure = Structure(plan.context, plan.actions)
     structure.restage(plan.timeline.changes[0], 10)
-    parts = structure.solids[0].parts
+    parts = structure.integrators[0]
     size = 6 if shell else 3
     parts.begin(Step(0, 0), None)
 

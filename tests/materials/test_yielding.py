@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 import fecreep
 from benchmarks.verification._models import bar
-from benchmarks.verification.yield_collapse import FY, RISING, STEEL, E, span, three_bars
+from benchmarks.verification.nonlinear_materials.yield_collapse import FY, RISING, STEEL, E, span, three_bars
 from fecreep.core.step import Step
 from fecreep.materials.inelastic import FibreLayout
 from fecreep.materials.yielding import Yielding
@@ -48,7 +48,7 @@ def test_the_tangent_is_the_derivative_of_the_stress(plane, hardening):
         stress, tangent = respond(strains)
         close(tangent, np.stack(slopes, axis=-1), 1e-7, scale=E)
         inelastic.commit()
-    assert (inelastic.flowed > 0).sum() > 40
+    assert (inelastic.accumulated_strain > 0).sum() > 40
 
 
 def test_a_hardening_bar_yields_in_reverse_after_twice_its_yield_stress():

@@ -15,7 +15,8 @@ import tomli_w
 import fecreep
 from fecreep.core.errors import NoConvergence
 from fecreep.elements.beam.state_determination import StateDetermination
-from fecreep.solve.nonlinear.newton import Newton, StepFailure
+from fecreep.solve.nonlinear.failure import StepFailure
+from fecreep.solve.nonlinear.incrementation import IncrementalSolver
 from tests.support.inputs import BEAM, beam, changed, saved
 from tests.support.varied import MAST, MODELS
 
@@ -138,10 +139,10 @@ def test_an_element_that_fails_on_the_way_back_from_a_failure(tmp_path, monkeypa
         raise NoConvergence("in the member 'span'")
 
     def converge(*arguments):
-        monkeypatch.setattr(StateDetermination, "settle", fail)
+        monkeypatch.setattr(StateDetermination, "solve", fail)
         raise StepFailure(False, "on the way there")
 
-    monkeypatch.setattr(Newton, "converge", converge)
+    monkeypatch.setattr(IncrementalSolver, "solve_increment", converge)
     with pytest.raises(fecreep.AnalysisError, match="does not converge in the member 'span'"):
         fecreep.run(saved(tmp_path, changed(beam(), {"analysis.geometry": "large"})))
 

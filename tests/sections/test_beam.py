@@ -160,11 +160,11 @@ def test_a_deck_closes_a_u_girder(gap):
     shares = properties.shear((True, True)).torsion * [1, 0.5]
     assert shares == approx(stiffness * np.array([girder, deck]) / (girder + deck), rel=1e-2)
     assert properties.shear((True, False)).torsion == approx([3.98 * 0.01**3 / 3, 0], rel=3e-3)
-    assert not properties.doubts
+    assert not properties.warnings
 
 
 def test_a_small_gap_is_doubted():
-    assert "gap is 0.005" in section(polygon(U_GIRDER), rectangle(3, 0.01, z=1.01)).doubts[0]
+    assert "gap is 0.005" in section(polygon(U_GIRDER), rectangle(3, 0.01, z=1.01)).warnings[0]
 
 
 def test_two_rectangles_make_a_tee():

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from benchmarks.verification import Row
 from benchmarks.verification._models import solve
-from benchmarks.verification.yield_collapse import FY, RISING, STEEL, E
+from benchmarks.verification.nonlinear_materials.yield_collapse import FY, RISING, STEEL, E
 
 WIDTH = 0.1
 DEPTH = 0.2

@@ -1,113 +1,126 @@
 """Cables: bars that sag under their own weight, and go slack rather than carry compression.
 
-An element is longer than its chord by its `surplus`. Under a load w across it and a force N along its chord it hangs
+An element is longer than its chord by its surplus. Under a load w across it and a force N along its chord it hangs
 in a parabola, whose surplus is w² L³ / (24 N²) (Ernst 1965). Without load the surplus is slack, and then N = 0.
 """
 
 import numpy as np
 
-from fecreep.core.arrays import Floats
+from fecreep.assembly.component import Activation
+from fecreep.assembly.event import Event
+from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import warn
 from fecreep.core.state import State, copy_into
-from fecreep.model.analysis import Stage
+from fecreep.elements.beam.geometry import BeamGeometry
 from fecreep.preprocess.context import ModelContext
 
-_SLACK = 1e-9  # of its stiffness stays with a slack cable, so that its nodes are no mechanism
-_DEEP = 0.06  # sag over length of one element; there the parabola's surplus is 1 % off
+_RESIDUAL_STIFFNESS = 1e-9  # of E A / L stays with a slack cable, so that its nodes are no mechanism
+_SLACK = 0.2  # a cable counts as slack below this share of E A / L
+_DEEP_SAG = 0.06  # over the length of one element; there the parabola's surplus is 1 % off
+_MAX_ITERATIONS = 60
+_ROUNDING = 1e-13  # a surplus below this share of the length is none
 
 
-class Cables:
-    def __init__(self, context: ModelContext, lengths: Floats) -> None:
-        """Writes the unstressed length of cables that have one into `lengths`."""
-        self._mesh = context.mesh
-        lines = context.mesh.lines
+class Cables(Event):
+    def __init__(self, context: ModelContext, geometry: BeamGeometry) -> None:
+        self._geometry = geometry
         self._tables = {name: member for name, member in context.model.members.items() if member.type == "cable"}
-        self._all = np.zeros(len(lines), bool)
-        self._halfway = np.zeros(len(lines), bool)  # its end, and not its centre, is the middle of its cable
-        for name, cable in self._tables.items():
-            own = lines.of(self._mesh.members[name])
-            self._all[own] = True
-            self._halfway[(own.start + own.stop - 1) // 2] = (own.stop - own.start) % 2 == 0
-            if cable.length:
-                lengths[own] *= cable.length / lengths[own].sum()
-        self._lengths = lengths
-        self._surplus, self._trial = np.zeros((2, len(lines)))
-        self._jacked = np.full(len(lines), np.nan)  # the force that a jack keeps during its stage
-        self.active_ids = np.zeros(0, np.int64)
-        self.slack = np.zeros(0, bool)  # of those that are live: whether little of their stiffness is left
-        self.fresh = False  # some have been added and have not yet found their shape
+        count = len(geometry)
+        self._ends_at_middle = np.zeros(count, bool)  # its end, and not its centre, is the middle of its cable
+        for name in self._tables:
+            elements = geometry.elements_of(name)
+            self._ends_at_middle[_middle(elements)] = (elements.stop - elements.start) % 2 == 0
+        self._surplus = np.zeros(count)
+        self._trial_surplus = np.zeros(count)
+        self._jack_forces = np.full(count, np.nan)  # a jack keeps its force during its stage
+        self.active_ids: Indices = np.zeros(0, np.int64)
+        self._slack = np.zeros(0, bool)  # of the active ones
+        self._unstressed = False
 
-    def restage(self, active_names: set[str], added: list[str], stage: Stage, elongations: Floats) -> None:
+    def restage(self, stage: Activation, elongations: Floats) -> None:
         """`elongations` says how much longer than drawn each chord now is."""
-        lines = self._mesh.lines
-        active = np.zeros_like(self._all)
+        geometry = self._geometry
+        active = np.zeros(len(geometry), bool)
         for name, cable in self._tables.items():
-            own = lines.of(self._mesh.members[name])
-            active[own] = name in active_names
-            if name in added:
-                self.fresh = True
-                self._surplus[own] = (self._lengths - lines.lengths - elongations)[own] if cable.length else 0
-            if force := stage.restress.get(name) or (name in added and cable.force):
-                self._jacked[(own.start + own.stop - 1) // 2] = force
+            elements = geometry.elements_of(name)
+            active[elements] = name in stage.active_names
+            added = name in stage.change.added
+            if added:
+                self._unstressed = True
+                surplus = geometry.lengths - geometry.lines.lengths - elongations
+                self._surplus[elements] = surplus[elements] if cable.length else 0
+            if force := stage.change.stage.restress.get(name) or (added and cable.force):
+                self._jack_forces[_middle(elements)] = force
         self.active_ids = np.flatnonzero(active)
-        self.slack = np.zeros(len(self.active_ids), bool)
+        self._slack = np.zeros(len(self.active_ids), bool)
 
-    def hang(self, loads: Floats, elongations: Floats, stiffness: Floats, start: Floats) -> None:
-        """Turn the line N = start + stiffness · elongation of straight bars into the cables' tangent."""
-        own = self.active_ids
-        k = stiffness[own, 0, 0]
-        across = (loads[own, 1] ** 2 + loads[own, 2] ** 2) * self._lengths[own] ** 3 / 24
-        taut = start[own, 0] + k * (elongations[own] - self._surplus[own])  # the force of a straight cable
-        # N² (N - taut) = k · across has one positive root, and Newton's method falls to it from above.
-        force = np.maximum(taut, 0) + np.cbrt(k * across)
-        hanging = across > 0
-        force = np.where(taut < 0, np.minimum(force, np.sqrt(k * across / np.maximum(-taut, 1e-300))), force)
-        for _ in range(60):
-            fall = np.divide(
-                force**2 * (force - taut) - k * across,
-                force * (3 * force - 2 * taut),
-                out=np.zeros_like(k),
-                where=hanging,
-            )
-            force -= fall
-            if (fall <= 1e-15 * force).all():
-                break
-        jacked = ~np.isnan(self._jacked[own])
+    def apply_sag(self, loads: Floats, elongations: Floats, stiffness: Floats, intercept: Floats) -> None:
+        """Turn the line N = intercept + stiffness · elongation of straight bars into the tangent of the cables."""
+        ids = self.active_ids
+        lengths = self._geometry.lengths[ids]
+        k = stiffness[ids, 0, 0]
+        sag_term = (loads[ids, 1] ** 2 + loads[ids, 2] ** 2) * lengths**3 / 24  # the surplus times N²
+        hangs = sag_term > 0
+        straight = intercept[ids, 0] + k * (elongations[ids] - self._surplus[ids])  # the force without any sag
+        force = _chord_force(straight, k, sag_term)
+        jacked = ~np.isnan(self._jack_forces[ids])
         if jacked.any():
-            pulls = self._jacked[own]
-            halves = loads[own, :3] * (self._lengths * self._halfway)[own, None] / 2
-            along = np.sqrt(np.maximum(pulls**2 - (halves[:, 1:] ** 2).sum(1), pulls**2 / 4)) + halves[:, 0]
-            force[jacked] = np.maximum(along, pulls / 2)[jacked]
-        surplus = np.divide(across, force**2, out=np.maximum(-taut, 0) / k * ~jacked, where=hanging)
-        softening = np.divide(
-            force, force + 2 * k * surplus, out=(surplus <= 1e-13 * self._lengths[own]) * 1.0, where=hanging
-        )
-        tangent = k * np.maximum(softening * ~jacked, _SLACK)
-        self._trial[own] = surplus
-        self.slack = (softening < 0.2) & ~jacked
-        self._sags = np.sqrt(3 * surplus * hanging / (8 * self._lengths[own]))
-        stiffness[own, 0, 0] = tangent
-        start[own, 0] = force - tangent * elongations[own]
+            jacks = self._jack_forces[ids]
+            half_loads = loads[ids, :3] * (lengths * self._ends_at_middle[ids])[:, None] / 2
+            on_chord = np.sqrt(np.maximum(jacks**2 - (half_loads[:, 1:] ** 2).sum(1), jacks**2 / 4)) + half_loads[:, 0]
+            force[jacked] = np.maximum(on_chord, jacks / 2)[jacked]
+        surplus = np.divide(sag_term, force**2, out=np.maximum(-straight, 0) / k * ~jacked, where=hangs)
+        taut = (surplus <= _ROUNDING * lengths) * 1.0
+        stiffness_ratio = np.divide(force, force + 2 * k * surplus, out=taut, where=hangs)
+        tangent = k * np.maximum(stiffness_ratio * ~jacked, _RESIDUAL_STIFFNESS)
+        self._trial_surplus[ids] = surplus
+        self._slack = (stiffness_ratio < _SLACK) & ~jacked
+        self._sags = np.sqrt(3 * surplus * hangs / (8 * lengths))
+        stiffness[ids, 0, 0] = tangent
+        intercept[ids, 0] = force - tangent * elongations[ids]
 
-    def resume(self) -> None:
-        """The jacks of the stages that have been gone through again were taken away long ago."""
-        self.fresh = False
-        self._jacked[:] = np.nan
+    def slack(self) -> Mask:
+        return self._slack
+
+    def unstressed(self) -> bool:
+        return self._unstressed
+
+    def drift(self) -> str:
+        return "where slack cables no longer hold the structure" if self._slack.any() else ""
 
     def commit(self) -> None:
-        self._surplus = self._trial.copy()
-        self.fresh = False
-        self._jacked[:] = np.nan
-        if len(self.active_ids) and self._sags.max() > _DEEP:
-            name = list(self._mesh.members)[self._mesh.lines.owner[self.active_ids[self._sags.argmax()]]]
+        self._surplus = self._trial_surplus.copy()
+        self._release_jacks()
+        if len(self.active_ids) and self._sags.max() > _DEEP_SAG:
+            name = self._geometry.member_of(self.active_ids[self._sags.argmax()])
+            cause = f"the cable sags by more than {_DEEP_SAG:.0%} of an element's length, too deep for a parabola"
             remedy = 'Check its force or length, or give it more divisions and geometry = "large".'
-            warn(
-                f"members.{name}: the cable sags by more than {_DEEP:.0%} "
-                f"of an element's length, too deep for a parabola. {remedy}"
-            )
+            warn(f"members.{name}: {cause}. {remedy}")
+
+    def _release_jacks(self) -> None:
+        self._unstressed = False
+        self._jack_forces[:] = np.nan
 
     def state(self) -> State:
         return {"surplus": self._surplus}
 
     def restore(self, state: State) -> None:
         copy_into(self._surplus, state["surplus"])
+        self._release_jacks()  # those of the stages that were replayed
+
+
+def _middle(elements: slice) -> int:
+    return (elements.start + elements.stop - 1) // 2
+
+
+def _chord_force(straight: Floats, k: Floats, sag_term: Floats) -> Floats:
+    """N² (N - straight) = k · sag_term has one positive root, and Newton's method falls to it from above."""
+    force = np.maximum(straight, 0) + np.cbrt(k * sag_term)
+    force = np.where(straight < 0, np.minimum(force, np.sqrt(k * sag_term / np.maximum(-straight, 1e-300))), force)
+    for _ in range(_MAX_ITERATIONS):
+        residual = force**2 * (force - straight) - k * sag_term
+        correction = np.divide(residual, force * (3 * force - 2 * straight), out=np.zeros_like(k), where=sag_term > 0)
+        force -= correction
+        if (correction <= 1e-15 * force).all():
+            break
+    return force

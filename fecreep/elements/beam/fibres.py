@@ -21,19 +21,19 @@ def member_fibre_mesher(context: ModelContext, holes: Holes, in_plane: Callable[
         section = context.beam_section(member)
         table = context.model.members[member]
         if table.type != "beam":
-            return fibres.truss_cut(section, part)
+            return fibres.truss_fibres(section, part)
         y, z = section.centroids[part]
         points = {(y if p.y is None else p.y, z if p.z is None else p.z) for p in point_probes(context, member)}
         probed = tuple(sorted(point for point in points if section.contains(part, *point)))
         if (key := (table.section, part, in_plane(member), probed)) not in cache:
-            cache[key] = fibres.beam_cut(section, part, counts, in_plane(member), np.reshape(probed, (-1, 2)))
+            cache[key] = fibres.beam_fibres(section, part, counts, in_plane(member), np.reshape(probed, (-1, 2)))
         return cache[key]
 
     def fibre_mesher(part_group: PartGroup, counts: tuple[int, int, int]) -> list[FibreSet]:
         section = context.beam_section(part_group.owner)
         mesh = joined([part_mesh(part_group.owner, part, counts) for part in part_group.parts])
         ducts = [
-            (row, fibres.duct_cut(*duct))
+            (row, fibres.duct_fibres(*duct))
             for part, row, *duct in holes.get(part_group.owner, [])
             if part in part_group.parts
         ]

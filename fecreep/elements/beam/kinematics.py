@@ -37,7 +37,7 @@ class Linear:
     def rebase(self, active_ids: Indices, configuration: Configuration | None) -> None:
         """Start the next step from a configuration: by default the last one."""
 
-    def add_stress_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
+    def add_geometric_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
         """Add the geometric stiffness Σ q ∂²v/∂u² of the active elements."""
 
 
@@ -92,9 +92,11 @@ class Moderate(_Nonlinear):
 
     def _update(self, active_ids: Indices, configuration: Configuration) -> None:
         forms = self._linear_matrices, self._kind.ravel(), self._hessians
-        transform.deform_twice(active_ids, self.nodes, *forms, configuration.displacements, self.matrices, self.totals)
+        transform.deform_quadratic(
+            active_ids, self.nodes, *forms, configuration.displacements, self.matrices, self.totals
+        )
 
-    def add_stress_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
+    def add_geometric_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
         transform.add_hessians(active_ids, self._kind.ravel(), self._hessians, forces, out)
 
 
@@ -146,7 +148,7 @@ class Large(_Nonlinear):
         self.totals = np.column_stack([elongation, np.arcsin(self._sines)])
         self.frames = _frames(along, triads, self._bends, axes)
 
-    def add_stress_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
+    def add_geometric_stiffness(self, active_ids: Indices, forces: Floats, out: Floats) -> None:
         cosines = np.sqrt(1 - self._sines**2)
         along = self._along
         across = self._across
@@ -184,4 +186,4 @@ def _frames(along: Floats, triads: Floats, bends: Mask, initial: Floats) -> Floa
     return np.stack([along, y, (chord_skew @ y[..., None])[..., 0]], axis=1)
 
 
-MOTIONS = {"linear": Linear, "second-order": Moderate, "large": Large}
+KINEMATICS = {"linear": Linear, "second-order": Moderate, "large": Large}

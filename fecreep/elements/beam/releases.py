@@ -1,4 +1,4 @@
-"""Which freedoms of which beam elements are released."""
+"""The end releases of beam elements, which the model calls hinges."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from fecreep.model.geometry import FREEDOMS
 from fecreep.preprocess.context import ModelContext
 
 
-class Hinges:
+class Releases:
     def __init__(self, context: ModelContext, end_rows: Floats) -> None:
         """The end forces of the elements are end_rows · q."""
         self._context = context
@@ -35,7 +35,7 @@ class Hinges:
             rows = self._scaled(element)[self.independent[element]]
             ends = self.released[element].reshape(2, 6)
             if np.linalg.matrix_rank(rows) < len(rows):
-                raise self._loose(name, "slide or swing")
+                raise self._mechanism(name, "slide or swing")
             if model.analysis.geometry != "linear" and ends[:, 1:3].any() and not ends[:, 0].any():
                 cause = f"a hinge that slides across under an axial force needs geometry = \"linear\" (stage '{stage}')"
                 raise ModelError(f"hinges.{name}: {cause}. Release ux too, or model the slide by a short truss link.")
@@ -43,7 +43,7 @@ class Hinges:
     def _scaled(self, element: int) -> Floats:
         return self._rows[element] / np.abs(self._rows[element]).max(1, keepdims=True)
 
-    def _loose(self, hinge: str, how: str) -> ModelError:
+    def _mechanism(self, hinge: str, how: str) -> ModelError:
         member = self._context.model.hinges[hinge].member
         cause = f"the hinges of '{member}', such as '{hinge}', let it {how} freely between its nodes"
         return ModelError(f"stage '{self._stage}': the structure is a mechanism: {cause}. Release fewer freedoms.")
@@ -51,13 +51,13 @@ class Hinges:
     def check_torques(self, loads: Floats, lengths: Floats) -> None:
         for element in self._spinning:
             if abs(loads[element, 3]) > 1e-9 * np.abs(loads[element, :3]).max() * lengths[element]:
-                raise self._loose(self._names[int(element)], "spin")
+                raise self._mechanism(self._names[int(element)], "spin")
 
-    def held(self) -> Mask:
+    def restrained(self) -> Mask:
         """(n, 12): the movements of its ends that each element resists."""
-        held = np.ones_like(self.released)
+        restrained = np.ones_like(self.released)
         for element in self._names:
             rows = self._scaled(element)
             free = rows[self.released[element]]
-            held[element] = np.abs(rows - rows @ np.linalg.pinv(free) @ free).max(1) > 1e-9
-        return held
+            restrained[element] = np.abs(rows - rows @ np.linalg.pinv(free) @ free).max(1) > 1e-9
+        return restrained

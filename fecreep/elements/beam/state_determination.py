@@ -1,146 +1,157 @@
-"""Newton's method inside the beam elements, for the strains of their sections that fit their ends.
+"""Newton's method inside the force-based elements, for the section strains that are compatible with their ends.
 
-A section that has cracked or yielded may be a million times softer than one that unloads, so a move by its tangent may
-overshoot by as much. The energy of an element is convex in its strains, and each move is shortened to about its least
-value. Such strains mean little, so progress is judged by work and forces.
+A section that has cracked or yielded may be a million times softer than one that unloads, so a correction by its
+tangent may overshoot by as much. The energy of an element is convex in its strains, and a line search shortens each
+correction to about its minimum. The size of such strains means little, so convergence is judged by energy.
 """
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fecreep.core.arrays import Floats, Mask
 from fecreep.core.errors import NoConvergence
+from fecreep.elements.beam.block import BeamBlock
 
-if TYPE_CHECKING:
-    from fecreep.elements.beam.block import Beams
+_MAX_ITERATIONS = 40
+_TOLERANCE = 1e-8  # of the energy of the first correction
+_TOLERANCE_WITH_YIELDING = 1e-10  # a hinge's moment is nearly constant, so a small error of it is a large rotation
+_FORCE_ROUNDING = 1e-18  # the share of the energy of the forces that rounding leaves
+_STRAIN_ROUNDING = 1e-24  # the same of the strains
+_STRICT_ITERATIONS = 10  # after so many, rounding is taken to be larger, as it is in hinges that turn far
+_LATE_ROUNDING = 1e5  # by this factor
+_INEXACT_SHARE = 1e-3  # of analysis.tolerance: with inexact tangents each further digit costs iterations
+_SEARCH_TOLERANCE = 0.5  # of the slope at the start of a correction
+_MAX_SEARCHES = 12
+_REGULARISATION = np.diag([0, 0.2, 0.2, 0, 0, 0])  # times |N| L²: twice the bending stiffness at Euler's load
 
-_MOST_ROUNDS = 40
-_PATIENCE = 10
-_NEAR = 0.5  # of the slope at the start of a move
-# what rounding leaves of their energies
-_FORCE_NOISE = 1e-18
-_STRAIN_NOISE = 1e-24
 
-
-class Sections(NamedTuple):
+class SectionState(NamedTuple):
     forces: Floats  # (elements, 3, 6)
     tangents: Floats  # (elements, 3, 6, 6)
 
 
-def times(tangents: Floats, strains: Floats) -> Floats:
+def _times(tangents: Floats, strains: Floats) -> Floats:
     return np.einsum("npij,npj->npi", tangents, strains)
 
 
 class StateDetermination:
-    """One search, from the last linearisation of the beams. It leaves them on trial."""
+    """It starts from the last linearisation of a block, and leaves the block in its trial state."""
 
-    def __init__(self, beams: "Beams") -> None:
-        self._beams = beams
-        self._parts = beams.parts
-        self._increments = beams.parts.increments.reshape(-1, 3, 6)
+    def __init__(self, block: BeamBlock) -> None:
+        self._block = block
+        self._integrator = block.integrator
+        self._increments = block.strain_increments.reshape(-1, 3, 6)
 
-    def settle(self) -> None:
-        beams = self._beams
-        linear = self._parts.linear
-        # The first move fits the ends, and is taken whole.
-        move = self._move()
-        sections = None if linear else self._sections()
+    def solve(self) -> None:
+        # The first correction makes the strains compatible with the ends, and is taken whole.
+        correction = self._correct()
+        sections = None if self._integrator.linear else self._section_state()
         if sections is None:
-            first = float(self._strain_energies(move).sum())
+            reference = float(self._strain_energies(correction).sum())
         else:
-            done = self._work(move, times(sections.tangents, move))
-            first = min(float(np.abs(done).sum()), float(self._force_energies(sections.forces).sum()))
-        for number in range(1, _MOST_ROUNDS):
-            props = self._linearise()
-            move = self._move()
-            if sections is None:  # their tangents foretell their forces, and no move overshoots
-                change = self._strain_energies(move)
-                first = max(first, float(change.sum())) if number == 1 else first
+            work = self._work(correction, _times(sections.tangents, correction))
+            reference = min(float(np.abs(work).sum()), float(self._force_energies(sections.forces).sum()))
+        tolerance = _TOLERANCE_WITH_YIELDING if self._integrator.yields else _TOLERANCE
+        for iteration in range(1, _MAX_ITERATIONS):
+            regularisation = self._linearise()
+            correction = self._correct()
+            if sections is None:  # the tangents of linear sections are exact, and no correction overshoots
+                errors = self._strain_energies(correction)
+                reference = max(reference, float(errors.sum())) if iteration == 1 else reference
             else:
-                gain = times(sections.tangents + props, move)
+                gain = _times(sections.tangents + regularisation, correction)
                 target = sections.forces + gain
-                slope = self._work(move, gain)
-                sections = self._sections()
-                change = np.abs(slope) + self._force_energies(sections.forces - target)
-            if not np.isfinite(change).all():
+                slope = self._work(correction, gain)
+                sections = self._section_state()
+                errors = np.abs(slope) + self._force_energies(sections.forces - target)
+            if not np.isfinite(errors).all():
                 break
-            allowed = (1e-10 if self._parts.yields else 1e-8) * first
-            if change.sum() <= allowed or change.sum() <= (allowed := max(allowed, self._noise(sections, number))):
+            allowed = tolerance * reference
+            if errors.sum() <= allowed:
+                return
+            allowed = max(allowed, self._rounding(sections, iteration))
+            if errors.sum() <= allowed:
                 return
             if sections is not None:
-                sections = self._shorten(move, target, slope, sections, change > allowed / len(change))
-        raise NoConvergence(f"in the member '{beams.member(int(np.nan_to_num(change, nan=np.inf).argmax()))}'")
+                sections = self._line_search(correction, target, slope, sections, errors > allowed / len(errors))
+        worst = int(np.nan_to_num(errors, nan=np.inf).argmax())
+        raise NoConvergence(f"in the member '{self._block.geometry.member_of(worst)}'")
 
-    def _move(self) -> Floats:
+    def _correct(self) -> Floats:
         before = self._increments.copy()
-        self._beams.respond()
+        self._block.respond()
         return self._increments - before
 
     def _linearise(self) -> Floats | float:
-        """Prop the elements that buckle, perhaps only because more has given way on trial than will in the end."""
-        beams = self._beams
-        beams.linearise()
-        if self._parts.linear or not beams.buckled.any():
+        """Regularise the elements that buckle, perhaps only because more has yielded now than will in the end."""
+        block = self._block
+        block.linearise()
+        if self._integrator.linear or not block.buckled.any():
             return 0.0
-        buckled = beams.buckled.copy()
-        pushes = np.abs(beams.basic[:, 0]) * beams.lengths**2
-        props = (buckled * pushes)[:, None, None, None] * np.diag([0, 0.2, 0.2, 0, 0, 0])
-        beams.linearise(props)
-        beams.buckled[:] = buckled
-        return props
+        buckled = block.buckled.copy()
+        sizes = buckled * np.abs(block.basic_forces[:, 0]) * block.geometry.lengths**2
+        regularisation = sizes[:, None, None, None] * _REGULARISATION
+        block.linearise(regularisation)
+        block.buckled[:] = buckled
+        return regularisation
 
-    def _sections(self) -> Sections:
-        forces = np.empty_like(self._increments)
-        tangents = np.empty_like(self._beams.flexibility)
-        self._beams.section_lines(tangents.reshape(-1, 6, 6), forces.reshape(-1, 6))
-        return Sections(forces + times(tangents, self._increments), tangents)
+    def _section_state(self) -> SectionState:
+        intercepts = np.empty_like(self._increments)
+        tangents = np.empty_like(self._block.flexibility)
+        self._block.section_tangents(tangents.reshape(-1, 6, 6), intercepts.reshape(-1, 6))
+        return SectionState(intercepts + _times(tangents, self._increments), tangents)
 
-    def _noise(self, sections: Sections | None, number: int) -> float:
-        """The energy of a change that means nothing.
+    def _rounding(self, sections: SectionState | None, iteration: int) -> float:
+        """The energy of a correction that means nothing.
 
-        A held or prestressed element has forces without any strain, and one that shrinks freely has only strains.
+        A restrained or prestressed element has forces without any strain, and one that shrinks freely has only strains.
         """
-        strains = self._parts.strains.reshape(-1, 3, 6)
-        noise = _STRAIN_NOISE * float(self._strain_energies(np.abs(strains) + np.abs(self._increments)).sum())
+        strains = self._integrator.strains.reshape(-1, 3, 6)
+        rounding = _STRAIN_ROUNDING * float(self._strain_energies(np.abs(strains) + np.abs(self._increments)).sum())
         if sections is None:
-            return noise
-        forces = float(self._force_energies(sections.forces).sum())
-        noise = (noise + _FORCE_NOISE * forces) * (1 if number < _PATIENCE else 1e5)  # as of hinges that turn far
-        if self._parts.inexact_tangent:  # its tangents are inexact, so each further digit costs rounds
-            noise = max(noise, (1e-3 * self._beams.context.model.analysis.tolerance) ** 2 * forces)
-        return noise
+            return rounding
+        energy = float(self._force_energies(sections.forces).sum())
+        rounding = (rounding + _FORCE_ROUNDING * energy) * (1 if iteration < _STRICT_ITERATIONS else _LATE_ROUNDING)
+        if self._integrator.inexact_tangent:
+            return max(rounding, (_INEXACT_SHARE * self._block.context.model.analysis.tolerance) ** 2 * energy)
+        return rounding
 
     def _work(self, strains: Floats, forces: Floats) -> Floats:
-        return np.einsum("np,npi,npi->n", self._beams.quadrature, strains, forces)
+        return np.einsum("np,npi,npi->n", self._block.gauss_lengths, strains, forces)
 
     def _strain_energies(self, strains: Floats) -> Floats:
-        return np.einsum("npi,ni->n", strains**2, self._beams.rigidities) * self._beams.lengths
+        return np.einsum("npi,ni->n", strains**2, self._block.sections.rigidities) * self._block.geometry.lengths
 
     def _force_energies(self, forces: Floats) -> Floats:
-        rigidities = self._beams.rigidities[:, None]
+        rigidities = self._block.sections.rigidities[:, None]
         return self._work(forces / np.where(rigidities > 0, rigidities, np.inf), forces)
 
-    def _shorten(self, move: Floats, target: Floats, slope: Floats, sections: Sections, unsettled: Mask) -> Sections:
-        """Go back to a share of the `move`, which was to bring the `target` forces.
+    def _line_search(
+        self, correction: Floats, target: Floats, slope: Floats, sections: SectionState, searching: Mask
+    ) -> SectionState:
+        """Go back to a share of the correction, which was to bring the `target` forces, in each element by itself.
 
-        `slope` is its work on what the sections lacked of them at its start.
+        `slope` is its work on the section residual at its start.
         """
-        start = self._increments - move
-        shares = np.ones(len(move))
+        start = self._increments - correction
+        shares = np.ones(len(correction))
         low = np.zeros_like(shares)
-        high = shares.copy()
-        for _ in range(12):
-            found = self._work(move, sections.forces - target)
-            unsettled = unsettled & ((found > _NEAR * slope) | ((found < -_NEAR * slope) & (shares < 1)))
-            if not unsettled.any():
+        high = np.ones_like(shares)
+        for _ in range(_MAX_SEARCHES):
+            work = self._work(correction, sections.forces - target)
+            too_far = work > _SEARCH_TOLERANCE * slope
+            too_short = (work < -_SEARCH_TOLERANCE * slope) & (shares < 1)
+            searching = searching & (too_far | too_short)
+            if not searching.any():
                 break
-            low = np.where(found < 0, shares, low)
-            high = np.where(found > 0, shares, high)
-            newton = shares - found / np.maximum(self._work(move, times(sections.tangents, move)), 1e-200)
-            halved = np.where(low > 0, np.sqrt(low * high), 0.1 * high)
-            shares = np.where(unsettled, np.where((low < newton) & (newton < high), newton, halved), shares)
-            self._increments[:] = start + shares[:, None, None] * move
-            self._parts.strain()
-            sections = self._sections()
+            low = np.where(work < 0, shares, low)
+            high = np.where(work > 0, shares, high)
+            curvature = self._work(correction, _times(sections.tangents, correction))
+            by_newton = shares - work / np.maximum(curvature, 1e-200)
+            bisected = np.where(low > 0, np.sqrt(low * high), 0.1 * high)  # in the logarithm
+            shares = np.where(searching, np.where((low < by_newton) & (by_newton < high), by_newton, bisected), shares)
+            self._increments[:] = start + shares[:, None, None] * correction
+            self._integrator.strain()
+            sections = self._section_state()
         return sections

@@ -42,7 +42,7 @@ def deform(
     _deform(active_ids, _cells(shape), (nodes, displacements, rotations), deformations, matrices)
 
 
-def stress_stiffness(
+def geometric_stiffness(
     active_ids: Indices,
     nodes: Indices,
     points: Floats,

@@ -17,12 +17,12 @@ def shell_fibre_mesher(context: ModelContext) -> FibreMesher:
         meshes: dict[int, list[FibreMesh]] = {3: [], 1: []}
         for k in part_group.parts:
             if k in bars:
-                meshes[1].append(fibres.bars_cut(bars[k], k))
+                meshes[1].append(fibres.bar_fibres(bars[k], k))
                 continue
             probes = (p for p in point_probes(context, part_group.owner) if p.z is not None or p.quantity == "stress")
             probed = [section.heights[k] if probe.z is None else probe.z for probe in probes]
-            meshes[3].append(fibres.layer_cut(section, k, counts[2], probed))
-            meshes[1] += [fibres.bars_cut(layer, -1) for bar, layer in bars.items() if section.hosts[bar] == k]
+            meshes[3].append(fibres.layer_fibres(section, k, counts[2], probed))
+            meshes[1] += [fibres.bar_fibres(layer, -1) for bar, layer in bars.items() if section.hosts[bar] == k]
         # Ribs and their bars take no part in the cracking of the layers.
         flat = [
             k for k, host in enumerate(section.hosts) if not isinstance(section.layers[k if host < 0 else host], Ribs)

@@ -168,7 +168,7 @@ def strain(
 
 
 @kernel
-def balance(
+def internal_forces(
     active_ids: Indices,
     kinds: Indices,
     m: Floats,
@@ -249,7 +249,7 @@ def _to_forces(d: Floats, k: Row, weights: Floats, n: Row, s: Floats, forces: Fl
 
 
 @kernel
-def own_stiffness(
+def local_stiffness(
     cells: Indices, cell_kinds: Indices, membrane: Floats, plate: Floats, weights: Floats, kinds: Indices,
     sections: Floats, out: Floats,
 ) -> None:  # fmt: skip

@@ -34,7 +34,7 @@ class Linear:
     def matrices(self, cells: Indices) -> Floats:
         return kernels.localising(self._shape.axes[cells], self._shape.links[cells])
 
-    def add_stress_stiffness(self, cells: Indices, forces: Floats, out: Floats) -> None:
+    def add_geometric_stiffness(self, cells: Indices, forces: Floats, out: Floats) -> None:
         """Add the geometric stiffness Σ force · ∂²deformation/∂u² of the given cells."""
 
 
@@ -67,9 +67,9 @@ class Nonlinear(Linear):
     def matrices(self, cells: Indices) -> Floats:
         return self._matrices[cells]
 
-    def add_stress_stiffness(self, cells: Indices, forces: Floats, out: Floats) -> None:
-        self._theory.stress_stiffness(cells, self._nodes, self._points, self._shape, *self._state, forces, out)
+    def add_geometric_stiffness(self, cells: Indices, forces: Floats, out: Floats) -> None:
+        self._theory.geometric_stiffness(cells, self._nodes, self._points, self._shape, *self._state, forces, out)
 
 
-def make_motion(points: Floats, nodes: Indices, shape: CellGeometry, geometry: str) -> Linear:
+def make_kinematics(points: Floats, nodes: Indices, shape: CellGeometry, geometry: str) -> Linear:
     return (Linear if geometry == "linear" else Nonlinear)(points, nodes, shape, geometry)

@@ -91,11 +91,11 @@ class NodalBatch(MaterialBatch):
         creep.change[self._eigenstress_rows] = creep.relaxed[self._eigenstress_rows]
         np.add(creep.stress, creep.change, self._trial[0])
 
-    def among(self, cells: Indices) -> Indices:
+    def active_among(self, cells: Indices) -> Indices:
         """The batch's numbers of those of the given cells in which it has an active part group."""
         return self.cells[np.isin(self._places[self.cells, 0], cells)]
 
-    def push(self, cells: Indices, forces: Floats) -> None:
+    def add_internal_forces(self, cells: Indices, forces: Floats) -> None:
         """Add the trial local internal forces of the given cells of the batch to `forces`."""
         self._respond(cells, self._trial[:1], forces=forces)
 

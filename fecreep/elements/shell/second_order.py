@@ -50,7 +50,7 @@ def deform(
     _deform(active_ids, nodes, *_cells(shape), displacements, deformations, matrices)
 
 
-def stress_stiffness(
+def geometric_stiffness(
     active_ids: Indices,
     nodes: Indices,
     points: Floats,

@@ -23,7 +23,7 @@ class Checkpoints:
         self._stepper = stepper
         self._writer = writer
         self._given = interval
-        creeps = [batch.creep for block in stepper.structure.blocks for batch in block.parts.batches]
+        creeps = [batch.creep for integrator in stepper.structure.integrators for batch in integrator.batches]
         self._asked = False
         self._cost = sum(creep.size + 3 * creep.stress.nbytes for creep in creeps) / _DISK
         self._last: float | None = None
@@ -46,7 +46,6 @@ class Checkpoints:
         return identity(self._stepper.plan)
 
     def contents(self) -> dict[str, Any]:
-        self._stepper.count_time()
         return self._identity | dict(datasets(self._stepper.state(), "state"))
 
     @contextmanager

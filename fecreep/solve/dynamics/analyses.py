@@ -7,14 +7,14 @@ import numpy as np
 
 from fecreep.core.arrays import Floats
 from fecreep.core.errors import for_each, warn
+from fecreep.loads.axle_paths import axle_path
 from fecreep.model.dynamic_references import dynamic_times, dynamic_warnings, dynamics_of, mode_count, responding
 from fecreep.results.probes import Probes
 from fecreep.solve.dynamics.fatigue import assess
 from fecreep.solve.dynamics.harmonic import steady_state
-from fecreep.solve.dynamics.linearised import LinearisedState, frozen
+from fecreep.solve.dynamics.linearised import LinearisedState, linearised
 from fecreep.solve.dynamics.modal import Modal
 from fecreep.solve.dynamics.passage import Crossing
-from fecreep.solve.dynamics.paths import MemberPath, Path, ShellPath
 from fecreep.solve.dynamics.response import Response
 from fecreep.solve.dynamics.vibration import Vibration
 from fecreep.solve.linear.factors import Factor
@@ -26,85 +26,77 @@ class DynamicAnalyses:
         """Refuses what is wrong on the mesh, before anything is solved."""
         self._structure = structure
         self._probes = probes
-        self._model = structure.context.model
-        model = self._model
+        self._model = model = structure.context.model
         mesh = structure.mesh
         self.times = dynamic_times(model)
-        for doubt in dynamic_warnings(model):
-            warn(doubt)
+        for message in dynamic_warnings(model):
+            warn(message)
         for kind in ("masses", "harmonics"):
             for name, table in getattr(model, kind).items():
                 mesh.select(table.at, f"{kind}.{name}.at")
-        self._paths: dict[str, Path] = for_each(
-            model.passages,
-            lambda name, passage: (
-                MemberPath(f"passages.{name}", passage, mesh, list(probes.sections.values()))
-                if passage.members
-                else ShellPath(f"passages.{name}", passage, mesh)
-            ),
-        )
+        sections = [location.section for location in probes.locations.values() if location.section]
+        self._paths = for_each(model.passages, lambda name, table: axle_path(f"passages.{name}", table, mesh, sections))
 
-    def look(
-        self, time: float, probed: Floats, new_factor: Callable[[], Factor], earlier: list[dict[str, Any]]
+    def run(
+        self, time: float, probes: Floats, new_factor: Callable[[], Factor], earlier: list[dict[str, Any]]
     ) -> dict[str, Any]:
-        """The findings in the committed state, which stays as it is. Miner's sums go on from the `earlier` ones."""
+        """The results for the committed state, which stays as it is. Miner's sums go on from the `earlier` ones."""
         model = self._model
-        found = dict[str, Any](time=np.array(time))
-        values = dict(zip(model.probes, probed, strict=True))
-        with frozen(self._structure, time, new_factor) as state:
+        results: dict[str, Any] = {"time": np.array(time)}
+        values = dict(zip(model.probes, probes, strict=True))
+        with linearised(self._structure, time, new_factor) as state:
             vibration = Vibration(state, count) if (count := mode_count(model)) else None
             if vibration:
-                found |= vibration.results()
+                results |= vibration.results()
             if model.passages or model.harmonics:
-                found |= self._forced(state, vibration, {name: values[name] for name in responding(model)})
-        for name, own in found.get("fatigue", {}).items():
-            own["damage"] = np.array(0.0)
+                results |= self._forced(state, vibration, {name: values[name] for name in responding(model)})
+        for name, fatigue in results.get("fatigue", {}).items():
+            fatigue["damage"] = np.array(0.0)
             if earlier:  # the rate of damage is taken as linear between the times
                 last = earlier[-1]["fatigue"][name]
-                own["damage"] += (
-                    last["damage"] + (time - earlier[-1]["time"]) * (1 / last["life"] + 1 / own["life"]) / 2
-                )
-        return found
+                mean_rate = (1 / last["life"] + 1 / fatigue["life"]) / 2
+                fatigue["damage"] += last["damage"] + (time - earlier[-1]["time"]) * mean_rate
+        return results
 
-    def stopped(self, time: float) -> None:
-        if missed := [later for later in self.times if later >= time]:
-            warn(
-                f"dynamics.times: the run ends at {time:g}, so there is nothing for {missed[0]:g}. Give earlier times."
-            )
+    def warn_of_missed_times(self, end: float) -> None:
+        if missed := [time for time in self.times if time >= end]:
+            warn(f"dynamics.times: the run ends at {end:g}, so there is nothing for {missed[0]:g}. Give earlier times.")
 
     def _forced(self, state: LinearisedState, vibration: Vibration | None, present: dict[str, float]) -> dict[str, Any]:
         model = self._model
         response = Response(state, self._probes)
         damping = dynamics_of(model).damping
         modal = Modal(response, vibration, damping) if vibration and damping else None
-        found: dict[str, Any] = {"probe_names": response.names, "present": np.array(list(present.values()))}
+        results: dict[str, Any] = {"probe_names": response.names, "present": np.array(list(present.values()))}
         crossings = {}
         for name, passage in model.passages.items():
             counted = {fatigue.probe for fatigue in model.fatigue.values() if name in fatigue.traffic}
             crossings[name] = Crossing(f"passages.{name}", passage, self._paths[name], response, modal, counted)
             self._warn_of_limits(name, present, crossings[name])
-        found["passages"] = {name: crossing.results for name, crossing in crossings.items()}
-        found["harmonics"] = {
+        results["passages"] = {name: crossing.results for name, crossing in crossings.items()}
+        results["harmonics"] = {
             name: steady_state(f"harmonics.{name}", harmonic, response, modal)
             for name, harmonic in model.harmonics.items()
             if modal
         }
         year = model.units._size("year")
-        found["fatigue"] = {
+        results["fatigue"] = {
             name: assess(f"fatigue.{name}", fatigue, present[fatigue.probe], crossings, state.time, year)
             for name, fatigue in model.fatigue.items()
         }
-        return found
+        return results
 
     def _warn_of_limits(self, passage: str, present: dict[str, float], crossing: Crossing) -> None:
         """A passage is linear, so it opens no crack and makes nothing yield."""
+        model = self._model
         extremes = crossing.results.get("extremes", crossing.results["envelope"][:, None])
         for (name, now), changes in zip(present.items(), extremes, strict=True):
-            if not (material := self._model.materials.get(self._probes.materials.get(f"probes.{name}", ""))):
+            material = model.materials.get(self._probes.locations[name].material)
+            if not material or model.probes[name].quantity != "stress":
                 continue
             low = now + changes.min()
             high = now + changes.max()
-            strength = material._cracks_at(self._model.units)
+            strength = material._cracks_at(model.units)
             remedy = "To see what it does, apply the axles as loads of a stage."
             if strength and (now < 0 < high or now < strength(np.array(np.inf)) < high):
                 warn(f"passages.{passage}: it takes '{name}' to a tension of {high:.4g}, but opens no crack. {remedy}")

@@ -13,12 +13,12 @@ from fecreep.solve.dynamics.response import Response
 def steady_state(place: str, harmonic: Harmonic, response: Response, modal: Modal) -> dict[str, Floats]:
     structure = response.state.structure
     nodes = structure.mesh.select(harmonic.at, f"{place}.at")
-    loads = np.zeros(structure.free.shape)
-    if not structure.active_nodes[nodes].all():
-        where = structure.mesh.describe(nodes[structure.active_nodes[nodes].argmin()])
+    loads = np.zeros(structure.dofs.shape)
+    if not structure.staging.active_nodes[nodes].all():
+        where = structure.mesh.describe(nodes[structure.staging.active_nodes[nodes].argmin()])
         raise ModelError(f"{place}.at: nothing stands at {where} at time {response.state.time:g}. Choose another.")
     loads[nodes] = [getattr(harmonic, key) for key in FORCES]
-    response.refuse_unmet(loads)
+    response.check_loads(loads)
     frequencies = harmonic._frequencies(structure.context.model.units)
     natural = modal.omegas / (2 * np.pi)
     if harmonic.sweep:  # which is not to step over a peak

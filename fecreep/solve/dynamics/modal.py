@@ -28,10 +28,10 @@ class Modal:
         self.static_shapes = np.array([response.state.static(momentum).ravel() for momentum in vibration.momenta])
         self._noise = response.noise
 
-    def warn_of_missing(self, place: str, doubts: Floats, peaks: Floats, shares: Floats) -> None:
-        """`doubts` bound what missing modes add to the `peaks` of the probes, under loads of these static `shares`."""
+    def warn_of_missing(self, place: str, bounds: Floats, peaks: Floats, shares: Floats) -> None:
+        """`bounds` bound what missing modes add to the `peaks` of the probes, under loads of these static `shares`."""
         floor = self._noise * (np.abs(shares) @ np.abs(self.shapes).max(1))
-        ratios = np.nan_to_num(doubts / (peaks + floor + 1e-300)) * (peaks > floor)
+        ratios = np.nan_to_num(bounds / (peaks + floor + 1e-300)) * (peaks > floor)
         if not self._all and ratios.max() > _TOO_FEW:
             size = f"up to {ratios.max():.0%}" if ratios.max() < 1 else "any amount"
             cause = f"the modes may be too few, and those after number {len(self.omegas)} could change"

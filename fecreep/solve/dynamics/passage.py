@@ -6,10 +6,10 @@ import numpy as np
 
 from fecreep.core.arrays import Floats
 from fecreep.core.errors import ModelError
+from fecreep.loads.axle_paths import GAP, STATIONS, AxlePath
 from fecreep.model.dynamics import Passage
 from fecreep.model.geometry import FREEDOMS
 from fecreep.solve.dynamics.modal import Modal, oscillate
-from fecreep.solve.dynamics.paths import GAP, STATIONS, Path
 from fecreep.solve.dynamics.response import Response
 
 _MOST_VALUES = 30_000_000  # of one history: its steps, times its probes and modes
@@ -26,7 +26,7 @@ class Crossing:
     """`results` are its datasets. `turns` holds, for some probes, the turning points of their history at each speed."""
 
     def __init__(
-        self, place: str, passage: Passage, path: Path, response: Response, modal: Modal | None, counted: set[str]
+        self, place: str, passage: Passage, path: AxlePath, response: Response, modal: Modal | None, counted: set[str]
     ) -> None:
         model = response.state.structure.context.model
         self._place = place
@@ -34,7 +34,7 @@ class Crossing:
         self._names = response.names
         self._behind, self._weights = passage._train()
         self.speeds = passage._speeds(model.units)
-        lines = response.along(path)
+        lines = response.influence_lines(path)
         self.turns: dict[str, list[Floats]] = {name: [] for name in counted}
         self._heads = self._positions(lines)
         self._static = self._summed(lines)
@@ -50,7 +50,7 @@ class Crossing:
             return
         assert modal
         self._modal = modal
-        loads = path.loads(response.state)
+        loads = response.axle_loads(path)
         self._forces, shares = self._summed(loads @ modal.shapes.T), self._summed(loads @ modal.static_shapes.T)
         self._rest = self._static - modal.values.T @ shares
         sizes = np.abs(self._forces).max(1)

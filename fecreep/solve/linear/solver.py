@@ -1,24 +1,31 @@
-"""Solves the equations of step after step with few factorisations.
+"""Solves the linear equations of step after step with few factorisations.
 
-The solution is sought among the directions of earlier steps. While its true residual is too large, the old factor
-turns that residual into one more direction: conjugate gradients that never forget.
+The solution is sought in the subspace of earlier solutions, by Galerkin's method. While its true residual is too
+large, the old factor turns that residual into one more basis vector: conjugate gradients that keep their whole basis.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
-from fecreep.assembly.stiffness import Stiffness
-from fecreep.assembly.triangle import UpperTriangle
+from fecreep.assembly.dofs import DofMap
+from fecreep.assembly.stiffness import Stiffness, families
 from fecreep.core import memory
-from fecreep.core.arrays import Floats, Mask
+from fecreep.core.arrays import Floats
 from fecreep.core.errors import AnalysisError
 from fecreep.core.state import State
 from fecreep.solve.linear.factors import Factor
 from fecreep.solve.linear.subspace import Subspace
 
-SINGULAR = 2e-15  # a scaled eigenvalue below this is rounding
-_LEEWAY = 100.0  # that bound is far from sharp, since a projected residual is rough
+SINGULAR = 2e-15  # an eigenvalue of the matrix scaled to a unit diagonal that is rounding
+_BOUND_RELAXATION = 100.0  # the error bound by the least eigenvalue is far from sharp, since a residual is rough
+_BYTES_PER_ENTRY = 9  # of a factor: a value, and its share of the indices
+_SHIFTS = 10.0 ** np.arange(-13, 30, 0.5)  # of the diagonal, from rounding to any negative eigenvalue
+_MODE_ITERATIONS = 12  # of inverse iteration, with a shift that is close to the eigenvalue
+_NULL = 1e-14  # of the largest: a smaller eigenvalue of the projected matrix belongs to a dependent vector
+_FREE_ITERATIONS = 3  # in one solve. Further ones count towards a new factorisation
+_WASTE_LIMIT = 1.5  # refactorise once such iterations have cost this many factorisations
+_DIAGONAL_ESTIMATE = 1e6  # without a factor, the work of a load is taken as so many times that on the diagonal
 
 
 class Singular(Exception):
@@ -26,37 +33,42 @@ class Singular(Exception):
 
 
 class LinearSolver:
+    """Loads and solutions are nodal arrays. The loads of `solve` are projected on the unknowns."""
+
     def __init__(self, factor: Factor, accuracy: float) -> None:
-        """`accuracy` is the error allowed in the energy norm, beside the largest step so far."""
+        """`accuracy` is the error allowed in the energy norm, relative to the largest step so far."""
         self.factor = factor
         self._accuracy = accuracy
-        self.factorisations = self.substitutions = 0
-        self.softest = 1.0  # about the least eigenvalue of the matrix scaled to a unit diagonal
-        self.predicted_work = 0.0  # the work of the last loads, as the factor alone would have it
+        self.factorisations = 0
+        self.substitutions = 0
+        self.least_eigenvalue = 1.0  # about that of the matrix scaled to a unit diagonal
+        self.predicted_work = 0.0  # of the last loads, by the factor alone
         self.work = 0.0  # of the largest step so far
 
-    def reset(self, free: Mask, room: int, steady: bool = True) -> None:
-        """Begin with a structure that has changed, and keep up to `room` directions.
+    def reset(self, dofs: DofMap, capacity: int, steady: bool = True) -> None:
+        """Begin with a structure that has changed, and keep up to `capacity` basis vectors.
 
         The least eigenvalue of a `steady` one stays about what it was.
         """
-        self._free = free
-        self._triangle = UpperTriangle(free)
+        self.dofs = dofs
+        self._upper_triangle = dofs.triangle_assembler()
         self._factored = False
         self._steady = steady
-        self._subspace = Subspace(len(free), room, apart=steady)
+        self._subspace = Subspace(dofs.shape[0], capacity, families(dofs.coupling) if steady else np.ones((1, 6), bool))
 
-    def _decompose(self, stiffness: Stiffness, shifts: Sequence[float] = (0.0,)) -> bool:
+    def _decompose(self, stiffness: Stiffness, shifts: Iterable[float] = (0.0,)) -> bool:
         """Factorise with the first shift of the diagonal that makes the matrix definite."""
-        upper, new = self._triangle.assemble(stiffness)
+        upper, new_pattern = self._upper_triangle.assemble(stiffness)
         diagonal = upper.data[upper.indptr[:-1]]
         if not np.isfinite(upper.data).all():
             raise AnalysisError("the stiffness is not finite. Check the sizes and moduli of the model.")
         self._diagonal = np.maximum(np.abs(diagonal), 1e-30 * np.abs(diagonal).max() + 1e-300)
-        self._flexible = self._spread(1 / self._diagonal)
-        if new:
+        self._inverse_diagonal = self.dofs.scatter(1 / self._diagonal)
+        if new_pattern:
             self.factor.analyse(upper)
-            memory.require(9 * self.factor.entries, f"the factor of its {upper.shape[0]:,} unknowns needs")
+            memory.require(
+                _BYTES_PER_ENTRY * self.factor.entries, f"the factor of its {upper.shape[0]:,} unknowns needs"
+            )
         for shift in shifts:
             upper.data[upper.indptr[:-1]] = diagonal + shift * self._diagonal
             self.factorisations += 1
@@ -64,112 +76,120 @@ class LinearSolver:
                 return True
         return False
 
-    def _iterate(self, stiffness: Stiffness, count: int) -> Floats:
-        """Inverse iteration. A mechanism, whose pivot is mere rounding, outgrows all else in one step."""
-        mode = self._spread(np.random.default_rng(0).normal(size=len(self._diagonal)) / np.sqrt(self._diagonal))
+    def _inverse_iteration(self, stiffness: Stiffness, count: int) -> Floats:
+        """A mechanism, whose pivot is mere rounding, outgrows all else in one iteration."""
+        mode = self.dofs.expand(np.random.default_rng(0).normal(size=len(self._diagonal)) / np.sqrt(self._diagonal))
         for _ in range(count):
-            mode = self.substitute(mode * self._spread(self._diagonal))
+            mode = self.substitute(mode * self.dofs.scatter(self._diagonal))
             mode /= np.abs(mode).max()
-        self.softest = float(np.vdot(mode, stiffness.times(mode)) / (mode[self._free] ** 2 @ self._diagonal))
+        norm = mode[self.dofs.unknown] ** 2 @ self._diagonal
+        self.least_eigenvalue = float(np.vdot(mode, stiffness.times(mode)) / norm)
         return mode
 
     def factorise(self, stiffness: Stiffness) -> None:
-        known = self._factored
+        was_regular = self._factored
         self._factored = False
         if not self._decompose(stiffness):
             raise Singular
-        if not known:
-            self._iterate(stiffness, 1)
-            if not self.softest > SINGULAR:
+        if not was_regular:
+            self._inverse_iteration(stiffness, 1)
+            if not self.least_eigenvalue > SINGULAR:
                 raise Singular
         if not self._steady:
             self._subspace.clear()
         self._factored = True
         self._wasted = 0
-        self._cost = 6 + self.factor.entries / len(self._diagonal) / 6  # of a factorisation, in iterations
+        # Of a factorisation, in iterations: a fixed part for assembly, and one that grows with the factor's bandwidth.
+        self._cost = 6 + self.factor.entries / len(self._diagonal) / 6
 
     def softest_mode(self, stiffness: Stiffness) -> Floats:
-        """The movement that meets the least stiffness. `softest` then holds that stiffness, which may be negative."""
+        """The movement that meets the least stiffness. `least_eigenvalue` is then its own, and may be negative."""
         self._factored = False
-        self._decompose(stiffness, [*10.0 ** np.arange(-13, 30, 0.5)])
-        return self._iterate(stiffness, 12)
+        self._decompose(stiffness, _SHIFTS)
+        return self._inverse_iteration(stiffness, _MODE_ITERATIONS)
 
     def scales(self) -> Floats:
-        """The square roots of the diagonal, which make all freedoms comparable."""
-        return self._spread(np.sqrt(self._diagonal))
+        """The square roots of the diagonal, which make all degrees of freedom comparable."""
+        return self.dofs.scatter(np.sqrt(self._diagonal))
 
     def energy(self, loads: Floats) -> float:
         """About the work that some loads would do."""
-        if not self._free.any():
+        if not self.dofs.size:
             return 0.0
         if not self._factored:
-            return float(loads[self._free] ** 2 @ (1 / self._diagonal)) * 1e6
+            return float(self.dofs.reduce(loads) ** 2 @ (1 / self._diagonal)) * _DIAGONAL_ESTIMATE
         return float(np.vdot(self.substitute(loads), loads))
 
     def solve(self, stiffness: Stiffness, loads: Floats) -> Floats:
-        """The displacements under loads on the free freedoms."""
-        if not self._free.any():
+        if not self.dofs.size:
             return np.zeros_like(loads)
-        fresh = not self._factored
-        if fresh:
+        exact_factor = not self._factored
+        if exact_factor:
             self.factorise(stiffness)
         subspace = self._subspace
-        used = 0
-        last = False
-        right = subspace.dots(loads)
+        projected_loads = subspace.dots(loads)
+        iterations = 0
+        converged = False
         while True:
-            sizes, shapes = np.linalg.eigh(subspace.project(stiffness))
-            if not (fresh or self._steady) and sizes.min(initial=0) < 0:  # instability or rounding: a factor tells
-                self.factorise(stiffness)
-                fresh = True
-                right = right[:, :0]
-                last = False
+            eigenvalues, eigenvectors = np.linalg.eigh(subspace.project(stiffness))
+            if not (exact_factor or self._steady) and eigenvalues.min(initial=0) < 0:
+                self.factorise(stiffness)  # tells instability from rounding
+                exact_factor = True
+                projected_loads = projected_loads[:, :0]
+                converged = False
                 continue
-            sizes = np.where(sizes > 1e-14 * sizes.max(1, initial=0, keepdims=True), sizes, np.inf)
-            modal = np.einsum("fj,fjk->fk", subspace.families @ right, shapes) / sizes
-            coefficients = subspace.families.T @ np.einsum("fjk,fk->fj", shapes, modal)
+            coefficients = self._galerkin(eigenvalues, eigenvectors, projected_loads)
             solution = subspace.combine(coefficients)
-            work = max(self.work, float(np.vdot(right, coefficients)))
-            if last:
+            work = max(self.work, float(np.vdot(projected_loads, coefficients)))
+            if converged:
                 break
-            residual = loads - stiffness.times(solution) if subspace.size else loads  # fixed freedoms are ignored
-            # The error's energy is at most rᵀ D⁻¹ r over the least eigenvalue, and this test needs no substitution.
-            bound = _LEEWAY * self.softest * self._accuracy**2 * work if self._steady else 0
-            if np.einsum("ni,ni,ni->", residual, residual, self._flexible) <= bound:
+            residual = loads - self.dofs.on_masters(stiffness.times(solution)) if subspace.size else loads
+            if self._is_negligible(residual, work):
                 break
-            if not fresh and (used >= self._cost or self._wasted >= 1.5 * self._cost):
+            if not exact_factor and (iterations >= self._cost or self._wasted >= _WASTE_LIMIT * self._cost):
                 self.factorise(stiffness)
-                fresh = True
+                exact_factor = True
                 if not subspace.size:
-                    right = right[:, :0]
+                    projected_loads = projected_loads[:, :0]
                     residual = loads
             direction = self.substitute(residual)
             energies = subspace.families @ np.einsum("ni,ni->i", direction, residual)
             energy = float(energies.sum())
-            self.predicted_work = self.predicted_work if used else energy
+            if not iterations:
+                self.predicted_work = energy
             if not energy > 0:
                 break
-            if subspace.size == subspace.room:
+            if subspace.size == subspace.capacity:
                 subspace.shrink(coefficients)
-                right = subspace.dots(loads)
+                projected_loads = subspace.dots(loads)
             direction /= np.sqrt(np.where(energies > 1e-200, energies, np.inf))[subspace.families.argmax(0)]
             subspace.add(direction)
-            right = np.hstack([right, subspace.dots(loads, subspace.size - 1)])
-            used += 1
-            self._wasted += used > 3
-            last = fresh or energy <= self._accuracy**2 * work
+            projected_loads = np.hstack([projected_loads, subspace.dots(loads, subspace.size - 1)])
+            iterations += 1
+            self._wasted += iterations > _FREE_ITERATIONS
+            converged = exact_factor or energy <= self._accuracy**2 * work
         subspace.remember(coefficients)
         self.work = work
         return solution
 
-    def substitute(self, loads: Floats) -> Floats:
-        self.substitutions += 1
-        return self._spread(self.factor.solve(loads[self._free]))
+    def _galerkin(self, eigenvalues: Floats, eigenvectors: Floats, projected_loads: Floats) -> Floats:
+        """The coefficients (6, vectors) that solve the projected equations of each family."""
+        members = self._subspace.families
+        regular = eigenvalues > _NULL * eigenvalues.max(1, initial=0, keepdims=True)
+        modal = np.einsum("fj,fjk->fk", members @ projected_loads, eigenvectors) / np.where(
+            regular, eigenvalues, np.inf
+        )
+        return members.T @ np.einsum("fjk,fk->fj", eigenvectors, modal)
 
-    def _spread(self, values: Floats) -> Floats:
-        full = np.zeros(self._free.shape)
-        full[self._free] = values
-        return full
+    def _is_negligible(self, residual: Floats, work: float) -> bool:
+        """The error's energy is at most rᵀ D⁻¹ r over the least eigenvalue, and this test needs no substitution."""
+        bound = _BOUND_RELAXATION * self.least_eigenvalue * self._accuracy**2 * work if self._steady else 0
+        return bool(np.einsum("ni,ni,ni->", residual, residual, self._inverse_diagonal) <= bound)
+
+    def substitute(self, loads: Floats) -> Floats:
+        """The displacements by the factor alone."""
+        self.substitutions += 1
+        return self.dofs.expand(self.factor.solve(self.dofs.reduce(loads)))
 
     def state(self) -> State:
         return {"work": self.work, "factorisations": self.factorisations, "substitutions": self.substitutions}

@@ -7,7 +7,7 @@ families. Each family has its own coefficients, so one stored vector serves as a
 import numpy as np
 
 from fecreep.assembly.stiffness import Stiffness, Term, families
-from fecreep.core.arrays import Floats, Indices
+from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.kernel import kernel, prange
 
 _BLOCK = 128  # nodes that are combined at once
@@ -16,15 +16,15 @@ _BLOCK = 128  # nodes that are combined at once
 class Subspace:
     """A constant stiffness term is projected once. A new one costs a product with every basis vector."""
 
-    def __init__(self, nodes: int, room: int, apart: bool) -> None:
-        """`room` is the most basis vectors. Unless `apart`, all degrees of freedom are one family."""
-        self._vectors = np.empty((room, nodes, 6))
+    def __init__(self, nodes: int, capacity: int, uncoupled: Mask) -> None:
+        """`capacity` is the most basis vectors. `uncoupled` are the families to begin with."""
+        self._vectors = np.empty((capacity, nodes, 6))
         self.size = 0
-        self.room = room
+        self.capacity = capacity
         # (families, 6): 1 where a degree of freedom belongs to a family.
-        self.families: Floats = np.eye(6) if apart else np.ones((1, 6))
-        self._projected: dict[Term, Floats] = {}  # (6, room, room): one matrix for each nodal degree of freedom
-        self._recent: list[Floats] = []  # the last solutions, as coefficients (6, room)
+        self.families: Floats = uncoupled.astype(float)
+        self._projected: dict[Term, Floats] = {}  # (6, capacity, capacity): one matrix for each nodal degree of freedom
+        self._recent: list[Floats] = []  # the last solutions, as coefficients (6, capacity)
 
     def project(self, stiffness: Stiffness) -> Floats:
         """Vᵀ K V of each family."""
@@ -33,7 +33,7 @@ class Subspace:
             if term not in self._projected:
                 if len(self.families) > 1:
                     self.families = families(term.dof_coupling | (self.families.T @ self.families > 0)).astype(float)
-                self._projected[term] = np.zeros((6, self.room, self.room))
+                self._projected[term] = np.zeros((6, self.capacity, self.capacity))
                 for k in range(self.size):
                     self._extend(term, k)
         size = self.size
@@ -61,7 +61,7 @@ class Subspace:
         """`coefficients` is (6, basis vectors)."""
         total = np.empty(self._vectors.shape[1:])
         weights = coefficients.T[:, None].repeat(_BLOCK, 1).reshape(-1, 6 * _BLOCK)
-        _combine(self._vectors.reshape(self.room, -1), weights, total.reshape(-1))
+        _combine(self._vectors.reshape(self.capacity, -1), weights, total.reshape(-1))
         return total
 
     def clear(self) -> None:
@@ -69,10 +69,10 @@ class Subspace:
         self._recent = []
 
     def remember(self, coefficients: Floats) -> None:
-        self._recent = [self._padded(coefficients), *self._recent[: self.room // 3]]
+        self._recent = [self._padded(coefficients), *self._recent[: self.capacity // 3]]
 
     def _padded(self, coefficients: Floats) -> Floats:
-        padded = np.zeros((6, self.room))
+        padded = np.zeros((6, self.capacity))
         padded[:, : coefficients.shape[1]] = coefficients
         return padded
 

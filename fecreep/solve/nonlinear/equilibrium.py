@@ -10,158 +10,168 @@ from fecreep.core.step import Step
 from fecreep.model.sequence import StageChange
 from fecreep.solve.linear.factors import Factor
 from fecreep.solve.linear.solver import SINGULAR, LinearSolver, Singular
-from fecreep.solve.nonlinear.newton import Newton, StepFailure
+from fecreep.solve.nonlinear.anderson import Iterate, accelerated
+from fecreep.solve.nonlinear.failure import StepFailure
+from fecreep.solve.nonlinear.incrementation import IncrementalSolver
+from fecreep.solve.nonlinear.iteration import PRESTRAIN, LoadIncrement
+from fecreep.solve.nonlinear.stability import definite_work
+from fecreep.structure.mechanisms import check_loaded_dofs, mechanism_error
+from fecreep.structure.stability import buckling_stiffness
 from fecreep.structure.structure import Structure
 
-_ILL_CONDITIONED = 1e-10
-_MOST_ROUNDS = 60
+_SOLVER_SHARE = 3e-3  # of analysis.tolerance: the error of equilibrium in each step, since those of all steps add up
+_BEST_ACCURACY = 1e-11  # that rounding allows
+_TENDON_SHARE = 1e-3  # of analysis.tolerance: the error of a tendon's stress
+_MAX_TENDON_ITERATIONS = 60
+_DIVERGED = 1e50
+_ILL_CONDITIONED = 1e-10  # below this least eigenvalue a linear solution is refined
+_MAX_REFINEMENTS = 4
+_REFINED_SHARE = 0.1  # of analysis.tolerance
+# Each basis vector of the linear solver costs a product with every matrix that changes, so it keeps many only where
+# most elements have a constant matrix.
+_LARGE_SUBSPACE = 64
+_SMALL_SUBSPACE = 12
+_MOSTLY_CONSTANT = 4  # so many such elements for each other one
 
 
 class Equilibrium:
     def __init__(self, structure: Structure, factor: Factor) -> None:
         self.structure = structure
         self._tolerance = structure.context.model.analysis.tolerance
-        accuracy = max(3e-3 * self._tolerance, 1e-11)
+        accuracy = max(_SOLVER_SHARE * self._tolerance, _BEST_ACCURACY)
         self.solver = LinearSolver(factor, accuracy)
-        self.newton = Newton(structure, self.solver, accuracy)
+        self.incremental = IncrementalSolver(structure, self.solver, accuracy)
         self._weights = np.repeat([1, 1 / structure.mesh.size], 3)  # of forces and moments
         self.restraint = 0.0  # the sum of the forces that the step has had to balance
 
     def restage(self, change: StageChange, until: float) -> bool:
         structure = self.structure
         if rebuilt := structure.restage(change, until):
-            # Beams and all that is nonlinear have a new matrix in every step, which makes each direction dear.
-            lines = len(structure.beams.active_ids) if structure.beams else 0
-            lasting = structure.linear and sum(len(shells.active_ids) for shells in structure.shells) > 4 * lines
-            self.solver.reset(structure.free, 64 if lasting else 12, steady=structure.linear)
+            sets = structure.staging.element_sets
+            constant = sum(elements.active.sum() for elements in sets if elements.constant_stiffness)
+            changing = sum(elements.active.sum() for elements in sets if not elements.constant_stiffness)
+            large = structure.linear and constant > _MOSTLY_CONSTANT * changing
+            self.solver.reset(structure.dofs, _LARGE_SUBSPACE if large else _SMALL_SUBSPACE, steady=structure.linear)
         return rebuilt
 
-    def probe(self, time: float) -> None:
-        """See that the structure is no mechanism, without solving for it."""
+    def check_for_mechanism(self, time: float) -> None:
+        """Without solving."""
         structure = self.structure
         structure.begin(Step(time, time), after=True)
-        self._check_idle(structure.unbalanced(structure.start))
-        if structure.free.any():
-            stiffness = structure.stiffness(pull=1e-3)
+        residual = structure.residual(structure.start)
+        check_loaded_dofs(structure, residual, structure.external)
+        if structure.dofs.size:
+            stiffness = structure.tangent(PRESTRAIN)
             try:
                 self.solver.factorise(stiffness)
             except Singular:
-                self._check_mechanism(stiffness)
+                self._refuse_mechanism(stiffness)
 
     def solve(self, step: Step, after: bool) -> None:
-        """Leave the structure on trial, in equilibrium just before the step's end or just after it.
+        """Leave the trial state in equilibrium, just before the step's end or just after it.
 
-        Only a nonlinear structure can raise Failure.
+        Only a nonlinear structure can raise StepFailure.
         """
         try:
             self._solve(step, after)
-        except NoConvergence as trouble:  # within an element or a material, also on the way back from a failure
-            raise StepFailure(False, str(trouble)) from None
+        except NoConvergence as cause:  # within an element or a material, also on the way back from a failure
+            raise StepFailure(False, str(cause)) from None
 
     def _solve(self, step: Step, after: bool) -> None:
         structure = self.structure
-        beams = self.structure.beams
-        movement = structure.begin(step, after)
-        configuration = structure.start.moved(movement) if structure.linear else structure.start
-        if (guess := structure.guess()) is not None:
-            configuration = configuration.moved(guess + movement)
-            movement = np.zeros_like(movement)
-        residual = structure.unbalanced(configuration)
-        loose = self._check_idle(residual) or bool(beams and beams.cables.fresh and structure.geometry != "linear")
+        linear = structure.linear
+        prescribed = structure.begin(step, after)
+        configuration = structure.start.moved(prescribed) if linear else structure.start
+        if (predicted := structure.predicted_increment()) is not None:
+            configuration = configuration.moved(predicted + prescribed)
+            prescribed = np.zeros_like(prescribed)
+        residual = structure.residual(configuration)
+        joint = check_loaded_dofs(structure, residual, structure.external)
         self.restraint = float(np.ones(len(residual)) @ np.abs(structure.internal) @ self._weights)
-        if structure.linear:
-            self._balance(residual)
+        if linear:
+            self._solve_linear(residual)
         else:
-            try:
-                self.newton.follow(movement, residual, divisible=not step.length, loose=loose)
-            except StepFailure as failure:
-                if failure.at_once and not step.length and not failure.carried:
-                    self._check_mechanism(structure.stiffness(pull=1e-3 * loose))
-                raise
-            self.restraint += float(self.newton.restraint[:3].sum())
+            unmoved_joint = joint is not None and not structure.start.start[joint, :3].any()
+            unstressed = unmoved_joint or (structure.context.nonlinear_geometry and structure.events.unstressed())
+            self._solve_nonlinear(step, prescribed, residual, unstressed)
         if structure.tendons:
-            self._settle_tendons(step)
+            self._iterate_tendons(step)
 
-    def _settle_tendons(self, step: Step) -> None:
-        """Mend the guess of relaxation and of the forces of unbonded tendons, until the structure bears it out."""
+    def _solve_linear(self, residual: Floats) -> None:
         structure = self.structure
-        tendons = self.structure.tendons
-        guesses: list[tuple[Floats, Floats]] = []
-        ends = np.cumsum([len(some.guess) for some in tendons])[:-1]
-        while True:
-            lack = np.concatenate([some.disagreement() for some in tendons])
-            if not np.abs(lack).max(initial=0) > 1e-3 * self._tolerance:
+        stiffness = structure.tangent()
+        for _ in range(_MAX_REFINEMENTS):
+            try:
+                correction = self.solver.solve(stiffness, residual)
+            except Singular:
+                self._refuse_mechanism(stiffness)
+                raise
+            if self.solver.least_eigenvalue > _ILL_CONDITIONED:
+                structure.set_linear_solution(structure.configuration.moved(correction))
                 return
-            if len(guesses) == _MOST_ROUNDS or np.abs(lack).max() > 1e50:
-                raise AnalysisError(f"at time {step.end:g} the tendons' forces do not settle. Check their areas.")
-            guesses.append((np.concatenate([some.guess / some.anchored for some in tendons]), lack))
-            for some, guess in zip(tendons, np.split(_anderson(guesses), ends), strict=True):
-                some.guess = guess * some.anchored
-            if structure.beams and structure.beams.tendons.paths:
-                structure.beams.linearise()
-            residual = structure.unbalanced(structure.configuration)
-            if structure.linear:
-                self._balance(residual)
-            else:
-                self.newton.converge(0.0, np.zeros_like(residual), 1.0)
+            # The elements' own forces are more exact than their sum in a matrix, so they can refine a solution.
+            residual = structure.residual(structure.configuration.moved(correction))
+            if np.abs(correction).max() <= _REFINED_SHARE * self._tolerance * np.abs(structure.displacements).max():
+                return
+        cause = "its stiffnesses differ so much that rounding spoils the answer"
+        warn(f"stage '{structure.staging.name}': {cause}. Use fewer divisions, and make 'rigid' members less stiff.")
 
-    def lasts(self, since: float, time: float) -> bool:
+    def _solve_nonlinear(self, step: Step, prescribed: Floats, residual: Floats, unstressed: bool) -> None:
+        try:
+            self.incremental.solve_step(prescribed, residual, divisible=not step.length, unstressed=unstressed)
+        except StepFailure as failure:
+            if failure.at_once and not step.length and not failure.carried:
+                self._refuse_mechanism(self.structure.tangent(PRESTRAIN * unstressed))
+            raise
+        self.restraint += self.incremental.restraint
+
+    def _iterate_tendons(self, step: Step) -> None:
+        """Correct the guess of relaxation and of the forces of unbonded tendons, until the structure confirms it."""
+        structure = self.structure
+        ends = np.cumsum([len(tendons.guess) for tendons in structure.tendons])[:-1]
+        earlier: list[Iterate] = []
+        while True:
+            correction = np.concatenate([tendons.guess_residual() for tendons in structure.tendons])
+            error = np.abs(correction).max()
+            if not error > _TENDON_SHARE * self._tolerance:
+                return
+            if len(earlier) == _MAX_TENDON_ITERATIONS or error > _DIVERGED:
+                raise AnalysisError(f"at time {step.end:g} the tendons' forces do not settle. Check their areas.")
+            earlier.append(Iterate(correction, accelerated(earlier, correction)))
+            for tendons, move in zip(structure.tendons, np.split(earlier[-1].move, ends), strict=True):
+                tendons.guess = tendons.guess + move * tendons.anchored
+            for component in structure.components:
+                if component.tendons:  # its linearisation may hold the old guess
+                    component.rollback(component.snapshot())
+            residual = structure.residual(structure.configuration)
+            if structure.linear:
+                self._solve_linear(residual)
+            else:
+                self.incremental.solve_increment(LoadIncrement(np.zeros_like(residual)))
+
+    def stable_in_the_long_term(self, since: float, time: float) -> bool:
         """Whether the committed state would be stable with the moduli 1 / J(time, since)."""
         structure = self.structure
-        structure.hold(Step(time, time))
-        skew = structure.stiffness().skew
-        material, stressed = structure.buckling_stiffness(since, time)
+        structure.hold(time)
+        skew = structure.tangent().skew
+        material, geometric = buckling_stiffness(structure, since, time)
         try:
-            self.newton.definite(Stiffness(material.terms + stressed.terms, skew), structure.residual)
+            definite_work(self.solver, Stiffness(material.terms + geometric.terms, skew), structure.last_residual)
         except Singular:
             return False
         return True
 
-    def _check_idle(self, residual: Floats) -> bool:
-        """Refuse a load that meets no stiffness, unless it moves a joint until its bars can carry it: then True."""
-        structure = self.structure
-        unmet = structure.idle.loaded(residual, structure.external)
-        if unmet and (structure.geometry == "linear" or unmet[1] >= 3):
-            raise structure.mechanism(*unmet, cause="is loaded but has no stiffness")
-        return unmet is not None and not structure.start.start[unmet[0], :3].any()
-
-    def _check_mechanism(self, stiffness: Stiffness) -> None:
+    def _refuse_mechanism(self, stiffness: Stiffness) -> None:
         """A movement that meets no stiffness is a fault of the model. One that meets less than none is buckling."""
         mode = self.solver.softest_mode(stiffness) * self.solver.scales()
-        if self.structure.geometry == "linear" or self.solver.softest > -10 * SINGULAR:
-            node, freedom = np.unravel_index(np.abs(mode).argmax(), mode.shape)
-            raise self.structure.mechanism(int(node), int(freedom)) from None
-
-    def _balance(self, residual: Floats) -> None:
-        structure = self.structure
-        stiffness = structure.stiffness()
-        for _ in range(4):
-            try:
-                correction = self.solver.solve(stiffness, residual)
-            except Singular:
-                self._check_mechanism(stiffness)
-                raise
-            if self.solver.softest > _ILL_CONDITIONED:
-                structure.balanced(structure.configuration.moved(correction))
-                return
-            # The elements' own forces are more exact than their sum in a matrix, so they can refine a solution.
-            residual = structure.unbalanced(structure.configuration.moved(correction))
-            if np.abs(correction).max() <= 0.1 * self._tolerance * np.abs(structure.displacements).max():
-                return
-        cause = "its stiffnesses differ so much that rounding spoils the answer"
-        warn(f"stage '{structure.stage}': {cause}. Use fewer divisions, and make 'rigid' members less stiff.")
+        if not self.structure.context.nonlinear_geometry or self.solver.least_eigenvalue > -10 * SINGULAR:
+            node, component = np.unravel_index(np.abs(mode).argmax(), mode.shape)
+            raise mechanism_error(self.structure, int(node), int(component)) from None
 
     def state(self) -> State:
-        return {"structure": self.structure.state(), "solver": self.solver.state(), "newton": self.newton.state()}
+        return {"structure": self.structure.state(), "solver": self.solver.state(), "newton": self.incremental.state()}
 
     def restore(self, state: State) -> None:
         self.structure.restore(state["structure"])
         self.solver.restore(state["solver"])
-        self.newton.restore(state["newton"])
-
-
-def _anderson(history: list[tuple[Floats, Floats]]) -> Floats:
-    """The next guess from the earlier ones and what each lacked (Anderson 1965). Exact in time, if all is linear."""
-    guesses, lacks = (np.array(column) for column in zip(*history, strict=True))
-    mixing = np.linalg.lstsq(np.diff(lacks, axis=0).T, lacks[-1], rcond=1e-12)[0]
-    return guesses[-1] + lacks[-1] - mixing @ np.diff(guesses + lacks, axis=0)
+        self.incremental.restore(state["newton"])

@@ -1,19 +1,15 @@
 """All that can be known about an analysis before it is solved."""
 
-import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-
 from fecreep.core import memory
-from fecreep.core.arrays import Mask
 from fecreep.core.errors import ModelError, warn
+from fecreep.loads.actions import Actions
 from fecreep.materials.catalogue import inelastic_factory
 from fecreep.mesh.meshing import build_mesh
 from fecreep.model.model import Model
-from fecreep.model.sequence import StageChange
 from fecreep.preprocess.chains import fit_chains, material_uses, shortest_step
 from fecreep.preprocess.context import ModelContext
 from fecreep.preprocess.size import elements_size
+from fecreep.results.fields import Fields
 from fecreep.results.probes import Probes
 from fecreep.solve.dynamics.analyses import DynamicAnalyses
 from fecreep.solve.linear.factors import Factor
@@ -22,6 +18,10 @@ from fecreep.solve.stepping.controller import FixedSteps, StepController
 from fecreep.solve.stepping.timeline import Timeline
 from fecreep.structure.structure import Structure
 
+# Fixed steps are even in log(1 + t / scale). The scale is so many shortest steps, for linear laws and for others.
+_LINEAR_SCALE = 30
+_UNKNOWN_RATE_SCALE = 0.1
+
 
 class Plan:
     def __init__(self, model: Model, meshed: ModelContext | None = None, whole: bool = True) -> None:
@@ -29,60 +29,41 @@ class Plan:
         if model.form:
             raise ModelError("form: this model is only a start surface. Give it to 'fecreep form', or remove [form].")
         self.model = model
-        self.uses = uses = material_uses(model)
-        self.timeline = timeline = Timeline(model, uses)
+        self.uses = material_uses(model)
+        self.timeline = timeline = Timeline(model, self.uses)
+        self.actions = Actions(timeline.histories)
         if whole and len(timeline.changes) < len(model.stages):
-            warn(
-                f"stage '{model.stages[len(timeline.changes)].name}': it is after analysis.end, so it does not happen."
-            )
-        self.shortest = shortest_step(model, uses, timeline.gap(), timeline.resolution)
-        mesh, links = (meshed.mesh, meshed.tendon_spans) if meshed else build_mesh(model)
-        self.context = ModelContext(model, mesh, links, fit_chains(model, uses, self.shortest))
+            first_late = model.stages[len(timeline.changes)]
+            warn(f"stage '{first_late.name}': it is after analysis.end, so it does not happen.")
+        self.shortest = shortest_step(model, self.uses, timeline.gap(), timeline.resolution)
+        mesh, spans = (meshed.mesh, meshed.tendon_spans) if meshed else build_mesh(model)
+        self.context = ModelContext(model, mesh, spans, fit_chains(model, self.uses, self.shortest))
         memory.require(elements_size(self.context), "its elements and their histories need")
 
-    def control(self) -> StepController:
-        rules = [inelastic_factory(self.model.materials[name], self.model.units) for name in self.context.chains]
-        unforeseen = any(inelastic and inelastic.kind.creeps for inelastic in rules)
+    def step_controller(self) -> StepController:
+        factories = [inelastic_factory(self.model.materials[name], self.model.units) for name in self.context.chains]
+        unknown_rate = any(factory and factory.kind.creeps for factory in factories)
         if steps := self.model.analysis.steps:
-            return FixedSteps((0.1 if unforeseen else 30) * self.shortest, self.timeline, steps)
-        return StepController(self.shortest, self.timeline, unforeseen)
+            scale = (_UNKNOWN_RATE_SCALE if unknown_rate else _LINEAR_SCALE) * self.shortest
+            return FixedSteps(scale, self.timeline, steps)
+        return StepController(self.shortest, self.timeline, unknown_rate)
 
     def dry_run(self, factor: Factor, first: bool) -> int:
         """Go through the stages without solving, to find what is impossible in them. Gives the most unknowns.
 
         The `first` stage may be left out, since a run meets its faults at once.
         """
-        structure = Structure(self.context, self.timeline.histories)
-        DynamicAnalyses(structure, Probes(structure, structure))
+        structure = Structure(self.context, self.actions)
+        staging = structure.staging
+        DynamicAnalyses(structure, Probes(self.model, Fields(structure, structure)))  # they check their places
         equilibrium = Equilibrium(structure, factor)
         unknowns = 0
         for number, change in enumerate(self.timeline.changes):
-            held = structure.active_nodes.copy() if number and not structure.idle.count else None
+            sound_nodes = staging.active_nodes if number and not staging.zero_stiffness.count else None
             rebuilt = equilibrium.restage(change, self.timeline.until(change))
-            if (number or first) and (
-                structure.idle.count or (rebuilt and not _only_stiffens(structure, change, held))
-            ):
-                equilibrium.probe(change.stage.time)
-            unknowns = max(unknowns, structure.unknowns)
+            if number or first:
+                safe = not rebuilt or (sound_nodes is not None and staging.only_stiffens(change, sound_nodes))
+                if staging.zero_stiffness.count or not safe:
+                    equilibrium.check_for_mechanism(change.stage.time)
+            unknowns = max(unknowns, staging.unknowns)
         return unknowns
-
-
-def _only_stiffens(structure: Structure, change: StageChange, held: Mask | None) -> bool:
-    """A stage leaves no mechanism if it takes nothing away, and joins all that it adds rigidly to `held` nodes."""
-    model = structure.context.model
-    if held is None or any(
-        name in model.members or name in model.shells or name in model.supports for name in change.removed
-    ):
-        return False
-    hinged = {hinge.member for name, hinge in model.hinges.items() if name in structure.active_names}
-    for name in change.added:
-        if name in model.hinges or name in hinged or (name in model.members and model.members[name].type != "beam"):
-            return False
-    sides = np.concatenate(
-        [np.stack([n[:, 1:], n[:, :-1]]).reshape(2, -1) for n in (b.nodes[b.active_ids] for b in structure.blocks)],
-        axis=1,
-    )
-    piece = connected_components(
-        coo_array((np.ones(sides.shape[1], bool), tuple(sides)), shape=(len(held),) * 2), directed=False
-    )[1]
-    return bool(np.isin(piece[structure.active_nodes], piece[held]).all())

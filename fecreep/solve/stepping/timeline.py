@@ -1,4 +1,4 @@
-"""The times that the analysis must hit."""
+"""The breakpoints: the times at which a step must end."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -17,7 +17,7 @@ class Breakpoint:
     time: float
     changes: list[StageChange] = field(default_factory=list)
     jumps: bool = False  # a stage is here, or a load may jump
-    bends: bool = False  # the rate of a load or of a law changes, so the steps before say nothing of those after
+    kinks: bool = False  # the rate of a load or of a law changes, so the steps before say nothing of those after
     reported: bool = False  # whole fields are kept
 
 
@@ -45,18 +45,18 @@ class Timeline:
             for time in history.times[(history.times > self.start) & (history.times <= self.end)].tolist():
                 point = breakpoints.setdefault(time, Breakpoint(time))
                 point.jumps |= history.at(time, False) != history.at(time, True)
-                point.bends |= history.bends(time)
+                point.kinks |= history.bends(time)
         if not analysis.steps:
             known = np.array(sorted(breakpoints))
             for time in {float(f"{kink:.12g}") for use in uses.values() for kink in use.kinks()}:
                 if self.start < time < self.end:
                     nearest = float(known[np.abs(known - time).argmin()])
                     at = nearest if abs(nearest - time) <= 1e4 * self.resolution else time
-                    breakpoints.setdefault(at, Breakpoint(at)).bends = True
+                    breakpoints.setdefault(at, Breakpoint(at)).kinks = True
         self.breakpoints = [breakpoints[time] for time in sorted(breakpoints)]
 
     def gap(self) -> float:
-        """The shortest time from a jump to the next event."""
+        """The shortest time from a jump to the next breakpoint."""
         gaps = (later.time - point.time for point, later in pairwise(self.breakpoints) if point.jumps)
         return min(gaps, default=0.0)
 

@@ -23,7 +23,7 @@ from fecreep.solve.run import using_threads
 from fecreep.solve.stepping.plan import Plan
 from fecreep.structure.structure import Structure
 from fecreep.studies.forms import files
-from fecreep.studies.forms.hanging import Hanging
+from fecreep.studies.forms.hanging import Hanging, cell_blocks
 
 _SHRUNK = 0.02  # of its area: a cell that keeps less has folded up
 
@@ -57,7 +57,7 @@ def find_form(
             )
         with using_threads(None, plan) as count:
             plan.dry_run(choose_factor(None)(count), first=True)
-            hanging = Hanging(start, plan.timeline.histories, time, form)
+            hanging = Hanging(start, plan.actions, time, form)
             hanging.hang(1e-2 * plan.model.analysis.tolerance)
         shape = replace(start.mesh, points=hanging.points, perfect=start.mesh.points)
         plan.context = plan.context.with_mesh(shape)
@@ -66,7 +66,7 @@ def find_form(
             files.write(mesh, given.model, shape)
         with Writer(output, Input(plan.model, given.text), warnings) as writer:
             _keep(writer, plan, hanging, time)
-            writer.summary |= {"unknowns": int(start.free[:, :3].sum()), "solve_seconds": perf_counter() - clock}
+            writer.summary |= {"unknowns": hanging.unknowns, "solve_seconds": perf_counter() - clock}
     return writer.results()
 
 
@@ -78,7 +78,7 @@ def _time(model: Model, time: float | None) -> float:
 
 
 def _built(plan: Plan) -> Structure:
-    structure = Structure(plan.context, plan.timeline.histories)
+    structure = Structure(plan.context, plan.actions)
     for change in plan.timeline.changes:
         structure.restage(change, plan.timeline.until(change))
     return structure
@@ -87,7 +87,7 @@ def _built(plan: Plan) -> Structure:
 def _faults(structure: Structure) -> Iterator[str]:
     """What a sheet cannot have."""
     model = structure.context.model
-    active_names = structure.active_names
+    active_names = structure.staging.active_names
     later = "and add it to the model that is found."
     for kind in ("members", "tendons"):
         for name in getattr(model, kind):
@@ -119,7 +119,7 @@ def _edges(mesh: Mesh) -> tuple[Indices, Indices]:
 def _check_rim(structure: Structure) -> None:
     edges, counts = np.unique(_edges(structure.mesh)[0], axis=0, return_counts=True)
     rim = np.unique(edges[counts == 1])
-    if len(loose := rim[~structure.supports.fixed[rim, :3].any(1)]):
+    if len(loose := rim[~structure.dofs.fixed[rim, :3].any(1)]):
         cause = f"a taut sheet would draw in its free edge at {structure.mesh.describe(loose[0])}"
         raise ModelError(f'form.sheet: {cause}. Hold the whole rim, or use "elastic".')
 
@@ -131,12 +131,12 @@ def _check_cells(start: Structure, found: Mesh, hanging: Hanging) -> None:
     shared = np.flatnonzero((sides[1:] == sides[:-1]).all(1))
     kinks = []
     for points in (start.mesh.points, found.points):
-        normals = np.concatenate([shell_axes(points, b.nodes, b.shape.axes[:, 0])[:, 2] for b in start.shells])
+        normals = np.concatenate([shell_axes(points, b.nodes, b.geometry.axes[:, 0])[:, 2] for b in hanging.sheets])
         kinks.append((normals[cells[shared]] * normals[cells[shared + 1]]).sum(1))
     remedy = "Try a lower rise, triangles, a finer mesh or more supports there."
     for node in np.concatenate([*folds, sides[shared[kinks[0] * kinks[1] < -0.5], 0]])[:1]:
         raise ModelError(f"form: the sheet folds up at {start.mesh.describe(node)}. {remedy}")
-    for block in start.shells:
+    for block in hanging.sheets:
         for cell, cause in degenerate_cells(found.points, block.nodes)[:1]:
             node = start.mesh.describe(block.nodes[cell, 0])
             raise ModelError(f"form: on the found surface, a cell at {node} {cause}. {remedy}")
@@ -145,12 +145,12 @@ def _check_cells(start: Structure, found: Mesh, hanging: Hanging) -> None:
 def _keep(writer: Writer, plan: Plan, hanging: Hanging, time: float) -> None:
     """Write the surface as a structure that has not moved, with the forces of the sheet."""
     structure = _built(plan)
-    for block, sheet in zip(structure.shells, hanging.sheets.values(), strict=True):
-        axes = block.shape.axes
+    for block, sheet in zip(cell_blocks(structure), hanging.sheets.values(), strict=True):
+        axes = block.geometry.axes
         local = axes @ sheet.forces() @ axes.swapaxes(1, 2) / hanging.factor
-        block.forces[:, :, :3] = local[:, None, [0, 1, 0], [0, 1, 1]]
-    fields = Fields(structure, None)
-    layout = fields.layout()
+        block.pointwise_forces[:, :, :3] = local[:, None, [0, 1, 0], [0, 1, 1]]
+    fields = Fields(structure)
+    layout = fields.index_tables()
     values = fields.values()
     values["reaction"][:, :3] = hanging.reactions()[layout["supported_nodes"]]
     writer.describe(layout)

@@ -16,14 +16,14 @@ _DECADES = 5
 def common_times(model: Model, wanted: list[float] | None) -> tuple[Floats, Mask]:
     """The time of each row, and whether it is the state just before a stage or a jump, which then has two rows."""
     timeline = Timeline(model, {})
-    corners = [event for event in timeline.breakpoints if not event.reported and (event.jumps or event.bends)]
+    corners = [event for event in timeline.breakpoints if not event.reported and (event.jumps or event.kinks)]
     breakpoints = [event for event in timeline.breakpoints if event.reported] + corners * (
         len(corners) <= _MOST_CORNERS
     )
     times = {event.time for event in breakpoints}
     if wanted is None:
         # Fixed steps are shared out among the times, so more of those would change the analysis.
-        starts = sorted(event.time for event in breakpoints if event.jumps or event.bends)
+        starts = sorted(event.time for event in breakpoints if event.jumps or event.kinks)
         wanted = [] if model.analysis.steps else _spaced(starts, timeline.end)
     jumps = {event.time for event in timeline.breakpoints if event.jumps} - {timeline.start}
     for time in wanted:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
-from fecreep.results.catalogue import ALONG
+from fecreep.outputs.output import ALONG
 from fecreep.views.quantities import Quantity
 from fecreep.views.states import States
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from fecreep.core.errors import ModelError, warn
-from fecreep.results.catalogue import FIELDS
+from fecreep.outputs.catalogue import FIELDS
 from fecreep.results.index import Names, parabola, picked
 from fecreep.results.reader import Results
 from fecreep.views import histories, words

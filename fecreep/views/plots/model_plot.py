@@ -29,8 +29,8 @@ _KEYS = ("fx", "fy", "fz"), ("qx", "qy", "qz"), ("ux", "uy", "uz"), ("mx", "my",
 
 def draw_model(model: Model, stage: str | None, view: str | None) -> Figure:
     plan = Plan(model.model_copy(update={"form": None}))
-    structure = Structure(plan.context, plan.timeline.histories)
-    scene = Scene(ResultIndex(Fields(structure, None).layout()), model, structure.mesh)
+    structure = Structure(plan.context, plan.actions)
+    scene = Scene(ResultIndex(Fields(structure).index_tables()), model, structure.mesh)
     stages = changes(model)
     subject = ""
     numbers = np.arange(len(stages))

@@ -46,7 +46,7 @@ class Cell:
 
     def hessian(self, state, forces):
         out = np.ones((1, self.size, self.size))
-        self.theory.stress_stiffness(*self.arguments, *state, forces[None], out)
+        self.theory.geometric_stiffness(*self.arguments, *state, forces[None], out)
         return out[0] - 1
 
     def frame(self, state):

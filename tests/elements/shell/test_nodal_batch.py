@@ -45,7 +45,7 @@ MODELS["a little of everything"] = lambda analysis: staged(turn=random_turn(1), 
 def test_a_history_at_the_nodes_gives_the_answer_of_one_at_the_points(name, monkeypatch):
     analysis = {"end": 3000, "steps": 60, "times": [30, 70, 400], "tolerance": 1e-6}
     nodal = MODELS[name](analysis)
-    monkeypatch.setattr(shells, "_plain_batch", lambda *_: MaterialBatch)
+    monkeypatch.setattr(shells, "_linear_batch", lambda *_: MaterialBatch)
     pointwise = MODELS[name](analysis)
     for time in (30, 70, 400, 3000):
         for field in ("displacement", "reaction", "shell_force", "layer_stress", "layer_strain"):
@@ -69,7 +69,7 @@ def test_tendon_losses_under_warming_and_a_later_topping_that_may_crack(cracks, 
         "analysis": {"end": 1000, "steps": 25},
     }
     nodal = plate(6, 2, [6, 2], {"layers": layers}, **tables)
-    monkeypatch.setattr(shells, "_plain_batch", lambda *_: MaterialBatch)
+    monkeypatch.setattr(shells, "_linear_batch", lambda *_: MaterialBatch)
     pointwise = plate(6, 2, [6, 2], {"layers": layers}, **tables)
     for field in ("displacement", "reaction", "shell_force", "tendon_force", "tendon_loss"):
         close(nodal.field(field), pointwise.field(field), 1e-7)

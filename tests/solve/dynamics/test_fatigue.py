@@ -13,7 +13,7 @@ from pytest import approx
 
 import fecreep
 from benchmarks.verification._models import EXAMPLES, example, solve
-from benchmarks.verification.stuessi_fatigue import lives
+from benchmarks.verification.dynamics.stuessi_fatigue import lives
 from fecreep.cli.main import main
 from fecreep.solve.dynamics.fatigue import cycles
 from tests.support.vibrating import ELASTIC, I, L, section, span

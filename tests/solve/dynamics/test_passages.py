@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 import fecreep
-from benchmarks.verification import moving_force
 from benchmarks.verification._models import ALL, UNITS, general, grid, solve, solve_shell
+from benchmarks.verification.dynamics import moving_force
 from tests.support.vibrating import ELASTIC, EULER, FIRST, MASS, SAG, A, E, I, L, section, span, tables
 
 ONE = {"p": {"members": "span", "axles": [[0, 1]]}}

@@ -10,7 +10,8 @@ import fecreep
 from benchmarks.verification._models import general, grid, solve, solve_shell
 from fecreep.cli.main import main
 from fecreep.model.reading import read
-from fecreep.solve.nonlinear.newton import Newton, StepFailure
+from fecreep.solve.nonlinear.failure import StepFailure
+from fecreep.solve.nonlinear.incrementation import IncrementalSolver
 from fecreep.structure.structure import Structure
 from tests.support.building import (
     ALL,
@@ -275,16 +276,16 @@ def test_a_slender_strut_may_expand_and_shrink_freely(geometry):
 
 
 def test_a_cut_step_keeps_its_creep(monkeypatch):
-    follow = Newton.follow
+    solve_step = IncrementalSolver.solve_step
     calls = []
 
     def failing(self, *arguments, **keys):
-        follow(self, *arguments, **keys)
+        solve_step(self, *arguments, **keys)
         calls.append(not keys["divisible"])
         if calls[-1] and len(calls) % 4 == 0:
             raise StepFailure(False)
 
-    monkeypatch.setattr(Newton, "follow", failing)
+    monkeypatch.setattr(IncrementalSolver, "solve_step", failing)
     probes = {"w": {"quantity": "uz", "at": {"x": L / 2}}}
     results = strut(CREEPING, [[0, 0.25]], member={"bow": {"z": 1e-3}}, probes=probes)
     assert results.info["rejected_steps"] > 5
@@ -292,16 +293,15 @@ def test_a_cut_step_keeps_its_creep(monkeypatch):
 
 
 def test_mere_failure_to_converge_is_no_instability(monkeypatch, saved, tmp_path, capsys):
-    unbalanced = Structure.unbalanced
+    residual = Structure.residual
     noise = np.random.default_rng(0)
 
     def rough(self, configuration):
-        self.residual = (
-            unbalanced(self, configuration) + (self._step.end > 10) * noise.normal(size=self.free.shape) * self.free
-        )
-        return self.residual
+        disturbance = (self._step.end > 10) * self.dofs.project(noise.normal(size=self.dofs.shape))
+        self.last_residual = residual(self, configuration) + disturbance
+        return self.last_residual
 
-    monkeypatch.setattr(Structure, "unbalanced", rough)
+    monkeypatch.setattr(Structure, "residual", rough)
     assert main(["run", strut(CREEPING, [[0, 0.2]], by=saved), "-o", str(tmp_path / "out.h5")]) == 1
     message = capsys.readouterr().err
     assert "does not converge at " in message and "Try " in message

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.verification import time_tolerance
 from benchmarks.verification._laplace import creep_response, standard_solid
 from benchmarks.verification._models import bar
 from benchmarks.verification._volterra import stress_under
+from benchmarks.verification.creep import time_tolerance
 from fecreep.solve.stepping.controller import StepController
 from tests.support.building import CREEPING, PHI, SLENDER, TAU, A, E, L, beam, close, fading, force, growth, moved
 

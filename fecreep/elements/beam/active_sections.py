@@ -1,0 +1,134 @@
+"""The sections of all members, with the parts that are active in the present stage."""
+
+import numpy as np
+
+from fecreep.assembly.component import Activation
+from fecreep.core import quadrature
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import ModelError, warn
+from fecreep.elements.beam import bowing, statics
+from fecreep.elements.beam.fibres import member_fibre_mesher
+from fecreep.elements.beam.geometry import BeamGeometry
+from fecreep.elements.beam.sections import BeamSections
+from fecreep.elements.beam.tendons import BeamTendons
+from fecreep.integration.batch import PartGroup, make_part_groups
+from fecreep.integration.integrator import SectionIntegrator
+from fecreep.preprocess.context import ModelContext
+from fecreep.sections.wagner import wagner_strains
+
+_TO_COORDINATES = np.array([[1, 0, 0], [0, 0, -1], [0, -1, 0]])  # from the levers (1, -z, -y) to (1, y, z)
+
+
+class ActiveSections:
+    """Three sections in each element, at its Gauss points."""
+
+    def __init__(self, context: ModelContext, geometry: BeamGeometry, tendons: BeamTendons | None) -> None:
+        self._context = context
+        self._geometry = geometry
+        self._tendons = tendons
+        self._properties = BeamSections(context)
+        groups = []
+        for name, member in context.model.members.items():
+            elements = geometry.elements_of(name)
+            points = slice(3 * elements.start, 3 * elements.stop)
+            groups += make_part_groups(name, member.cast, context.beam_section(name).parts, context.staged, points)
+        mesher = member_fibre_mesher(context, tendons.holes if tendons else {}, self._properties.in_plane)
+        self.integrator = SectionIntegrator(context.model, context.chains, groups, np.eye(6)[0], False, mesher)
+        self.shear_centres = np.zeros((len(geometry), 2))
+        self.weights = np.zeros((len(geometry), 3))  # per length, and their moments about the axis: Σ w (1, y, z)
+        self.rigidities = np.zeros((len(geometry), 6))  # at the nominal moduli, to compare strains by their energy
+
+    def restage(self, stage: Activation) -> bool:
+        """Tells whether any section has changed."""
+        owners = self._context.touched_owners(stage.change)
+        changed = self.integrator.switch(stage.active_names, owners)
+        for name in owners:
+            if name in self._context.mesh.members and (name in changed or name in stage.change.added):
+                elements = self._geometry.elements_of(name)
+                self.weights[elements] = self.rigidities[elements] = 0
+                if name in stage.active_names:
+                    self._rebuild(name, changed.get(name, []), stage)
+        if changed:
+            self.integrator.activate(stage.time)
+        return bool(changed)
+
+    def _rebuild(self, member: str, staying: list[PartGroup], stage: Activation) -> None:
+        """Give a member's part groups the matrices of the section as it now is."""
+        elements = self._geometry.elements_of(member)
+        properties = self._context.beam_section(member)
+        active = self.integrator.active_parts(member)
+        section = self._properties.of(member, tuple(k in active for k in range(len(properties.parts))), stage.name)
+        for group in (group for group in self.integrator.part_groups[member] if group.is_active):
+            parts = list(group.parts)
+            matrices = group.batch.matrices[group.rows]
+            before = matrices[0].copy()
+            normal = properties.normal[parts].sum(0)
+            matrices[:] = section.matrices[parts].sum(0)
+            if self._tendons and (ducts := self._tendons.ducts(member, group.parts)) is not None:
+                matrices[:, :3, :3] -= ducts
+                normal = normal - ducts.reshape(-1, 3, 3, 3).mean(1)
+                if np.linalg.eigvalsh(matrices[:, :3, :3]).min() <= 0:
+                    raise ModelError(f"members.{member}: its ducts take more than it has. Check duct_diameter.")
+            if unit_weight := self._context.model.materials[group.material].unit_weight:
+                self.weights[elements] += unit_weight * normal[..., 0, [0, 2, 1]] * [1, -1, -1]
+            self.rigidities[elements] += self._context.modulus(group.material) * matrices[0].diagonal()
+            if group in staying and matrices[0, 5, 5]:
+                shift = section.centre - self.shear_centres[elements.start]
+                self._restate_shear(group, staying, before, shift, stage)
+        self.shear_centres[elements] = section.centre
+
+    def _restate_shear(
+        self, group: PartGroup, staying: list[PartGroup], before: Floats, shift: Floats, stage: Activation
+    ) -> None:
+        """A part keeps its shear forces and torque, though its section matrix and the shear centre have changed."""
+        groups = self.integrator.part_groups[group.owner]
+        moved = statics.about(shift[None])[0]
+        restated = np.eye(6)
+        restated[3:, 3:] = np.linalg.solve(group.batch.matrices[group.rows.start, 3:, 3:], (moved @ before)[3:, 3:])
+        loaded = bool(group.batch.creep.stress[group.rows].any())
+        group.joined |= loaded and any(other.is_active and other not in staying for other in groups)
+        if not group.joined:  # its whole history is that of one section, so it can keep its strains
+            restated = np.linalg.inv(moved).T
+        elif any(other.switch in stage.change.removed for other in groups) and not np.allclose(restated, np.eye(6)):
+            self._warn_of_twist(group.owner, stage.name)
+        group.batch.creep.transform(group.rows, restated)
+
+    def _warn_of_twist(self, member: str, stage: str) -> None:
+        analysis = self._context.model.analysis
+        if analysis.shear_deformation or not analysis.plane:
+            warn(
+                f"stage '{stage}': '{member}' loses a part, and gained one while it was loaded. Its twist and shear "
+                "strain are approximate from here on. Where they matter, compare with a model without that part."
+            )
+
+    def bowing_forms(self) -> tuple[Indices, Floats]:
+        """The quadratic forms of the second-order deformations within each element."""
+        context = self._context
+        wagner = np.zeros((len(self._geometry), 3))
+        known = {}
+        for name, member in () if context.model.analysis.plane else context.model.members.items():
+            active = self.integrator.active_parts(name)
+            if active and member.type == "beam":
+                elements = self._geometry.elements_of(name)
+                if (member.section, active) not in known:
+                    parts = [context.beam_section(name).parts[k] for k in active]
+                    moduli = [context.modulus(part.material) for part in parts]
+                    known[member.section, active] = wagner_strains(parts, moduli, self.shear_centres[elements.start])
+                wagner[elements] = known[member.section, active]
+        return bowing.bowing(self._geometry.lines.lengths, self.shear_centres, wagner, context.finite_rotations)
+
+    def total_weights(self) -> Floats:
+        """`weights` with those of the tendons."""
+        return self.weights + self._tendons.weights if self._tendons else self.weights
+
+    def weight_moments(self) -> Floats:
+        """(n, 3, 3): Σ w (1, y, z) ⊗ (1, y, z) per length, of the active parts and tendons."""
+        steel = self._tendons.weights if self._tendons else np.zeros_like(self.weights)
+        moments = steel[:, :, None] * steel[:, None] / np.maximum(steel[:, :1, None], 1e-300)
+        for batch in self.integrator.batches:
+            rows = batch.creep.active_ids
+            unit_weight = self._context.model.materials[batch.material].unit_weight
+            weights = unit_weight * quadrature.WEIGHTS[rows % 3, None, None]
+            each = weights * _TO_COORDINATES @ batch.matrices[rows, :3, :3] @ _TO_COORDINATES
+            np.add.at(moments, batch.points[rows] // 3, each)
+        return moments

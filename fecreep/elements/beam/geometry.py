@@ -1,0 +1,48 @@
+"""Where the line elements lie, and what kind each is."""
+
+import numpy as np
+
+from fecreep.core.arrays import Mask
+from fecreep.elements.beam import statics
+from fecreep.elements.beam.kinematics import KINEMATICS, Linear
+from fecreep.preprocess.context import ModelContext
+
+ENDS = np.array([0.0, 1.0])  # as fractions of the length
+
+
+class BeamGeometry:
+    def __init__(self, context: ModelContext) -> None:
+        self.lines = lines = context.mesh.lines
+        self.nodes = lines.nodes
+        self._numbers = context.mesh.members
+        members = context.model.members.values()
+        types = np.array([member.type for member in members])[lines.owner]
+        self.is_beam: Mask = types == "beam"
+        self.is_bar = ~self.is_beam  # a truss bar or a cable
+        self.is_cable: Mask = types == "cable"
+        self.basic_counts = np.where(self.is_beam, 6, 1)  # how many basic forces each has
+        self.offsets = np.array([member.offset for member in members], float)[lines.owner]
+        self.arms = (self.offsets[:, None] @ lines.axes[:, 1:])[:, 0]  # from the nodes to the axis
+        self.to_ends = statics.to_ends(lines.axes, self.offsets)
+        self.end_rows = statics.end_forces(statics.equilibrium(lines.lengths, ENDS))  # end forces = end_rows · q
+        self.lengths = lines.lengths.copy()  # free of stress, which differs from the drawn one in some cables
+        for name, member in context.model.members.items():
+            if member.type == "cable" and member.length:
+                elements = self.elements_of(name)
+                self.lengths[elements] *= member.length / self.lengths[elements].sum()
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def elements_of(self, member: str) -> slice:
+        return self.lines.of(self._numbers[member])
+
+    def member_of(self, element: int) -> str:
+        return list(self._numbers)[self.lines.owner[element]]
+
+    def kinematics(self, geometry: str) -> Linear:
+        """For one of the values of `analysis.geometry`."""
+        matrices = (self.end_rows.reshape(-1, 2, 6, 6).swapaxes(2, 3) @ self.to_ends[:, None]).swapaxes(1, 2)
+        return KINEMATICS[geometry](
+            self.nodes, matrices.reshape(-1, 6, 12), self.to_ends, self.arms, self.lines.lengths, self.is_beam
+        )

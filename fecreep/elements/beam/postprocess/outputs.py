@@ -1,0 +1,248 @@
+"""The outputs of members, of their parts and of their tendons."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fecreep.core import quadrature
+from fecreep.core.arrays import Floats, Indices
+from fecreep.elements.beam import statics
+from fecreep.elements.beam.bedding import Bedding
+from fecreep.elements.beam.block import BeamBlock
+from fecreep.elements.beam.postprocess.section_forces import interpolated, reported, section_forces
+from fecreep.elements.beam.tendons import levers
+from fecreep.integration.batch import MaterialBatch, PartGroup
+from fecreep.integration.fibre_batch import FibreBatch, Fibres
+from fecreep.integration.fibre_values import fibres_of, greatest, result, result_names
+from fecreep.outputs.catalogue import FIELDS
+from fecreep.outputs.output import STATIONS, Field, Location, Reader, stations_of
+from fecreep.tendons.outputs import tendon_fields, tendon_forces
+
+_LISTED_HINGES = 12  # in the summary of a run
+
+
+class BeamOutputs:
+    def __init__(self, block: BeamBlock, bedding: Bedding | None) -> None:
+        self._block = block
+        self._bedding = bedding
+        self._integrator = block.integrator
+        self._count = len(block.geometry)
+
+    def fields(self) -> list[Field]:
+        readers: dict[str, Callable[[Location | None], Reader | None]] = {
+            "member_force": partial(self._along_members, self._member_forces),
+            "part_force": partial(self._of_parts, self._part_forces),
+            "part_strain": partial(self._of_parts, self._part_strains),
+            "part_stress": self._part_stress,
+        }
+        if self._block.plastic_hinges.possible:
+            readers["plastic_rotation"] = self._plastic_rotation
+            readers["plastic_time"] = lambda _: lambda: _at_stations(self._block.plastic_hinges.formed, np.nan)
+        if self._block.context.model.tendons:
+            readers["primary_force"] = partial(self._along_members, self._primary_forces)
+        if not self._integrator.linear:
+            readers["part_stress_range"] = lambda _: self._stress_ranges
+        for name in result_names(self._integrator.batches):
+            readers[f"part_{name}"] = partial(self._inelastic_result, name)
+        fields = [Field(FIELDS[name], reader) for name, reader in readers.items()]
+        return fields + tendon_fields(self._block.tendons) if self._block.tendons else fields
+
+    def index_tables(self) -> dict[str, Any]:
+        batches = self._integrator.batches
+        groups = [group for batch in batches for group in batch.part_groups]
+        firsts = np.cumsum([0] + [len(batch.part_groups) for batch in batches])
+        tables = {
+            "parts/name": [group.name or "" for group in groups],
+            "parts/material": [group.material for group in groups],
+            "part_rows/part": np.concatenate([b.part_group_of[::3] + n for b, n in zip(batches, firsts, strict=False)]),
+            "part_rows/line": np.concatenate([batch.points[::3] // 3 for batch in batches]),
+        }
+        if tendons := self._block.tendons:
+            tables["tendon_rows/place"] = np.concatenate(
+                [path.geometry(STATIONS)[0] for path in tendons.paths.values()]
+            )
+        return tables
+
+    def plastic_hinge_sequence(self) -> str:
+        describe = self._block.context.mesh.describe
+        formed = list(self._block.plastic_hinges.sequence(self._block.geometry.nodes).items())
+        lines = [f"at time {time:.6g}: {describe(node)}" for node, time in formed[:_LISTED_HINGES]]
+        if len(formed) > _LISTED_HINGES:
+            lines.append(f"and {len(formed) - _LISTED_HINGES} more")
+        return "\n".join(lines)
+
+    # Whole sections
+
+    def _along_members(self, forces: Callable[[Indices, Floats], Floats], location: Location | None) -> Reader:
+        elements, fractions = stations_of(location, self._count)
+
+        def read() -> Floats:
+            values = forces(elements, fractions)
+            values[~self._block.active[elements]] = np.nan
+            return reported(values)
+
+        return read
+
+    def _member_forces(self, elements: Indices, fractions: Floats) -> Floats:
+        forces = section_forces(self._block, elements, fractions)
+        if self._bedding:
+            self._bedding.add_section_forces(elements, fractions, forces)
+        return forces
+
+    def _primary_forces(self, elements: Indices, fractions: Floats) -> Floats:
+        """What the tendons alone exert on the rest of each section."""
+        forces = np.zeros((self._count, len(fractions), 6))
+        if tendons := self._block.tendons:
+            wanted = np.zeros(self._count, bool)
+            wanted[elements] = True
+            for name, path in tendons.paths.items():
+                if tendons.active[tendons.rows[name].start] and wanted[path.elements].any():
+                    unit_forces = levers(*path.geometry(fractions))
+                    forces[path.elements] -= tendon_forces(tendons, name, fractions)[..., None] * unit_forces
+        return forces[elements]
+
+    def _plastic_rotation(self, location: Location | None) -> Reader:
+        hinges = self._block.plastic_hinges
+        rows = slice(None) if location is None else (location.items, 2 * location.fractions.astype(int))
+
+        def read() -> Floats:
+            inactive = np.where(self._block.active, 0, np.nan)[:, None, None]
+            return (_at_stations(hinges.rotations + hinges.increments, 0) + inactive)[rows]
+
+        return read
+
+    # Parts. Each function takes a batch, the first row in it of each element, and the fractions along those.
+
+    def _of_parts(
+        self, values: Callable[[MaterialBatch, Indices, Floats], Floats], location: Location | None
+    ) -> Reader:
+        if location is None:
+            whole = [(batch, np.arange(0, len(batch.points), 3)) for batch in self._integrator.batches]
+            return lambda: np.concatenate([values(batch, firsts, STATIONS) for batch, firsts in whole])
+        group = self._group(location)
+        firsts = 3 * location.items - group.points.start + group.rows.start
+        return lambda: values(group.batch, firsts, location.fractions)
+
+    def _group(self, location: Location) -> PartGroup:
+        assert location.part is not None
+        return self._integrator.part_group(location.owner, location.part)
+
+    def _part_strains(self, batch: MaterialBatch, firsts: Indices, fractions: Floats) -> Floats:
+        strains = _between_sections(self._integrator.strain_of(batch, _rows(firsts)), fractions)
+        if self._bedding:
+            strains += self._bedding_strains(batch, firsts, fractions)
+        return _plane(strains) + _inactive(batch, firsts)
+
+    def _part_stresses(self, batch: MaterialBatch, firsts: Indices, fractions: Floats) -> Floats:
+        stresses = _between_sections(batch.stress(_rows(firsts)), fractions)
+        if self._bedding:
+            stresses += self._bedding_strains(batch, firsts, fractions) * _moduli(batch, firsts)
+        return _plane(stresses) + _inactive(batch, firsts)
+
+    def _part_forces(self, batch: MaterialBatch, firsts: Indices, fractions: Floats) -> Floats:
+        forces = _between_sections(self._integrator.forces_of(batch, _rows(firsts)), fractions)
+        if self._bedding:
+            stresses = self._bedding_strains(batch, firsts, fractions) * _moduli(batch, firsts)
+            forces += stresses @ batch.matrices[firsts + 1]
+        to_axis = statics.about(-self._block.sections.shear_centres[batch.points[firsts] // 3])
+        return reported(forces @ to_axis.swapaxes(1, 2)) + _inactive(batch, firsts)
+
+    def _bedding_strains(self, batch: MaterialBatch, firsts: Indices, fractions: Floats) -> Floats:
+        """The parts share what the ground adds between the nodes by their stiffness."""
+        assert self._bedding
+        elements = batch.points[firsts] // 3
+        forces = np.zeros((len(elements), len(fractions), 6))
+        self._bedding.add_section_forces(elements, fractions, forces)
+        flexibility = self._block.flexibility[elements, 1] @ statics.about(self._block.sections.shear_centres[elements])
+        return forces @ flexibility.swapaxes(1, 2)
+
+    # Fibres
+
+    def _part_stress(self, location: Location | None) -> Reader:
+        """The field is a plane with the part's resultants. At a point of a nonlinear part, the fibre there is read."""
+        if location is None or not isinstance((group := self._group(location)).batch, FibreBatch):
+            return self._of_parts(self._part_stresses, location)
+        fibres, chosen = self._fibres_at(location)
+
+        def read() -> Floats:
+            stress = fibres.inelastic.admissible(interpolated(fibres.stress[chosen], location.fractions))[0, 0]
+            return np.array([stress if group.is_active else np.nan, 0, 0])
+
+        return read
+
+    def _fibres_at(self, location: Location) -> tuple[Fibres, Indices]:
+        """In the three sections of the location's element."""
+        assert location.part is not None
+        group = self._group(location)
+        fibres, chosen = fibres_of(group, location.part, location.point)
+        return fibres, chosen[3 * location.items[0] - group.points.start :][:3]
+
+    def _inelastic_result(self, name: str, location: Location | None) -> Reader | None:
+        if location is None:
+            return lambda: np.concatenate([_greatest_result(batch, name) for batch in self._integrator.batches])
+        group = self._group(location)
+        if name not in result_names([group.batch]):
+            return None
+        fibres, chosen = self._fibres_at(location)
+
+        def read() -> Floats:
+            values = interpolated(fibres.inelastic.results()[name][chosen].max(1), location.fractions)
+            return np.maximum(values, 0.0) + (0 if group.is_active else np.nan)
+
+        return read
+
+    def _stress_ranges(self) -> Floats:
+        ranges = []
+        for batch in self._integrator.batches:
+            planes = self._part_stresses(batch, np.arange(0, len(batch.points), 3), STATIONS)
+            ranges.append(np.full((*planes.shape[:2], 2), np.nan))
+            for group in (group for group in batch.part_groups if group.is_active):
+                rows = slice(group.rows.start // 3, group.rows.stop // 3)
+                if (stresses := self._outermost_stresses(group, planes[rows])).size:
+                    ranges[-1][rows] = np.stack([stresses.min(-1), stresses.max(-1)], axis=-1)
+        return np.concatenate(ranges)
+
+    def _outermost_stresses(self, group: PartGroup, planes: Floats) -> Floats:
+        """(elements, stations, points) at all the points of a part group where an extreme may lie."""
+        if isinstance(group.batch, FibreBatch):
+            each = (fibres_of(group, part) for part in group.parts)
+            stresses = np.hstack([fibres.stress[chosen, 0] for fibres, chosen in each])
+            at_stations = quadrature.interpolation(STATIONS) @ stresses.reshape(len(planes), 3, -1)
+            return group.batch.fibres[0].inelastic.admissible(at_stations[..., None])[..., 0]
+        section = self._block.context.beam_section(group.owner)
+        corners = np.concatenate([section.corners(part) for part in group.parts])
+        return planes[..., :1] + planes[..., 1:] @ corners.T
+
+
+def _rows(firsts: Indices) -> Indices:
+    return (firsts[:, None] + np.arange(3)).ravel()
+
+
+def _between_sections(values: Floats, fractions: Floats) -> Floats:
+    return quadrature.interpolation(fractions) @ values.reshape(-1, 3, 6)
+
+
+def _plane(values: Floats) -> Floats:
+    """From the terms of a section to the value at the axis, its slope along y and its slope along z."""
+    return values[..., [0, 2, 1]] * [1, -1, -1]
+
+
+def _moduli(batch: MaterialBatch, firsts: Indices) -> Floats:
+    return batch.creep.modulus[batch.creep.group[firsts], None, None]
+
+
+def _inactive(batch: MaterialBatch, firsts: Indices) -> Floats:
+    return np.where(batch.creep.active[firsts], 0, np.nan)[:, None, None]
+
+
+def _greatest_result(batch: MaterialBatch, name: str) -> Floats:
+    if not isinstance(batch, FibreBatch):
+        return np.full((len(batch.points) // 3, len(STATIONS)), np.nan)
+    return np.maximum(interpolated(greatest(batch, result(name)), STATIONS), 0)
+
+
+def _at_stations(values: Floats, middle: float) -> Floats:
+    """From (lines, 4) for My1, My2, Mz1 and Mz2 to (lines, stations, 2)."""
+    return np.insert(values.reshape(-1, 2, 2), 1, middle, axis=2).swapaxes(1, 2)

@@ -1,0 +1,37 @@
+"""Section forces anywhere along line elements."""
+
+import numpy as np
+
+from fecreep.core import quadrature
+from fecreep.core.arrays import Floats, Indices
+from fecreep.elements.beam import bowing, statics
+from fecreep.elements.beam.block import BeamBlock
+
+
+def reported(forces: Floats) -> Floats:
+    """From (N, My, Mz, Qy, Qz, T) to (N, Vy, Vz, T, My, Mz)."""
+    return forces[..., [0, 3, 4, 5, 1, 2]] * [1, -1, -1, 1, 1, 1] + 0.0
+
+
+def section_forces(block: BeamBlock, elements: Indices, fractions: Floats) -> Floats:
+    """(elements, fractions, 6) about the member's axis, from equilibrium of the element as it is bowed."""
+    lengths = block.geometry.lengths[elements]
+    basic = block.basic_forces[elements]
+    forces = (statics.equilibrium(lengths, fractions) @ basic[:, None, :, None])[..., 0]
+    forces += statics.load_forces(lengths, block.loads.local[elements], fractions)
+    if block.context.nonlinear_geometry:
+        strains = (block.committed_strains(elements) + block.strain_increments[elements]).reshape(-1, 3, 6)
+        bows, slopes = bowing.deflections(lengths, block.sections.shear_centres[elements], strains, fractions)
+        if block.context.finite_rotations:
+            forces[..., 0] += (forces[..., 3:5] * slopes).sum(-1)
+        forces[..., 1:3] += basic[:, :1, None] * bows[..., ::-1]
+        forces[..., 3:5] -= basic[:, :1, None] * slopes
+    cables = block.geometry.is_cable[elements]
+    forces[cables, :, 0] = np.linalg.norm(forces[cables][..., [0, 3, 4]], axis=-1)  # along the cable itself
+    forces[block.geometry.is_bar[elements], :, 1:] = 0
+    return forces
+
+
+def interpolated(values: Floats, fractions: Floats) -> Floats:
+    """(elements, fractions) from a value at each section."""
+    return values.reshape(-1, 3) @ quadrature.interpolation(fractions).T

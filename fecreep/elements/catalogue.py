@@ -1,0 +1,16 @@
+"""The components of a model. This is the only module of `elements` that the rest of the engine imports."""
+
+from collections.abc import Callable
+
+from fecreep.assembly.component import Component
+from fecreep.elements.beam.component import beam_components
+from fecreep.elements.link.springs import spring_components
+from fecreep.elements.shell.component import shell_components
+from fecreep.preprocess.context import ModelContext
+
+# Each gives the components of one family, or none if the model has no such elements.
+FAMILIES: tuple[Callable[[ModelContext], list[Component]], ...] = (beam_components, shell_components, spring_components)
+
+
+def make_components(context: ModelContext) -> list[Component]:
+    return [component for family in FAMILIES for component in family(context)]

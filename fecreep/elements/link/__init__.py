@@ -1,0 +1,1 @@
+"""Elements between a node and the ground."""

@@ -1,0 +1,82 @@
+"""Where the stresses of shells are greatest, and where their cells overrate a material that yields."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices
+from fecreep.elements.shell.block import CellBlock
+from fecreep.elements.shell.postprocess.recovery import Recovery
+from fecreep.integration.batch import MaterialBatch
+from fecreep.integration.checks import Exceedance, SectionChecks, rows_by_section
+from fecreep.integration.fibre_batch import FibreBatch
+from fecreep.integration.fibre_values import FibreValues, greatest, owner_of, result
+from fecreep.materials.yielding import Yielding
+from fecreep.mesh.mesh import spot
+from fecreep.preprocess.context import ModelContext
+
+_CHUNK = 3 * 4096  # rows that are checked at once, which is whole cells of either shape
+_FAR = 3.0  # yield strains, beyond which triangles are noticeably too strong
+
+
+class ShellChecks(SectionChecks):
+    def __init__(self, context: ModelContext, blocks: list[CellBlock], recovery: Callable[[str], Recovery]) -> None:
+        self._context = context
+        self._recovery = recovery
+        self.integrators = [block.integrator for block in blocks]
+        self._block_of = {batch: block for block in blocks for batch in block.integrator.batches}
+        self._faces: dict[MaterialBatch, list[tuple[Indices, Floats]]] = {}
+
+    def stress_extremes(self, batch: MaterialBatch) -> Floats:
+        if batch not in self._faces:
+            self._faces[batch] = list(self._face_levers(batch))
+        extremes = np.zeros((2, len(batch.points)))
+        for rows, face_levers in self._faces[batch]:
+            xx, yy, xy = face_levers @ batch.stress(rows)[:, :6].T
+            mean = (xx + yy) / 2
+            radius = np.sqrt((xx - yy) ** 2 / 4 + xy**2)
+            extremes[:, rows] = (mean + radius).max(0), -(mean - radius).min(0)
+        return extremes
+
+    def _face_levers(self, batch: MaterialBatch) -> Iterator[tuple[Indices, Floats]]:
+        """Rows with the same section, and the matrix (components, faces, terms) that gives its stresses on faces."""
+        shells = self._context.model.shells
+        for group, rows in rows_by_section(batch, lambda owner: shells[owner].section, _CHUNK):
+            section = self._context.shell_section(group.owner)
+            faces = [np.kron([1, -z], section.stresses[k]) for k in group.parts for z in section.bounds[k]]
+            yield rows, np.stack(faces, axis=1)
+
+    def describe(self, batch: MaterialBatch, row: int) -> str:
+        node = self._block_of[batch].nodes.ravel()[batch.points[row]]
+        return f"'{owner_of(batch, row)}' near {spot(self._context.mesh.points[node])}"
+
+    def exceedances(self, utilisation: FibreValues) -> Iterator[Exceedance]:
+        groups = ((batch, group) for batch in self.failing for group in batch.part_groups)
+        layers = {(group.owner, layer): batch for batch, group in groups for layer in group.parts}
+        for (shell, layer), batch in layers.items():
+            recovery = self._recovery(shell)
+            values = np.nan_to_num(recovery.fibre_values(layer, utilisation))
+            place = self._context.mesh.describe(int(recovery.nodes[values.argmax()]))
+            where = f"in '{batch.material}' of the shell '{shell}' at {place}"
+            yield Exceedance(float(values.max()) - 1, batch.fibres[0].inelastic.failure, where)
+
+    def warnings(self) -> Iterator[tuple[str, str]]:
+        for batch, block in self._block_of.items():
+            if isinstance(batch, FibreBatch) and issubclass(batch.kind, Yielding):
+                yield from self._yield_lines_across_cells(batch, block.corners)
+
+    def _yield_lines_across_cells(self, batch: FibreBatch, corners: int) -> Iterator[tuple[str, str]]:
+        """A yield line kinks freely only along the edges of cells. In a triangle the elastic shear locks it too."""
+        materials = self._context.model.materials
+        yield_strain = (materials[batch.material].yield_stress or np.inf) / self._context.modulus(batch.material)
+        plastic_strains = np.nan_to_num(greatest(batch, result("plastic_strain")))
+        for group in (group for group in batch.part_groups if plastic_strains[group.rows].any()):
+            layers = self._context.shell_section(group.owner).layers
+            place = f"shells.{group.owner}"
+            if any(materials[layer.material].tensile_strength is not False for layer in layers):
+                cause = "its bars yield, and unless it spans one way along its cells"
+                remedy = "Check a collapse load by yield lines, or refine its quadrilaterals."
+                yield place, f"{cause}, it may be tens of per cent too strong. {remedy}"
+            elif corners == 3 and plastic_strains[group.rows].max() > _FAR * yield_strain:
+                cause = "its triangles yield far, and in bending they are then too strong by some per cent"
+                yield place, f"{cause}. Use quadrilaterals for a collapse load."

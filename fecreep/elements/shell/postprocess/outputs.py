@@ -1,0 +1,110 @@
+"""The outputs of shells and of their layers, at their nodes."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import warn
+from fecreep.elements.shell.block import CellBlock
+from fecreep.elements.shell.postprocess.recovery import Recovery
+from fecreep.integration.fibre_values import result, result_names
+from fecreep.outputs.catalogue import FIELDS
+from fecreep.outputs.output import Field, Location, Reader
+from fecreep.preprocess.context import ModelContext
+
+# The values of a layer at all nodes of a recovery. A point (0, z) in it is given only for a probe.
+LayerValues = Callable[[Recovery, int, Floats | None], Floats]
+
+
+class ShellOutputs:
+    def __init__(self, context: ModelContext, blocks: list[CellBlock]) -> None:
+        self._context = context
+        self._blocks = blocks
+        self._shells = list(context.mesh.shells)
+        self._layers = [(shell, k) for shell in self._shells for k in range(len(context.shell_section(shell).layers))]
+        self._recoveries: dict[str, Recovery] = {}
+
+    def recovery(self, shell: str) -> Recovery:
+        """Of a whole shell."""
+        if shell not in self._recoveries:
+            self._recoveries[shell] = Recovery(self._context, self._blocks, shell)
+        return self._recoveries[shell]
+
+    def fields(self) -> list[Field]:
+        readers: dict[str, Callable[[Location | None], Reader | None]] = {
+            "shell_force": self._shell_force,
+            "layer_stress": partial(self._of_layers, _stress_plane),
+            "layer_strain": partial(self._of_layers, lambda recovery, layer, _: recovery.layer(layer, "strain")),
+        }
+        fibre_batches = [batch for block in self._blocks for batch in block.integrator.fibre_batches]
+        if fibre_batches:
+            readers["layer_face_stress"] = partial(self._of_layers, self._face_stresses)
+        for name in result_names(fibre_batches):
+            readers[f"layer_{name}"] = partial(self._inelastic_result, name)
+        return [Field(FIELDS[name], reader) for name, reader in readers.items()]
+
+    def index_tables(self) -> dict[str, Any]:
+        context = self._context
+        recoveries = [self.recovery(shell) for shell in self._shells]
+        counts = np.array([len(recovery.nodes) for recovery in recoveries])
+        shells = [context.mesh.shells[shell] for shell, _ in self._layers]
+        layers = [context.shell_section(shell).layers[k] for shell, k in self._layers]
+        return {
+            "shell_rows/shell": np.repeat(np.arange(len(counts)), counts),
+            "shell_rows/node": np.concatenate([recovery.nodes for recovery in recoveries]),
+            "shell_rows/axes": np.concatenate([recovery.axes for recovery in recoveries]).astype(np.float32),
+            "layers/name": [layer.name or "" for layer in layers],
+            "layers/material": [layer.material for layer in layers],
+            "layers/shell": np.array(shells),
+            "layers/bounds": np.concatenate([context.shell_section(shell).bounds for shell in self._shells]),
+            "layer_rows/layer": np.repeat(np.arange(len(shells)), counts[shells]),
+            "layer_rows/node": np.concatenate([recoveries[shell].nodes for shell in shells]),
+        }
+
+    def _around(self, location: Location) -> tuple[Recovery, int]:
+        """A recovery of only the cells that a probe needs, and the probe's row in it."""
+        node = int(location.items[0])
+        recovery = Recovery(self._context, self._blocks, location.owner, node)
+        row = int(np.searchsorted(recovery.nodes, node))
+        if recovery.folded[row]:
+            cause = f"'{location.owner}' has a fold there, and the value is the mean of both sides"
+            warn(f"{location.place}: {cause}. Make each side a shell.")
+        return recovery, row
+
+    def _shell_force(self, location: Location | None) -> Reader:
+        if location is None:
+            return lambda: np.concatenate([self.recovery(shell).forces() for shell in self._shells])
+        recovery, row = self._around(location)
+        return lambda: recovery.forces(location.part)[row]
+
+    def _of_layers(self, values: LayerValues, location: Location | None) -> Reader:
+        if location is None:
+            return lambda: np.concatenate([values(self.recovery(shell), k, None) for shell, k in self._layers])
+        layer = location.part
+        assert layer is not None
+        recovery, row = self._around(location)
+        return lambda: values(recovery, layer, location.point)[row : row + 1]
+
+    def _face_stresses(self, recovery: Recovery, layer: int, _: Floats | None) -> Floats:
+        faces = self._context.shell_section(recovery.shell).bounds[layer]
+        return np.stack([recovery.stress_at(layer, z) for z in faces], axis=1)
+
+    def _inelastic_result(self, name: str, location: Location | None) -> Reader | None:
+        if location is not None:
+            batches = (batch for block in self._blocks for batch in block.integrator.batches)
+            if name not in result_names(batch for batch in batches if batch.material == location.material):
+                return None
+        return self._of_layers(
+            lambda recovery, layer, point: recovery.fibre_values(layer, result(name), point), location
+        )
+
+
+def _stress_plane(recovery: Recovery, layer: int, point: Floats | None) -> Floats:
+    """The field is a plane with the layer's resultants. A probe reads its own height, which matters with fibres."""
+    if point is None:
+        return recovery.layer(layer, "stress")
+    stress = recovery.stress_at(layer, point[1])
+    return np.stack([stress, np.zeros_like(stress)], axis=1)

@@ -1,0 +1,76 @@
+"""All outputs. A line here gives a field its names and units in probes, tables, plots and exports."""
+
+from functools import partial
+from math import prod
+
+from fecreep.outputs.output import ALONG, Output
+
+
+def _of(unit: str, names: str) -> dict[str, str]:
+    return dict.fromkeys(names.split(), unit)
+
+
+_MOVES = _of("L", "ux uy uz") | _of("rad", "rx ry rz")
+_FORCES = _of("F", "fx fy fz") | _of("F*L", "mx my mz")
+_SECTION = _of("F", "N Vy Vz") | _of("F*L", "T My Mz")
+_SHELL = _of("F/L", "Nxx Nyy Nxy") | _of("F*L/L", "Mxx Myy Mxy") | _of("F/L", "Qx Qy")
+_LOSSES = _of("F", "friction anchor_set elastic creep shrinkage relaxation")
+_VALUES = "a_xx a_yy a_xy"
+_SLOPES = "b_xx b_yy b_xy"
+FACES = "bottom_xx bottom_yy bottom_xy top_xx top_yy top_xy"
+
+_additive = partial(Output, additive=True)
+_of_parts = partial(Output, additive=True, single_precision=True)
+_of_fibres = partial(Output, single_precision=True)
+
+_OUTPUTS = (
+    _additive("displacement", "nodes", "Displacement", _MOVES),
+    _additive("placement", "nodes", "Displacement when placed", _MOVES),
+    _additive("reaction", "supported", "Reaction", _FORCES),
+    _additive("member_force", "lines", "Member force", _SECTION),
+    Output("primary_force", "lines", "Primary force of prestress", _SECTION),
+    Output("secondary_force", "lines", "Secondary force of prestress", _SECTION),
+    _of_parts("part_force", "part_rows", "Force in a part", _SECTION),
+    _of_parts("part_stress", "part_rows", "Stress in members", {"a": "F/L^2"} | _of("F/L^3", "b c")),
+    _of_parts("part_strain", "part_rows", "Strain in members", {"a": "1"} | _of("1/L", "b c")),
+    Output("plastic_rotation", "lines", "Plastic rotation", _of("rad", "plastic_y plastic_z")),
+    Output("plastic_time", "lines", "Time of first yield", _of("T", "yield_y yield_z")),
+    Output("tendon_force", "tendon_rows", "Tendon force", {"force": "F"}),
+    Output("tendon_loss", "tendon_rows", "Tendon loss", _LOSSES),
+    _additive("shell_force", "shell_rows", "Shell force", _SHELL),
+    _of_parts("layer_stress", "layer_rows", "Stress in shells", _of("F/L^2", _VALUES) | _of("F/L^3", _SLOPES)),
+    _of_parts("layer_strain", "layer_rows", "Strain in shells", _of("1", _VALUES) | _of("1/L", _SLOPES)),
+    _of_fibres("part_stress_range", "part_rows", "Stress in members", _of("F/L^2", "min max")),
+    _of_fibres("layer_face_stress", "layer_rows", "Stress in shells", _of("F/L^2", FACES)),
+    _of_fibres("part_dissipation", "part_rows", "Dissipated energy in members", {"dissipation": "F/L^2"}),
+    _of_fibres("layer_dissipation", "layer_rows", "Dissipated energy in shells", {"dissipation": "F/L^2"}),
+    _of_fibres("part_plastic_strain", "part_rows", "Plastic strain in members", {"plastic_strain": "1"}),
+    _of_fibres("layer_plastic_strain", "layer_rows", "Plastic strain in shells", {"plastic_strain": "1"}),
+    _of_fibres("part_cracking", "part_rows", "Cracking in members", {"cracking": "1"}),
+    _of_fibres("layer_cracking", "layer_rows", "Cracking in shells", {"cracking": "1"}),
+    _of_fibres("part_crack_strain", "part_rows", "Strain of cracks in members", {"crack_strain": "1"}),
+    _of_fibres("layer_crack_strain", "layer_rows", "Strain of cracks in shells", {"crack_strain": "1"}),
+)
+FIELDS = {output.name: output for output in _OUTPUTS}
+_PREFIXES = {"member": "lines"} | {word: f"{word}_rows" for word in ("part", "tendon", "shell", "layer")}
+
+
+def with_component(quantity: str, *rows: str) -> Output:
+    """The first output on one of some kinds of row that has a probe's quantity as a component."""
+    return next(output for output in _OUTPUTS if output.rows in rows and quantity in output.components)
+
+
+def stored_output(name: str, shape: tuple[int, ...], counts: dict[str, int]) -> Output:
+    """A field that a later release wrote gets the rows that its name and length suggest, and no units."""
+    if name in FIELDS:
+        return FIELDS[name]
+    fitting = [rows for rows, count in counts.items() if count == shape[0]]
+    named = _PREFIXES.get(name.partition("_")[0])
+    rows = named if named and named in fitting else fitting[0] if len(fitting) == 1 else ""
+    count = prod(shape[2:] if rows in ALONG and shape[1:2] == (3,) else shape[1:])
+    return Output(name, rows, name, {"value": ""} if count == 1 else {f"c{k}": "" for k in range(count)})
+
+
+def spell(unit: str, units: dict[str, str]) -> str:
+    """From "F*L" to "kN*m"."""
+    return unit.translate({ord("F"): units["force"], ord("L"): units["length"], ord("T"): units["time"]})

@@ -1,0 +1,127 @@
+"""From the keys of a probe to its location in an output, for a run and for a results file alike."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import ModelError
+from fecreep.mesh.mesh import along
+from fecreep.model.analysis import LOSSES, MEMBER_FORCES, PLASTIC_ROTATIONS, SHELL_FORCES, Probe
+from fecreep.outputs.catalogue import FIELDS, with_component
+from fecreep.outputs.output import Location
+from fecreep.outputs.section_points import choose, layer_point, part_point
+from fecreep.preprocess.context import ModelContext
+
+_AT_NODE = 1e-6  # of an element's length
+# From a tendon's name to the distances (spans, 2) of its spans along it, and their line elements or -1.
+TendonSpans = Callable[[str], tuple[Floats, Indices]]
+
+
+class Locator:
+    def __init__(self, context: ModelContext, supported_nodes: Indices, tendon_spans: TendonSpans) -> None:
+        self._context = context
+        self._model = context.model
+        self._mesh = context.mesh
+        self._supported_nodes = supported_nodes
+        self._tendon_spans = tendon_spans
+
+    def locate(self, probe: Probe, place: str) -> Location:
+        """Raises ModelError if the probe means nothing on this mesh."""
+        if probe.tendon:
+            return self._in_tendon(probe, place, probe.tendon)
+        if probe.shell:
+            return self._in_shell(probe, place, probe.shell)
+        if probe.member:
+            return self._in_member(probe, place, probe.member)
+        return self._at_nodes(probe, place)
+
+    def _at_nodes(self, probe: Probe, place: str) -> Location:
+        assert probe.at
+        output = with_component(probe.quantity, "nodes", "supported")
+        if output.rows == "nodes":
+            nodes = np.array([self._mesh.node(probe.at, f"{place}.at")])
+        else:
+            nodes = self._mesh.select(probe.at, f"{place}.at")
+            if not np.isin(nodes, self._supported_nodes).any():
+                raise ModelError(f"{place}.at: no support is there, so there is no reaction. Select supported nodes.")
+        return Location(place, output, output.unit_weights(probe.quantity), nodes)
+
+    def _in_member(self, probe: Probe, place: str, member: str) -> Location:
+        assert probe.position is not None
+        element, fraction = self._mesh.locate(member, probe.position, place)
+        at = partial(
+            Location,
+            place,
+            items=np.array([element]),
+            fractions=np.array([fraction]),
+            owner=member,
+            section=(element, fraction),
+        )
+        if probe.quantity in PLASTIC_ROTATIONS:
+            elements, ends = self._hinges(place, member, element, fraction)
+            output = FIELDS["plastic_rotation"]
+            return at(output, np.eye(2)[PLASTIC_ROTATIONS.index(probe.quantity)], items=elements, fractions=ends)
+        if probe.prestress and not self._model.tendons:
+            raise ModelError(f"{place}.prestress: the model has no tendons. Remove the key.")
+        if probe.quantity in MEMBER_FORCES and not probe.part:
+            output = FIELDS[f"{probe.prestress or 'member'}_force"]
+            return at(output, output.unit_weights(probe.quantity))
+
+        section = self._context.beam_section(member)
+        part, point = part_point(probe, place, section)
+        in_part = partial(at, part=part, material=section.parts[part].material)
+        if probe.quantity in ("stress", "strain"):
+            return in_part(FIELDS[f"part_{probe.quantity}"], np.array([1, *point]), point=point)
+        output = with_component(probe.quantity, "part_rows")
+        has_point = probe.y is not None or probe.z is not None
+        return in_part(output, output.unit_weights(probe.quantity), point=point if has_point else None)
+
+    def _hinges(self, place: str, member: str, element: int, fraction: float) -> tuple[Indices, Floats]:
+        """The member's elements on both sides of a node, and which of their ends is there."""
+        section = self._model.members[member].section
+        if not getattr(self._model.sections[section], "plastic_moment", None):
+            raise ModelError(f"{place}: the section '{section}' has no plastic hinges. Give it a plastic_moment.")
+        if _AT_NODE < fraction < 1 - _AT_NODE:
+            cause = "hinges form at the ends of elements, and none ends there"
+            raise ModelError(f"{place}.position: {cause}. Choose 'divisions'.")
+        lines = self._mesh.lines
+        at_node = lines.nodes == lines.nodes[element, round(fraction)]
+        elements, ends = np.nonzero(at_node & (lines.owner == lines.owner[element])[:, None])
+        return elements, ends.astype(float)
+
+    def _in_shell(self, probe: Probe, place: str, shell: str) -> Location:
+        assert probe.at
+        number = self._mesh.shells[shell]
+        nodes = np.concatenate([cells.nodes[cells.of(number)].ravel() for cells in self._mesh.cells.values()])
+        at = partial(Location, place, items=np.array([self._mesh.node(probe.at, f"{place}.at", nodes)]), owner=shell)
+        section = self._context.shell_section(shell)
+        if probe.quantity in SHELL_FORCES:
+            output = FIELDS["shell_force"]
+            named = choose(probe, place, section.layers, []) if probe.part else None
+            return at(output, output.unit_weights(probe.quantity), part=named)
+
+        layer, component, z = layer_point(probe, place, section)
+        in_layer = partial(at, part=layer, material=section.layers[layer].material)
+        point = np.array([0, z])
+        if probe.quantity in ("stress", "strain"):
+            return in_layer(FIELDS[f"layer_{probe.quantity}"], np.kron([1, z], np.eye(3)[component]), point=point)
+        output = with_component(probe.quantity, "layer_rows")
+        return in_layer(output, output.unit_weights(probe.quantity), point=None if probe.z is None else point)
+
+    def _in_tendon(self, probe: Probe, place: str, tendon: str) -> Location:
+        assert probe.position is not None
+        reach, lines = self._tendon_spans(tendon)
+        span, fraction = along(np.sort(reach, axis=1), probe.position)
+        if reach[span, 1] < reach[span, 0]:  # its element runs against the tendon
+            fraction = 1 - fraction
+        if probe.quantity == "loss":
+            output = FIELDS["tendon_loss"]
+            weights = np.array([probe.cause in (None, cause) for cause in LOSSES], float)
+        else:
+            output = FIELDS["tendon_force"]
+            area = self._model.tendons[self._model._single_tendons()[tendon]].area
+            weights = np.array([1 / area if probe.quantity == "stress" else 1.0])
+        section = (int(lines[span]), fraction) if lines[span] >= 0 else None
+        return Location(place, output, weights, np.array([span]), np.array([fraction]), tendon, section=section)

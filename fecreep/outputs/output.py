@@ -1,0 +1,73 @@
+"""An output, a place in it, and its values. The stored field and both kinds of probe go by these."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices
+
+ALONG = ("lines", "part_rows", "tendon_rows")  # rows that may hold stations along a line element
+STATIONS = np.array([0.0, 0.5, 1.0])  # those that are stored, as fractions of its length
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """A field has the shape (rows, components), or (rows, 3, components) along elements. One component needs no axis.
+
+    Where several rows fall on one place, a picture shows the least of a component `min`, the greatest of a `max`, and
+    otherwise the largest in size.
+    """
+
+    name: str
+    rows: str  # nodes, supported, lines, part_rows, tendon_rows, shell_rows or layer_rows; empty if not known
+    title: str
+    components: dict[str, str]  # their units, in terms of F, L and T
+    additive: bool = False  # in a linear analysis it is the sum of what each action causes
+    single_precision: bool = False  # it is stored so, because it has many rows
+
+    def unit_weights(self, component: str) -> Floats:
+        return np.array([name == component for name in self.components], float)
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    """What a probe reads: the sum over some `items` of the components of an output, times `weights`."""
+
+    place: str  # in the model, for messages
+    output: Output
+    weights: Floats
+    items: Indices  # nodes, line elements, or the spans of a tendon
+    fractions: Floats = field(default_factory=lambda: np.zeros(0))  # of each item's length
+    owner: str = ""  # the member, shell or tendon
+    part: int | None = None  # the number of a part or layer in its section
+    material: str = ""  # of that part
+    point: Floats | None = None  # (y, z) in that part. Without one, an inelastic output is the greatest in it
+    section: tuple[int, float] | None = None  # the line element and the fraction of it, if it lies in a member
+
+    def combine(self, values: Floats) -> float:
+        """From the output's values at the items. Those that are not active are NaN, and are left out."""
+        each = values.reshape(-1, len(self.weights)) @ self.weights
+        if len(each) == 1:
+            return float(each[0])
+        return np.nan if np.isnan(each).all() else float(np.nansum(each))
+
+
+Reader = Callable[[], Floats | None]
+
+
+class Field(NamedTuple):
+    """How a component evaluates an output in its trial state, with NaN for what is not active.
+
+    `reader(None)` prepares to read all the component's rows, and `reader(location)` the items of one location. It
+    gives None if the location is not the component's. A reader of all rows gives None while there is nothing to store.
+    """
+
+    output: Output
+    reader: Callable[[Location | None], Reader | None]
+
+
+def stations_of(location: Location | None, count: int) -> tuple[Indices, Floats]:
+    """The line elements and the fractions to read: those of a location, or the stored ones of all `count`."""
+    return (np.arange(count), STATIONS) if location is None else (location.items, location.fractions)

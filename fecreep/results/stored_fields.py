@@ -1,0 +1,157 @@
+"""Reads a location from the stored fields, for a probe that the model did not have.
+
+The fields hold less than a run does: three stations of an element, and of a nonlinear part only its extremes.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from fecreep.core.arrays import Floats, Indices
+from fecreep.core.errors import ModelError, refuse
+from fecreep.integration.batch import make_part_groups
+from fecreep.mesh.mesh import NEAR
+from fecreep.model.analysis import Probe
+from fecreep.model.layers import Ribs
+from fecreep.model.reading import validate_table
+from fecreep.model.references import unknown_tendon
+from fecreep.model.sections import Bar
+from fecreep.outputs.locator import Locator
+from fecreep.outputs.output import ALONG, Location, Output
+from fecreep.results.file import ResultsFile
+from fecreep.results.index import parabola, picked
+
+_PLACE = "probe"
+_RUN_AGAIN = "give the model this probe and run it again"
+
+
+class StoredFields:
+    def __init__(self, file: ResultsFile) -> None:
+        self._file = file
+        self._index = file._layout
+        self._context = file._stored.context
+        self._model = self._context.model
+
+    def probe(self, keys: dict[str, Any]) -> Floats:
+        """A value for each stored state."""
+        probe = validate_table(Probe, keys, self._model.units, _PLACE)
+        for key in ("member", "shell"):
+            if name := getattr(probe, key):
+                picked(key, name, self._index[f"{key}s"])
+        if probe.tendon:
+            refuse(unknown_tendon("tendon", probe.tendon, self._model))
+        location = Locator(self._context, self._index["supported_nodes"], self._tendon_spans).locate(probe, _PLACE)
+        return np.array([location.combine(state) for state in self._values(location)])
+
+    def _tendon_rows(self, tendon: str) -> Indices:
+        return np.flatnonzero(self._index.select("tendon_rows", {"tendon": tendon}, "tendon_force"))
+
+    def _tendon_spans(self, tendon: str) -> tuple[Floats, Indices]:
+        rows = self._tendon_rows(tendon)
+        return self._index["tendon_rows/reach"][rows], self._index["tendon_rows/line"][rows]
+
+    def _values(self, location: Location) -> Floats:
+        """(states, items, components…)."""
+        output = location.output
+        self._check_stored(location)
+        if output.name == "shell_force" and location.part is not None:
+            return self._layer_forces(location, location.part)
+        if output.name == "layer_stress" and (on_face := self._face_stress(location)) is not None:
+            return on_face
+        values = self._series(output.name, self._rows(location))
+        if output.rows in ALONG:
+            values = np.einsum("is,nis...->ni...", parabola(location.fractions), values)
+        return np.maximum(values, 0) if _is_inelastic(output) else values
+
+    def _check_stored(self, location: Location) -> None:
+        output = location.output
+        quantity = next(iter(output.components))
+        missing = output.name not in self._file.fields
+        if _is_inelastic(output) and location.point is not None:
+            cause = f"only the greatest '{quantity}' in a part is kept"
+            raise ModelError(f"{_PLACE}: {cause}. Leave out y and z, or {_RUN_AGAIN}.")
+        if _is_inelastic(output) and missing:
+            raise ModelError(f"{_PLACE}.quantity: no material there has '{quantity}'. Ask for another quantity.")
+        if output.name == "secondary_force" and missing:
+            remedy = 'Give the model a probe with prestress = "secondary", and run it again.'
+            raise ModelError(f"{_PLACE}.prestress: the run did not find the secondary forces. {remedy}")
+        if output.name == "part_stress":
+            assert location.part is not None
+            if not isinstance(self._context.beam_section(location.owner).parts[location.part], Bar):
+                self._require_linear(location.material)
+
+    def _require_linear(self, material: str) -> None:
+        if self._model.materials[material]._nonlinear():
+            cause = f"'{material}' is not linear, so only the extremes and the faces of its stress are kept"
+            raise ModelError(f"{_PLACE}: {cause}. Read those fields, or {_RUN_AGAIN}.")
+
+    def _series(self, field: str, rows: Indices) -> Floats:
+        """(states, rows, …). Only those rows are read."""
+        if self._model.form and field not in self._file.fields:
+            raise ModelError(f"{_PLACE}: a found form has only membrane forces and reactions. Run the found model.")
+        with self._file._opened() as file:
+            return np.array([file["fields"][state][field][rows] for state in self._file._kept], float)
+
+    def _rows(self, location: Location) -> Indices:
+        rows = location.output.rows
+        if rows == "supported":
+            return np.flatnonzero(np.isin(self._index["supported_nodes"], location.items))
+        if rows == "tendon_rows":
+            return self._tendon_rows(location.owner)[location.items]
+        if rows == "part_rows":
+            return self._part_rows(location)
+        if rows == "shell_rows":
+            return self._index.shell_row(np.array(self._context.mesh.shells[location.owner]), location.items)
+        if rows == "layer_rows":
+            return self._layer_rows(location)[[location.part or 0]]
+        return location.items
+
+    def _part_rows(self, location: Location) -> Indices:
+        """The rows of an element that have one material are in the order of the section."""
+        member = location.owner
+        parts = self._context.beam_section(member).parts
+        groups = make_part_groups(member, self._model.members[member].cast, parts, (), slice(0))
+        number = [location.part in group.parts for group in groups if group.material == location.material].index(True)
+        alike = self._index.select("part_rows", {"material": location.material}, "part_stress")
+        return np.flatnonzero(alike & (self._index["part_rows/line"] == location.items[0]))[[number]]
+
+    def _layer_rows(self, location: Location) -> Indices:
+        """Of all layers at the location's node."""
+        in_shell = (
+            self._index["layers/shell"][self._index["layer_rows/layer"]] == self._context.mesh.shells[location.owner]
+        )
+        return np.flatnonzero(in_shell & (self._index["layer_rows/node"] == location.items[0]))
+
+    def _face_stress(self, location: Location) -> Floats | None:
+        """Where some layer has fibres, the stress on a face is stored apart from the planes."""
+        if "layer_face_stress" not in self._file.fields:
+            return None
+        assert location.point is not None
+        bounds = self._context.shell_section(location.owner).bounds
+        faces = np.flatnonzero(np.abs(bounds[location.part] - location.point[1]) <= NEAR * np.ptp(bounds))
+        if not len(faces):
+            self._require_linear(location.material)
+            return None
+        stress = self._series("layer_face_stress", self._rows(location))[:, :, faces[0]]
+        return np.stack([stress, np.zeros_like(stress)], axis=2)
+
+    def _layer_forces(self, location: Location, layer: int) -> Floats:
+        """(states, 8): the share of one layer, from the stresses of all."""
+        section = self._context.shell_section(location.owner)
+        if isinstance(section.layers[layer], Ribs) and location.weights[3:6].any():
+            raise ModelError(f"{_PLACE}.part: the twist of ribs is not kept. {_RUN_AGAIN.capitalize()}.")
+        whole = self._series("shell_force", self._rows(location))[:, 0]
+        stresses = self._series("layer_stress", self._layer_rows(location))
+        to_strain = np.linalg.pinv(section.stresses[layer]).T
+        strains = (stresses[:, layer] @ to_strain * [[1], [-1]]).reshape(-1, 6)  # of the section, times the modulus
+        # The active layers share the shear force by their stiffness.
+        moduli = np.array([self._context.modulus(each.material) for each in section.layers])
+        stiffness = section.matrices[:, [6, 7], [6, 7]] * moduli[:, None] + 0 * stresses[:, :, 0, :1]
+        with np.errstate(invalid="ignore"):
+            shear = whole[:, 6:] * stiffness[:, layer] / np.nansum(stiffness, axis=1)
+        return np.column_stack([strains @ section.matrices[layer, :6, :6].T, shear])
+
+
+def _is_inelastic(output: Output) -> bool:
+    """Such a result is stored as the greatest in each part or layer, and is never negative."""
+    return output.rows in ("part_rows", "layer_rows") and len(output.components) == 1

@@ -1,0 +1,17 @@
+"""How a step of a nonlinear structure can fail."""
+
+from dataclasses import dataclass
+
+from fecreep.core.arrays import Floats
+
+
+@dataclass
+class StepFailure(Exception):
+    """The step has no equilibrium near its start that Newton's method can find, or no stable one."""
+
+    unstable: bool
+    where: str = ""
+    at_once: bool = False  # the tangent at the start of the step was not definite
+    carried: float = 0.0  # the share of a jump that the structure did carry
+    on_path: bool = False  # it has an equilibrium near its start, but not a stable one
+    mode: Floats | None = None  # the movement, if it is known

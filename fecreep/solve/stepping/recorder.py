@@ -1,0 +1,76 @@
+"""Writes the committed states of a run, and gives the warnings that they earn."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import warn
+from fecreep.core.state import State, copy_into
+from fecreep.results.failure_monitor import FailureMonitor
+from fecreep.results.overstress import Overstress
+from fecreep.results.writer import Writer
+from fecreep.solve.dynamics.analyses import DynamicAnalyses
+from fecreep.solve.linear.factors import Factor
+from fecreep.solve.stepping.step_solver import StepSolver
+
+_SMALL_DISPLACEMENTS = 0.1  # of the structure's size: the end of linear and of second-order theory
+
+
+class Recorder:
+    def __init__(self, solver: StepSolver, writer: Writer, new_factor: Callable[[], Factor]) -> None:
+        self._structure = structure = solver.structure
+        self._fields = solver.fields
+        self._writer = writer
+        self._dynamics = DynamicAnalyses(structure, solver.probes)
+        self._new_factor = new_factor
+        checks = [each for component in structure.components if (each := component.checks())]
+        self.failures = FailureMonitor(structure, checks)
+        self.overstress = Overstress(structure.context.model, checks)
+        self.probes = np.zeros(len(structure.context.model.probes))  # of the committed state
+        self._written = True  # whether that has its row
+        writer.describe(self._fields.index_tables())
+
+    def record_step(self, time: float, stage: int, probes: Floats, write: bool) -> None:
+        self.probes = probes
+        self._written = False
+        if write:
+            self.write_row(time, stage)
+
+    def write_row(self, time: float, stage: int) -> None:
+        """Unless the committed state has one already."""
+        if not self._written:
+            self._writer.row(time, stage, self.probes)
+            self._written = True
+
+    def write_fields(self, time: float) -> None:
+        if self._writer.keeps_fields:
+            self._writer.fields(self._fields.values())
+        structure = self._structure
+        moved = np.abs(structure.displacements[:, :3]).max()
+        if moved > _SMALL_DISPLACEMENTS * structure.mesh.size and not structure.context.finite_rotations:
+            cause = 'displacements pass a tenth of the structure\'s size, which only geometry = "large" allows'
+            warn(f"analysis.geometry: {cause}. Check the supports, and the units of loads and moduli.")
+        self.failures.warn()
+        self.overstress.check(time)
+
+    def write_dynamics(self, time: float) -> None:
+        """If the model asks for any at this time."""
+        if time in self._dynamics.times:
+            self._writer.add_dynamics(self._dynamics.run(time, self.probes, self._new_factor, self._writer.dynamics()))
+
+    def write_instability_mode(self, mode: Floats) -> None:
+        self._writer.put("instability_mode", mode)
+
+    def finish(self, time: float, stopped: bool) -> None:
+        if stopped:
+            self._dynamics.warn_of_missed_times(time)
+        self.overstress.warn()
+
+    def state(self) -> State:
+        return {"values": self.probes, "shown": self._written, "overstress": self.overstress.state()}
+
+    def restore(self, state: State) -> None:
+        copy_into(self.probes, state["values"])
+        self._written = state["shown"]
+        self.overstress.restore(state["overstress"])

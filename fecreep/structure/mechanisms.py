@@ -1,0 +1,32 @@
+"""The words for a structure that can move without resistance."""
+
+import numpy as np
+
+from fecreep.core.arrays import Floats
+from fecreep.core.errors import ModelError
+from fecreep.mesh.mesh import Mesh
+from fecreep.model.geometry import FREEDOMS, OUT_OF_PLANE
+from fecreep.structure.structure import Structure
+
+
+def describe_dof(mesh: Mesh, values: Floats) -> str:
+    """Where a nodal array is largest."""
+    node, component = np.unravel_index(np.abs(values).argmax(), values.shape)
+    return f"at {mesh.describe(int(node))} in {FREEDOMS[component]}"
+
+
+def mechanism_error(structure: Structure, node: int, component: int, cause: str = "can move freely") -> ModelError:
+    mesh = structure.mesh
+    where = f"{mesh.describe(node)} {cause} in {FREEDOMS[component]}"
+    remedy = "Add a support or a member that holds it, or release fewer freedoms."
+    if not structure.context.model.analysis.plane and component in OUT_OF_PLANE and not np.ptp(mesh.points[:, 1]):
+        remedy += ' For a plane frame, give plane = "xz" in [analysis].'
+    return ModelError(f"stage '{structure.staging.name}': the structure is a mechanism: {where}. {remedy}")
+
+
+def check_loaded_dofs(structure: Structure, residual: Floats, external: Floats) -> int | None:
+    """Refuse a load that meets no stiffness. If it can move a joint until its bars carry it, give that node."""
+    loaded = structure.staging.zero_stiffness.loaded(residual, external)
+    if loaded and (not structure.context.nonlinear_geometry or loaded[1] >= 3):
+        raise mechanism_error(structure, *loaded, cause="is loaded but has no stiffness")
+    return loaded[0] if loaded else None

@@ -1,0 +1,43 @@
+"""The forces and losses along tendons."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from fecreep.core import quadrature
+from fecreep.core.arrays import Floats
+from fecreep.outputs.catalogue import FIELDS
+from fecreep.outputs.output import STATIONS, Field, Location, Reader
+from fecreep.tendons.steel import Tendons
+
+
+def tendon_fields(tendons: Tendons) -> list[Field]:
+    return [
+        Field(FIELDS["tendon_force"], partial(_reader, tendons, tendon_forces)),
+        Field(FIELDS["tendon_loss"], partial(_reader, tendons, tendon_losses)),
+    ]
+
+
+def _reader(
+    tendons: Tendons, values: Callable[[Tendons, str, Floats], Floats], location: Location | None
+) -> Reader | None:
+    if location is None:
+        return lambda: np.concatenate([values(tendons, name, STATIONS) for name in tendons.paths])
+    if location.owner not in tendons.paths:
+        return None
+    return lambda: values(tendons, location.owner, location.fractions)[location.items]
+
+
+def tendon_losses(tendons: Tendons, name: str, fractions: Floats) -> Floats:
+    """(spans, fractions, 6): the losses of force by cause."""
+    path = tendons.paths[name]
+    after_friction, anchored = path.initial(fractions)
+    immediate = np.stack([path.tendon.force - after_friction, after_friction - anchored], axis=-1)
+    later = quadrature.interpolation(fractions) @ tendons.later_losses(name) * path.tendon.area
+    return np.concatenate([immediate, later], axis=-1) + (0 if tendons.active[tendons.rows[name].start] else np.nan)
+
+
+def tendon_forces(tendons: Tendons, name: str, fractions: Floats) -> Floats:
+    """(spans, fractions)."""
+    return tendons.paths[name].tendon.force - tendon_losses(tendons, name, fractions).sum(-1)

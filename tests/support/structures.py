@@ -1,0 +1,93 @@
+"""Small structures that are driven by hand, without a solver."""
+
+import numpy as np
+
+from benchmarks.verification._models import grid, solve_mesh
+from fecreep.core.rotations import exponential
+from fecreep.core.step import Step
+from fecreep.elements.beam.bedding import Bedding
+from fecreep.elements.beam.component import Beams
+from fecreep.elements.link.springs import Springs
+from fecreep.elements.shell.component import Shells
+from fecreep.elements.shell.tendons import ShellTendons
+from fecreep.model.reading import read
+from fecreep.solve.stepping.plan import Plan
+from fecreep.structure.structure import Structure
+from tests.support.building import ALL, CREEPING, MATERIALS, rectangle
+
+NONLINEAR = {
+    "hot": {"law": "norton", "E": 30_000, "B": 1e-9, "n": 3},
+    "ductile": CREEPING | {"yield_stress": 10, "hardening_modulus": 3000},
+}
+SECTIONS = {
+    "composite": {"parts": [rectangle(0.1, 0.3, "creeping"), rectangle(0.4, 0.06, y=0.1, z=0.18)]},
+    "rod": {"shape": "general", "material": "creeping", "A": 0.002},
+    "slab": {"material": "creeping", "thickness": 0.1},
+    "hot beam": rectangle(0.2, 0.3, "hot"),
+    "plastic beam": rectangle(0.2, 0.3, "creeping", plastic_moment=0.1),
+    "ductile slab": {"material": "ductile", "thickness": 0.1},
+}
+POINTS = np.array([[0, 0, 0], [2, 0.5, 0.3], [3, 2, 1.0]])
+BEAM = {"group": "cells", "section": "composite", "divisions": 1}
+SHELL = {"group": "cells", "section": "slab"}
+STRAND = {"material": "steel", "area": 1e-3, "force": 0.5, "method": "pretensioned"}
+IN_BEAM = {"members": "m", "profile": [[0, 0, 0.1], [4, 0, -0.1]]}
+IN_SHELL = {"shells": "m", "profile": [[0.2, 0.5, 0.03], [1.8, 0.7, 0.28]]}
+
+# The component that each case is about, and the tables of its model.
+UNLOADED = {
+    "beam": (Beams, {"members": {"m": BEAM}}),
+    "offset": (Beams, {"members": {"m": BEAM | {"offset": [0.2, -0.3]}}}),
+    "hinge": (Beams, {"members": {"m": BEAM}, "hinges": {"h": {"member": "m", "end": "end", "release": ["ry"]}}}),
+    "tendon": (Beams, {"members": {"m": BEAM}, "tendons": {"t": STRAND | IN_BEAM}}),
+    "truss": (Beams, {"members": {"m": BEAM | {"section": "rod", "type": "truss"}}}),
+    "taut cable": (Beams, {"members": {"m": BEAM | {"section": "rod", "type": "cable"}}}),
+    "fibres in a beam": (Beams, {"members": {"m": BEAM | {"section": "hot beam"}}}),
+    "plastic hinges": (Beams, {"members": {"m": BEAM | {"section": "plastic beam"}}}),
+    "bedding": (Bedding, {"members": {"m": BEAM | {"foundation": {"material": "creeping", "y": 1e-3, "z": 2e-3}}}}),
+    "springs": (Springs, {"members": {"m": BEAM}}),
+    "shell": (Shells, {"shells": {"m": SHELL}}),
+    "fibres in a shell": (Shells, {"shells": {"m": SHELL | {"section": "ductile slab"}}}),
+    "shell tendon": (ShellTendons, {"shells": {"m": SHELL}, "tendons": {"t": STRAND | IN_SHELL}}),
+}
+
+
+def built(tables, geometry):
+    """The structure in its first stage. It hangs on weak springs, so that every degree of freedom is unknown."""
+
+    def build(model, **_):
+        plan = Plan(read(model).model)
+        structure = Structure(plan.context, plan.actions)
+        structure.restage(plan.timeline.changes[0], 100)
+        return structure
+
+    points = POINTS
+    cells = [[0, 1], [1, 2]]
+    if "shells" in tables:
+        a, b, cells = grid(2, 1, "mixed")
+        points = np.c_[2 * a, b + 0.2 * a, 0.3 * a**2 + 0.05 * a * b]
+    return solve_mesh(
+        points, {"cells": cells}, {"all": np.ones(len(points), bool)}, by=build,
+        materials=MATERIALS | NONLINEAR, sections=SECTIONS, analysis={"geometry": geometry, "end": 100},
+        supports={"springs": {"at": "all", "stiffness": dict.fromkeys(ALL, 1e-9)}}, **tables,
+    )  # fmt: skip
+
+
+def commit(structure):
+    structure.update_losses()
+    structure.commit()
+
+
+def rotated(structure, configuration, vector):
+    """The configuration after a rigid rotation about the origin."""
+    points = structure.mesh.points + configuration.displacements[:, :3]
+    moves = points @ exponential(np.array(vector, float)).T - points
+    return configuration.moved(np.c_[moves, np.tile(vector, (len(points), 1))])
+
+
+def strained(structure, size):
+    """Begin the first instant, and give a configuration that stretches and bends everything."""
+    noise = np.random.default_rng(3).normal(size=structure.dofs.shape) * size * [0.1, 0.1, 0.1, 1, 1, 1]
+    noise[:, :3] += size / 10 * structure.mesh.points
+    structure.begin(Step(0, 0), after=True)
+    return structure.start.moved(noise)
