@@ -10,13 +10,14 @@ from fecreep.laws.chains import Burgers, Dischinger, Elastic, ExtendedMaxwell, K
 from fecreep.laws.curves import Curve, Curves
 from fecreep.laws.ec2_2004 import EC2_2004
 from fecreep.laws.ec2_2023 import EC2_2023
-from fecreep.laws.function import Compliance
+from fecreep.laws.function import Compliance, UserLaw
 from fecreep.laws.gl2000 import GL2000
 from fecreep.laws.material import Shrinkage
 from fecreep.laws.mc1990 import MC1990
 from fecreep.laws.mc2010 import MC2010
 from fecreep.laws.norton import Norton
 from fecreep.laws.relaxation import EC2Relaxation, LogRelaxation
+from fecreep.laws.rule import UserRule
 from fecreep.laws.unbounded import Findley, Log, Power
 from fecreep.model.analysis import Analysis, Imperfection, Limit, Probe, Stage
 from fecreep.model.dynamics import Dynamics, Fatigue, Harmonic, Mass, Passage, Stuessi
@@ -51,6 +52,6 @@ __all__ = [
     "ModelWarning", "Modes", "Norton", "Orthotropy", "Passage", "PlasticMoment", "Polygon", "Power", "Pressure",
     "Probe", "Rectangle", "Reinforcement", "Results", "Ribs", "SelfWeight", "Shell", "ShellSection", "Shrinkage",
     "Stage", "StandardSolid", "Stiffness", "Stuessi", "Support", "SurfaceLoad", "TShape", "Temperature", "Tendon",
-    "Units", "analyse_section", "buckling", "check", "export", "find_form", "fit_law", "load", "modes", "open",
-    "plot", "plot_model", "report", "run", "study", "tabulate_law",
+    "Units", "UserLaw", "UserRule", "analyse_section", "buckling", "check", "export", "find_form", "fit_law", "load",
+    "modes", "open", "plot", "plot_model", "report", "run", "study", "tabulate_law",
 ]  # fmt: skip

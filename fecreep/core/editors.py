@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from fecreep.core.choice import KEYED
-from fecreep.core.table import LISTED, Measure, Table
+from fecreep.core.table import LISTED, Measure, Table, UserTable
 
 Form = dict[str, Any]
 
@@ -37,7 +37,7 @@ class _Forms:
         self.definitions: dict[str, Form] = {}
 
     def table(self, table: type[Table]) -> Form:
-        keys = {field.alias or name: field for name, field in table.model_fields.items()}
+        keys = {field.alias or name: field for name, field in table.model_fields.items() if not _is_code(field)}
         properties = {key: self._form(field.annotation, field.metadata) for key, field in keys.items()}
         for key, field in keys.items():
             if isinstance(field.default, str | int | float):
@@ -100,6 +100,12 @@ def _measured(marks: list[Any]) -> Form:
         hint = {"description": f'A number in the model\'s units, or a string such as "2 {measure.like}".'}
         return _SIGNS[measure.sign] | (hint if measure.like != "1" else {})
     return {}
+
+
+def _is_code(field: FieldInfo) -> bool:
+    """An optional key that takes an instance of a user's class, which only a script can give."""
+    kinds = [kind for choice in get_args(field.annotation) for kind in (choice, *get_args(choice))]
+    return any(isinstance(kind, type) and issubclass(kind, UserTable) for kind in kinds)
 
 
 def _needs_code(table: type[Table]) -> bool:

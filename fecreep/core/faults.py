@@ -18,6 +18,7 @@ _EXPECTED = {
     "tuple": "a list in square brackets",
     "string": "a name in quotes",
     "path": "a file name in quotes",
+    "float": "a plain number in the model's units",
     "int": "a whole number",
     "bool": "true or false",
 }

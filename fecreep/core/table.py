@@ -1,15 +1,20 @@
 """The base of every input table, and the kinds of value that its keys take."""
 
 import math
+import re
+import sys
 import unicodedata
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, time
 from functools import cache
+from inspect import isroutine
 from itertools import pairwise
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, get_args
 
+import numpy as np
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -23,8 +28,9 @@ from pydantic import (
 )
 from pydantic_core import core_schema
 
+from fecreep.core import subclasses
 from fecreep.core.errors import ModelError, nearest, refusal, suggest
-from fecreep.core.faults import MISPLACED, TOP_LEVEL, WrongKey, messages, shown
+from fecreep.core.faults import MISPLACED, TOP_LEVEL, Place, WrongKey, at, messages, shown
 from fecreep.core.units import FORCES, LENGTHS, TIMES, Dimension, read_unit, read_value
 
 LARGEST = 1e60  # squares and products of inputs stay finite
@@ -73,6 +79,8 @@ else:
             """Only a script calls a class. Validation does not, so it goes on collecting the faults of inner tables."""
             if unnamed:
                 raise ModelError(f"{cls.__name__}: a value has no key. Write each as key=value.")
+            if missing := sorted(cls.__abstractmethods__):
+                raise ModelError(f"{cls.__name__}: it has no method '{missing[0]}'. Write one in a subclass.")
             try:
                 return super().__call__(**keys)
             except ValidationError as error:
@@ -83,6 +91,10 @@ class Table(BaseModel, metaclass=_TableType):
     """A table of the model file. A value with a unit is converted once the model's units are known."""
 
     model_config = ConfigDict(extra="forbid", defer_build=True, validate_by_name=True, allow_inf_nan=False)
+    _remedy: ClassVar[str] = (
+        "Let a subclass only change defaults and add helper methods. "
+        "For a material of your own, subclass fecreep.UserLaw or fecreep.UserRule."
+    )
 
     def _check(self, units: "Units") -> None:
         """Raise ValueError if keys contradict each other. All values are now in the model's units."""
@@ -90,6 +102,33 @@ class Table(BaseModel, metaclass=_TableType):
     def _warnings(self, units: "Units") -> list[str]:
         """Values that are allowed but unusual, each as "key: cause. Remedy."."""
         return []
+
+    def _changes(self) -> Iterator[str]:
+        """What the class of this table, which is a user's, does that its keys do not tell."""
+        return subclasses.changes(type(self))
+
+    def _lost_behaviour(self) -> str:
+        """The fault of a table that is more than its keys, or else nothing."""
+        kind = type(self)
+        base = subclasses.built_in(kind)
+        found = [f"replaces '{name}'" for name in vars(self) if name[0] == "_" and isroutine(getattr(base, name, None))]
+        if kind is not base:
+            found += self._changes()
+        return f"this {kind.__name__} {found[0]}, which the analysis would ignore. {self._remedy}" if found else ""
+
+    def _plain(self, place: Place) -> Any:
+        """The keys that are given, or that a subclass has given another default."""
+        base = subclasses.built_in(type(self))
+        found = {}
+        for key, field in base.model_fields.items():
+            value = getattr(self, key)
+            # A list or a dictionary may have been filled since the table was made.
+            given = key in self.model_fields_set or key in KINDS or (isinstance(value, list | dict) and value)
+            if value is not None and (given or type(self) is not base):
+                value = plain(value, (*place, key))
+                if given or value != plain(field.get_default(call_default_factory=True)):
+                    found[field.alias or key] = value
+        return found
 
     if not TYPE_CHECKING:  # which would then let any attribute be set
 
@@ -108,6 +147,29 @@ class Table(BaseModel, metaclass=_TableType):
         if info.context:
             self._check(info.context["units"])
         return self
+
+
+class UserTable(Table):
+    """The base of the tables that users subclass. Their instance itself is run, so its own fields are never lost."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+    _foreign: ClassVar[tuple[str, ...]] = ()  # methods of the other such table, which this one never calls
+
+    def _changes(self) -> Iterator[str]:
+        keys = subclasses.built_in(type(self)).model_fields
+        yield from (
+            f"overrides '{name}'" for name in subclasses.overrides(type(self)) if name[0] == "_" or name in keys
+        )
+        yield from (f"defines '{name}'" for name in subclasses.added_names(type(self)) if name in self._foreign)
+
+    def _described(self) -> str:
+        """The class with its own parameters, in full and the same in every process, so that checkpoints compare."""
+        common = subclasses.built_in(type(self)).model_fields
+        with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
+            parameters = [
+                f"{key}={native(getattr(self, key))!r}" for key in type(self).model_fields if key not in common
+            ]
+        return re.sub(r" at 0x[0-9a-fA-F]+", "", f"Python class {type(self).__name__}({', '.join(parameters)})")
 
 
 def keyword(choices: Any) -> BeforeValidator:
@@ -264,16 +326,21 @@ def _rising(rows: list[tuple[float, float]], info: ValidationInfo) -> list[tuple
 RISING = AfterValidator(_rising)
 
 
-def plain(value: Any) -> Any:
-    """A table as the nested dictionaries and lists of its model file."""
+def plain(value: Any, place: Place = ()) -> Any:
+    """A table as the nested dictionaries and lists of its model file. `place` is where it lies, for errors."""
     if isinstance(value, Table):
-        keys = type(value).model_fields
-        # A list or a dictionary may have been filled since the table was made.
-        filled = {key for key, item in vars(value).items() if isinstance(item, list | dict) and item}
-        given = [key for key in keys if key in value.model_fields_set or key in filled or key in KINDS]
-        return {keys[k].alias or k: plain(getattr(value, k)) for k in given if getattr(value, k) is not None}
+        if fault := value._lost_behaviour():
+            raise ModelError(at(place or (type(value).__name__,), fault))
+        return value._plain(place)
     if isinstance(value, dict):
-        return {native(key): plain(item) for key, item in value.items()}
+        return {native(key): plain(item, (*place, str(key))) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
-        return [plain(item) for item in value]
+        return [plain(item, (*place, number)) for number, item in enumerate(value)]
     return value.text if isinstance(value, Quantity) else native(value)
+
+
+def described(value: Any) -> str:
+    """Text in place of Python code, which no file can hold."""
+    if hasattr(value, "_described"):
+        return value._described()
+    return f"Python function {getattr(value, '__name__', '')}".strip()

@@ -57,7 +57,8 @@ class Fibres:
         steel = [b.steel for b in fibre_sets.values()]
         extents = np.array([b.extent for b in fibre_sets.values()])
         places = self.points, mesh.places, mesh.areas, part_groups, steel, extents, mesh.levers
-        self.inelastic = inelastic_factory.make(FibreLayout(self.elasticity, shell, casts, *places, batch.creep.chain))
+        layout = FibreLayout(self.elasticity, shell, casts, *places, batch.creep.chain, batch.material)
+        self.inelastic = inelastic_factory.make(layout)
         self.creep = Creep(batch.creep.chain, casts, components)
         self.stress = np.zeros((len(casts), components))  # the true stress of the trial state
         self.tangent = np.zeros((len(casts), components, components))

@@ -1,6 +1,8 @@
 """All laws, told apart by the key `law`."""
 
-from typing import Annotated
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
 
 from fecreep.core.choice import by_key
 from fecreep.laws.aashto import AASHTO
@@ -17,6 +19,7 @@ from fecreep.laws.material import Material
 from fecreep.laws.mc1990 import MC1990
 from fecreep.laws.mc2010 import MC2010
 from fecreep.laws.norton import Norton
+from fecreep.laws.rule import UserRule
 from fecreep.laws.unbounded import Findley, Log, Power
 
 LAWS: tuple[type[Material], ...] = (
@@ -43,4 +46,15 @@ LAWS: tuple[type[Material], ...] = (
     Compliance,
 )
 
-AnyMaterial = Annotated[Material, by_key("law", *LAWS)]
+
+def _instance_of_law(value: Any) -> Any:
+    if isinstance(value, UserRule):
+        raise ValueError(
+            f"this is a rule, which needs a linear law. Write Elastic(E=…, rule={type(value).__name__}(…))."
+        )
+    if isinstance(value, type):
+        raise ValueError(f"this is a class. Give an instance of it, as {value.__name__}(…).")
+    return value
+
+
+AnyMaterial = Annotated[Material, by_key("law", *LAWS), BeforeValidator(_instance_of_law)]

@@ -53,10 +53,12 @@ class EuropeanConcrete(Concrete):
         return [half_a_day, *(age / mix.day for age in knots(self.temperature))]
 
     def _warnings(self, units: Units) -> list[str]:
-        doubts = super()._warnings(units)
+        messages = super()._warnings(units)
         if self.temperature is not None and any(not 0 <= celsius <= 80 for _, celsius in as_rows(self.temperature)):
-            doubts.append("temperature: the adjusted age holds from 0 to 80 °C. Treat the results as an extrapolation.")
-        return doubts
+            messages.append(
+                "temperature: the adjusted age holds from 0 to 80 °C. Treat the results as an extrapolation."
+            )
+        return messages
 
 
 class AggregateConcrete(EuropeanConcrete):

@@ -66,7 +66,6 @@ class Concrete(Material):
     volume_to_surface: Size | None = None
     drying_from: Age | None = None
 
-    _has_shrinkage: ClassVar[bool] = True
     _drying_changes_creep: ClassVar[bool] = False
     _usual_fcm: ClassVar[tuple[float, float]]  # MPa
     _driest: ClassVar[float] = 40  # per cent: the least humidity that the code covers
@@ -169,6 +168,9 @@ class Concrete(Material):
             "fck": Range("MPa", allowed=(5, 190), usual=usual_fck, typical=30),
         }
 
+    def _has_shrinkage(self) -> bool:
+        return True
+
     def _check(self, units: Units) -> None:
         super()._check(units)
         if self.fcm is None and self.fck is None:
@@ -193,14 +195,14 @@ class Concrete(Material):
             raise ValueError("relaxation: this is for prestressing steel. Move it to the material of the tendon.")
 
     def _warnings(self, units: Units) -> list[str]:
-        doubts = super()._warnings(units)
+        messages = super()._warnings(units)
         for key, limits in self._ranges().items():
-            doubts += limits.warnings(key, getattr(self, key), units)
+            messages += limits.warnings(key, getattr(self, key), units)
         if 0 < self.unit_weight < _WEIGHT.usual[0] * units._size(_WEIGHT.unit):
-            doubts += _WEIGHT.warnings("unit_weight", self.unit_weight, units)
+            messages += _WEIGHT.warnings("unit_weight", self.unit_weight, units)
         if self.humidity < self._driest:
-            doubts.append(
+            messages.append(
                 f"humidity: {self.humidity:g} % is below the {self._driest:g} % that '{self.law}' covers. "
                 "Treat the results as an extrapolation."
             )
-        return doubts
+        return messages

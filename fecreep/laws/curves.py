@@ -99,15 +99,15 @@ class Curves(AgeingSpring):
                 )
 
     def _warnings(self, units: Units) -> list[str]:
-        doubts = super()._warnings(units)
+        messages = super()._warnings(units)
         taus, amplitudes = self._fit()
         for curve, row in zip(self.curves, amplitudes, strict=True):
             points = self._points(curve)
             miss = (points.responses(taus) @ row - points.phi) / points.phi.max()
             if (mean := np.sqrt(np.mean(miss**2))) > _POOR:
-                doubts.append(
+                messages.append(
                     f"curves: the smooth curve for age {curve.age:g} misses the points by {mean:.1%} of the largest "
                     f"creep on average, most at the duration {points.durations[np.abs(miss).argmax()]:g}. "
                     "Creep must rise and slow down: check the points, and take shrinkage out of them."
                 )
-        return doubts
+        return messages

@@ -1,21 +1,26 @@
 """The keys that every material has."""
 
+import re
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from fecreep.core import subclasses
 from fecreep.core.choice import one_of
 from fecreep.core.table import Duration, Measure, Number, Ratio, Strength, Table, Units
 from fecreep.laws.law import Law, OfAge
 from fecreep.laws.relaxation import AnyRelaxation
+from fecreep.laws.rule import AnyRule
 from fecreep.laws.values import NumberRows, Range, Rows, is_rows, knots, of_age
 
 _MODULUS = Range("GPa", allowed=(0, np.inf), usual=(0, 1300), typical=30)  # nothing is stiffer than diamond
 _WEIGHT = Range("kN/m3", allowed=(0, np.inf), usual=(0, 250), typical=25)
 _Stress = Annotated[float, Measure("MPa", "not negative")]
+# A method of such a name, on a subclass of a built-in law, is surely meant to replace the law.
+_LAW_METHODS = re.compile(r"(?i).*compliance.*|_?(J|creep|free_shrinkage|update)")
 
 
 class Bound(NamedTuple):
@@ -60,8 +65,7 @@ class Material(Table):
     tensile_strength: Annotated[bool | _Stress, one_of(lambda v: bool if isinstance(v, bool) else _Stress)] = False
     yield_stress: Strength | None = None
     hardening_modulus: _Stress = 0.0
-
-    _has_shrinkage: ClassVar[bool] = False  # the law brings its own
+    rule: AnyRule | None = None
 
     @abstractmethod
     def _unscaled(self, units: Units) -> Law:
@@ -70,6 +74,14 @@ class Material(Table):
     @abstractmethod
     def _modulus(self, units: Units) -> float:
         """A nominal modulus, which weights the parts of a section: at 28 days where the material ages."""
+
+    def _changes(self) -> Iterator[str]:
+        yield from super()._changes()
+        yield from (f"defines '{name}'" for name in subclasses.added_names(type(self)) if _LAW_METHODS.fullmatch(name))
+
+    def _has_shrinkage(self) -> bool:
+        """Whether the law brings its own."""
+        return False
 
     def _strength(self, units: Units) -> OfAge | None:
         """The mean compressive strength at an age, where the law knows it."""
@@ -81,6 +93,8 @@ class Material(Table):
 
     def _nonlinear(self) -> str:
         """What makes the material nonlinear, as the user wrote it. Empty if nothing does."""
+        if self.rule is not None:
+            return "a rule"
         return "tensile_strength" if self.tensile_strength is not False else "yield_stress" * bool(self.yield_stress)
 
     def _cracks_at(self, units: Units) -> OfAge | None:
@@ -112,7 +126,7 @@ class Material(Table):
         )
 
     def _shrinks_by_law(self) -> bool:
-        return self._has_shrinkage and (self.shrinkage is None or self.shrinkage is True)
+        return self._has_shrinkage() and (self.shrinkage is None or self.shrinkage is True)
 
     def _chosen_shrinkage(self, own: OfAge | None) -> OfAge | None:
         given = self.shrinkage
@@ -130,7 +144,9 @@ class Material(Table):
     def _check(self, units: Units) -> None:
         if not -1 < self.poisson <= 0.5:
             raise ValueError(f"poisson: {self.poisson:g} is not possible. Write a value above -1 and up to 0.5.")
-        if self.shrinkage is True and not self._has_shrinkage:
+        if self.rule is not None and (other := self.model_copy(update={"rule": None})._nonlinear()):
+            raise ValueError(f"rule: it needs a linear material, and this one has {other}. Remove one of the two.")
+        if self.shrinkage is True and not self._has_shrinkage():
             raise ValueError(
                 f"shrinkage: the law '{self.law}' has no shrinkage of its own. "
                 "Write { final = -3e-4, tau = 200 } or a table [[age, strain], …]."
@@ -145,23 +161,25 @@ class Material(Table):
             raise ValueError("shrinkage_factor: this material does not shrink. Remove the key, or give a shrinkage.")
 
     def _warnings(self, units: Units) -> list[str]:
-        doubts = _MODULUS.warnings("E", self._modulus(units), units)
-        doubts += _WEIGHT.warnings("unit_weight", self.unit_weight, units)
+        messages = _MODULUS.warnings("E", self._modulus(units), units)
+        messages += _WEIGHT.warnings("unit_weight", self.unit_weight, units)
         if not isinstance(self.tensile_strength, bool) and self.tensile_strength > 0.01 * self._modulus(units):
-            doubts.append('tensile_strength: it is above a hundredth of E. Write it with its unit, such as "2.9 MPa".')
+            messages.append(
+                'tensile_strength: it is above a hundredth of E. Write it with its unit, such as "2.9 MPa".'
+            )
         if self.yield_stress and not 1e-5 <= self.yield_stress / self._modulus(units) <= 0.1:
-            doubts.append(
+            messages.append(
                 f"yield_stress: it is {self.yield_stress / self._modulus(units):.2g} times E, which is unusual. "
                 'Write it with its unit, such as "355 MPa".'
             )
         if abs(self.thermal_expansion) > 1e-3:
-            doubts.append(
+            messages.append(
                 f"thermal_expansion: {self.thermal_expansion:g} per kelvin is more than any solid has. "
                 "Write a plain strain per kelvin, such as 1e-5."
             )
         if (strains := self._given_strains()) and strains[-1] > 0:
-            doubts.append("shrinkage: a positive strain is swelling. Write a negative one for shrinkage.")
-        return doubts
+            messages.append("shrinkage: a positive strain is swelling. Write a negative one for shrinkage.")
+        return messages
 
 
 def _scaled(function: Callable[..., Any] | None, factor: float) -> Callable[..., Any] | None:

@@ -12,6 +12,7 @@ from fecreep.materials.cracking import FADING, Cracking, Displaced
 from fecreep.materials.high_stress import HighStress
 from fecreep.materials.inelastic import FibreLayout, InelasticModel
 from fecreep.materials.norton import NortonCreep
+from fecreep.materials.user_rule import UserInelastic
 from fecreep.materials.yielding import Crushing, Yielding
 
 
@@ -22,6 +23,9 @@ class InelasticFactory(NamedTuple):
 
 def inelastic_factory(material: Material, units: Units) -> InelasticFactory | None:
     """There is one exactly if the material names a `_nonlinear` key."""
+    if material.rule is not None:
+        make = partial(UserInelastic, material.rule, material._modulus(units), 28 * units._size("day"))
+        return InelasticFactory(UserInelastic, make)
     if isinstance(material, Norton):
         return InelasticFactory(NortonCreep, partial(NortonCreep, material))
     cracks = material._cracks_at(units)

@@ -33,6 +33,7 @@ class FibreLayout:
     extents: Floats  # (part groups, 2, 2): the least and the greatest (y, z) of the whole section
     levers: Floats  # (fibres, terms): of the section's strains, as in `FibreMesh`
     chain: Chain  # of the linear law
+    material: str = ""  # its name, for messages
 
 
 class InelasticModel(ABC):
@@ -92,6 +93,10 @@ class InelasticModel(ABC):
 
     def utilisation(self) -> Floats | None:
         """(fibres,) in the trial state, and continuous in time. The analysis ends where the first reaches 1."""
+        return None
+
+    def yield_ratios(self, stress: Floats) -> Floats | None:
+        """(fibres,) in uniaxial `stress`: 1 or more where a fibre is at yield or has yielded. None if none ever can."""
         return None
 
     def admissible(self, stress: Floats) -> Floats:

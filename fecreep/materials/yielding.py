@@ -106,6 +106,9 @@ class Yielding(InelasticModel):
         """The accumulated equivalent plastic strain of each fibre, in the trial state."""
         return self.accumulated_strain + self._equivalent(self._increment)
 
+    def yield_ratios(self, stress: Floats) -> Floats:
+        return np.abs(stress[:, 0]) / self.strength + (self.plastic_strain() > 0)
+
     def error(self) -> Floats | None:
         """A step is exact while the direction of flow is constant. It misses a rotation or a reversal of the flow.
 

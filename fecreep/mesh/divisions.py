@@ -51,7 +51,8 @@ def default_divisions(model: Model, member: Member, route: Route, length: float,
 
 def with_short_ends(model: Model, member: Member, marks: Floats, length: float) -> Floats:
     """Add short end elements: yielding is found at Gauss points, but the moment peaks at the ends of a stretch."""
-    yields = any(model.materials[part.material].yield_stress for part in parts_of(model.sections[member.section]))
+    materials = [model.materials[part.material] for part in parts_of(model.sections[member.section])]
+    yields = any(material.yield_stress or material.rule is not None for material in materials)
     if not (yields and member.type == "beam" and len(marks)) or member.divisions or member.group:
         return marks
     return np.concatenate([marks[:1] / 4, marks, length - marks[:1] / 4])

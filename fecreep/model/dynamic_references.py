@@ -105,11 +105,11 @@ def _path_faults(model: Model) -> Iterator[str]:
         if len(set(passage.members or ())) < len(passage.members or ()):
             yield f"passages.{name}.members: a name stands twice. Name each once."
     for time in dynamic_times(model) if model.passages else ():
-        standing: set[str] = set()
+        active: set[str] = set()
         for change in (change for change in changes(model) if change.stage.time <= time):
-            standing = standing.difference(change.removed).union(change.added)
+            active = active.difference(change.removed).union(change.added)
         for name, passage in model.passages.items():
-            for absent in (owner for owner in passage.members or passage.shells or () if owner not in standing):
+            for absent in (owner for owner in passage.members or passage.shells or () if owner not in active):
                 remedy = "Choose dynamics.times at which the whole path stands."
                 yield f"passages.{name}: its path lies on '{absent}', which is not there at time {time:g}. {remedy}"
 

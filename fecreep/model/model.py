@@ -44,17 +44,17 @@ class Model(Table):
     fatigue: dict[Name, Fatigue] = {}
 
     def _warnings(self, units: Units) -> list[str]:
-        doubts = []
+        messages = []
         if not self.analysis.shear_deformation and not self.members:
-            doubts.append("analysis.shear_deformation: it is for beams, and there are none. Remove the key.")
+            messages.append("analysis.shear_deformation: it is for beams, and there are none. Remove the key.")
         for name, support in self.supports.items() if self.analysis.plane else ():
             springs = {key for key, value in vars(support.stiffness).items() if value} if support.stiffness else set()
             held = springs.union(support.fix)
             # Other programs draw a plane frame in xy, where rz is the rotation that counts.
             if not held & {"ux", "uz", "ry"} or springs - {"ux", "uz", "ry"} or held & {"rx", "ry", "rz"} == {"rz"}:
                 idle = ", ".join(sorted(held - {"ux", "uz", "ry"}))
-                doubts.append(f"supports.{name}: holding {idle} does nothing in the plane xz. Use ux, uz and ry.")
-        return doubts
+                messages.append(f"supports.{name}: holding {idle} does nothing in the plane xz. Use ux, uz and ry.")
+        return messages
 
     def _single_tendons(self) -> dict[str, str]:
         """The name of each tendon, with those of bands as NAME.1, NAME.2, …, and the name of its table."""

@@ -73,8 +73,8 @@ def validate(kind: type[T], tables: dict[str, Any]) -> T:
         faulty = {fault["loc"][:2] for fault in error.errors()}
         raise refusal(messages(error) + (_wrong_names(tables, faulty) if kind is Model else [])) from None
     assert units
-    for doubt in _warnings(checked, units, ()):
-        warn(doubt)
+    for message in _warnings(checked, units, ()):
+        warn(message)
     return checked
 
 
@@ -88,14 +88,14 @@ def validate_table(kind: type[T], keys: dict[str, Any], units: Units, place: str
 
 def _wrong_names(tables: dict[str, Any], faulty: set[Place]) -> list[str]:
     """The wrong names in those tables that are right in themselves, so that one run tells of both kinds of fault."""
-    sound = tables | {"units": {"length": "m", "force": "N", "time": "s"}, "analysis": {"end": 0}}
+    valid = tables | {"units": {"length": "m", "force": "N", "time": "s"}, "analysis": {"end": 0}}
     for kind in ("stages", *(key for key, field in Model.model_fields.items() if field.default == {})):
-        if isinstance(given := sound.get(kind), dict):
-            sound[kind] = {name: table for name, table in given.items() if (kind, name) not in faulty}
+        if isinstance(given := valid.get(kind), dict):
+            valid[kind] = {name: table for name, table in given.items() if (kind, name) not in faulty}
         elif isinstance(given, list):
-            sound[kind] = [table for number, table in enumerate(given) if (kind, number) not in faulty]
+            valid[kind] = [table for number, table in enumerate(given) if (kind, number) not in faulty]
     try:
-        faults = name_faults(Model.model_validate(sound))
+        faults = name_faults(Model.model_validate(valid))
     except ValidationError:
         return []
     left_out = ["nothing to analyse", *(f"'{place[1]}{end}" for place in faulty if place[1:] for end in "'.")]
@@ -106,7 +106,7 @@ def _wrong_names(tables: dict[str, Any], faulty: set[Place]) -> list[str]:
 
 def _warnings(value: Any, units: Units, place: Place) -> Iterator[str]:
     if isinstance(value, Table):
-        yield from (at(place, doubt) if place else doubt for doubt in value._warnings(units))
+        yield from (at(place, message) if place else message for message in value._warnings(units))
         value = vars(value)
     for key, item in value.items() if isinstance(value, dict) else enumerate(value):
         if isinstance(item, Table | dict) or (isinstance(item, list) and item and isinstance(item[0], Table)):

@@ -163,14 +163,14 @@ def _nonlinear_faults(model: Model) -> Iterator[str]:
             yield f'members.{name}.divisions: the joints of a divided cable are free to swing. Give geometry = "large".'
         if (cable.force or cable.length) and cable.group:
             yield f"members.{name}: a cable with a force or a length is one piece. Give it by 'nodes'."
-    standing: set[str] = set()
+    active: set[str] = set()
     for change in changes(model):
-        standing = standing.difference(change.removed).union(change.added)
+        active = active.difference(change.removed).union(change.added)
         for name in change.stage.restress:
             place = f"stage '{change.stage.name}': restress"
             if name not in cables or cables[name].group:
                 yield f"{place}: '{name}' is no cable between named nodes. {suggest(name, cables)}"
-            elif name not in standing:
+            elif name not in active:
                 yield f"{place}: the cable '{name}' is not there. Add it in this stage or an earlier one."
     users = {f"tendons.{name}": tendon.material for name, tendon in model.tendons.items()}
     users |= {f"members.{name}.foundation": m.foundation.material for name, m in model.members.items() if m.foundation}
@@ -201,7 +201,7 @@ def _nonlinear_faults(model: Model) -> Iterator[str]:
                 other = "yield_stress" if keys.yield_stress else "nonlinear_creep"
                 cause = f"in a shell '{piece.material}' cannot have both tensile_strength and {other}"
                 yield f"sections.{name}: {cause}. Remove one of them."
-    fibre_batches = [piece.material for piece in pieces if model.materials[piece.material]._nonlinear()]
+    nonlinear = [piece.material for piece in pieces if model.materials[piece.material]._nonlinear()]
     plastic = any(getattr(model.sections[m.section], "plastic_moment", None) for m in model.members.values())
     for name, probe in model.probes.items():
         if probe.prestress == "secondary" and plastic:
@@ -209,8 +209,8 @@ def _nonlinear_faults(model: Model) -> Iterator[str]:
                 f"probes.{name}.prestress: secondary moments rest on superposition, "
                 "which fails with a plastic_moment. Probe the whole moment."
             )
-        if probe.prestress == "secondary" and (cables or not linear or fibre_batches):
-            why = f"the nonlinear material '{fibre_batches[0]}'" if fibre_batches else "cables and nonlinear geometry"
+        if probe.prestress == "secondary" and (cables or not linear or nonlinear):
+            why = f"the nonlinear material '{nonlinear[0]}'" if nonlinear else "cables and nonlinear geometry"
             cause = f"secondary moments rest on superposition, which fails with {why}"
             yield f"probes.{name}.prestress: {cause}. Probe the whole moment and the primary one."
     if model.imperfection and model.imperfection.sway_y and model.analysis.plane:

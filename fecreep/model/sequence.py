@@ -1,4 +1,4 @@
-"""What stands after each stage."""
+"""What is active after each stage."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -55,29 +55,29 @@ def sequence_faults(model: Model) -> Iterator[str]:
     for name, tendon in model.tendons.items():
         for member in tendon.members + tendon.shells:
             tendons_in.setdefault(member, []).append(name)
-    standing: set[str] = set()
+    active: set[str] = set()
     for number, change in enumerate(changes(model)):
         place = f"stage '{change.stage.name}'"
         for name in change.removed:
-            if name not in standing:
+            if name not in active:
                 remedy = (
                     "Remove it in a later stage." if number == 0 else "Add it in an earlier stage, or remove it once."
                 )
                 yield f"{place}: '{name}' is removed, but it is not there. {remedy}"
             if name in change.stage.add:
                 yield f"{place}: '{name}' is both added and removed. Use two stages; they may share a time."
-            standing.discard(name)
+            active.discard(name)
         for name in change.added:
-            if name in standing:
+            if name in active:
                 yield f"{place}: '{name}' is added, but it is there already. Add it once, or remove it first."
-            standing.add(name)
+            active.add(name)
         for name in change.stage.add:
-            if name in parts and parts[name][0] not in standing:
+            if name in parts and parts[name][0] not in active:
                 yield f"{place}: the part '{name}' is added before '{parts[name][0]}'. Add that with it or earlier."
         touched = [name for name in change.added if name in model.tendons]
         for name in touched + [tendon for member in change.removed for tendon in tendons_in.get(member, [])]:
             for member in model.tendons[name].members + model.tendons[name].shells:
-                if name in standing and member not in standing:
+                if name in active and member not in active:
                     remedy = "Stress it once all that it crosses stands, and remove it with that."
                     yield f"{place}: the tendon '{name}' runs through '{member}', which is not there. {remedy}"
 

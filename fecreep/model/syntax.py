@@ -7,6 +7,7 @@ from typing import Any
 import tomli_w
 
 from fecreep.core.errors import ModelError
+from fecreep.core.table import UserTable, described
 
 DEEPEST = 20  # levels of tables and lists; the holes of a polygon in a part need 8
 _TOO_DEEP = f"the file's tables or brackets are nested more than {DEEPEST} deep. No key needs that: remove them."
@@ -66,8 +67,8 @@ def to_text(tables: dict[str, Any]) -> str:
             return {str(key): writable(item) for key, item in value.items() if item is not None}
         if isinstance(value, list):
             return [writable(item) for item in value]
-        if callable(value):
-            return f"Python function {getattr(value, '__name__', '')}".strip()
+        if callable(value) or isinstance(value, UserTable):
+            return described(value)
         return value if isinstance(value, str | int | float) else str(value)
 
     return tomli_w.dumps(writable(tables))

@@ -91,9 +91,9 @@ class Tendon(Table):
 
     def _warnings(self, units: Units) -> list[str]:
         stress = self.force / self.area / units._size("MPa")
-        doubts = []
+        messages = []
         if stress > 2500:
-            doubts.append(f"force: it stresses the tendon to {stress:.4g} MPa. Check 'force' and 'area'.")
+            messages.append(f"force: it stresses the tendon to {stress:.4g} MPa. Check 'force' and 'area'.")
         if self.anchor_set > 50 * units._size("mm"):
-            doubts.append('anchor_set: it is more than 50 mm. Check its unit, or write it as "6 mm".')
-        return doubts
+            messages.append('anchor_set: it is more than 50 mm. Check its unit, or write it as "6 mm".')
+        return messages

@@ -7,19 +7,30 @@ from pydantic import ValidationError
 
 from fecreep.core.errors import ModelError
 from fecreep.core.table import Units, spelled
+from fecreep.laws.rule import UserRule
 from fecreep.mesh.mesh import Elements, Lines, Mesh
 from fecreep.model.model import Model
 from fecreep.model.syntax import parse
 from fecreep.preprocess.context import ModelContext
 from fecreep.results.index import ResultIndex
 
+_KEPT = ("poisson", "tensile_strength", "yield_stress", "rule")  # they tell how the stored stresses are to be read
+
+
+class _LostRule(UserRule):
+    """Takes the place of a user's rule, so that its material still counts as nonlinear."""
+
+    def update(self, *arguments: Any, **keys: Any) -> Any:
+        raise NotImplementedError
+
 
 class Stored:
-    """`tables` are the model as it was written. `lost` are its materials that were Python functions."""
+    """`tables` are the model as it was written. `lost` are its materials that had Python code."""
 
     def __init__(self, text: str, layout: ResultIndex, units: dict[str, str], place: str) -> None:
         self.text = text
         self.lost = set[str]()
+        self.without_modulus = set[str]()  # those whose linear law is lost
         try:
             self.tables: dict[str, Any] = spelled(Model, parse(text))
             self.model = self._validated(Units(**units))
@@ -31,10 +42,15 @@ class Stored:
         try:
             return Model.model_validate(self.tables, context={"units": units})
         except ValidationError as error:
-            self.lost = {str(fault["loc"][1]) for fault in error.errors() if fault["loc"][:-1][:1] == ("materials",)}
+            places = [fault["loc"] for fault in error.errors() if fault["loc"][:-1][:1] == ("materials",)]
+        self.lost = {str(place[1]) for place in places}
+        self.without_modulus = {str(place[1]) for place in places if place[2:] != ("rule",)}
         materials = dict(self.tables.get("materials", {}))
         for name in self.lost:
-            materials[name] = {"law": "elastic", "E": 1} | {k: v for k, v in materials[name].items() if k == "poisson"}
+            table = materials[name] | ({"rule": _LostRule()} if "rule" in materials[name] else {})
+            if name in self.without_modulus:
+                table = {"law": "elastic", "E": 1} | {key: value for key, value in table.items() if key in _KEPT}
+            materials[name] = table
         return Model.model_validate(self.tables | {"materials": materials}, context={"units": units})
 
 

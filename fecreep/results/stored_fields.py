@@ -140,6 +140,11 @@ class StoredFields:
         section = self._context.shell_section(location.owner)
         if isinstance(section.layers[layer], Ribs) and location.weights[3:6].any():
             raise ModelError(f"{_PLACE}.part: the twist of ribs is not kept. {_RUN_AGAIN.capitalize()}.")
+        materials = {each.material for each in section.layers}
+        lost = materials & self._file._stored.without_modulus
+        if lost and len(materials) > 1 and location.weights[6:].any():
+            cause = f"the modulus of '{min(lost)}' came from Python code, which is not kept"
+            raise ModelError(f"{_PLACE}.part: {cause}. {_RUN_AGAIN.capitalize()}.")
         whole = self._series("shell_force", self._rows(location))[:, 0]
         stresses = self._series("layer_stress", self._layer_rows(location))
         to_strain = np.linalg.pinv(section.stresses[layer]).T

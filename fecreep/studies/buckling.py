@@ -83,6 +83,11 @@ def _warn_of_nonlinear(plan: Plan, lasts: bool) -> None:
             ignored = "all its creep" if isinstance(material, Norton) else "the rise of its creep with the load"
             cause = f"the long-term factors leave out {ignored}, so they are only upper bounds and may be far too high"
             warn(f"{place}: {cause}. For the time to creep buckling, {remedy}")
+        if material.rule is not None:
+            cause = (
+                "buckling factors take its rule at the present stiffness of unloading, and leave out the rule's creep"
+            )
+            warn(f"{place}: {cause}, so they may be far too high. For the collapse load, {remedy}")
         if material.yield_stress:
             cause = "buckling factors take it as elastic, and are too high if it yields before them"
             warn(f"{place}: {cause}. For the collapse load, {remedy}")

@@ -43,7 +43,11 @@ def _tables(model: Model) -> str:
     tables = {key: value for key, value in plain(model).items() if key not in ("title", "format", "mesh")}
     tables["stages"] = [plain(c.stage) | {"add": sorted(c.added)} for c in changes(model)]
     tables["analysis"] = model.analysis.model_dump()
-    return json.dumps(tables, default=lambda function: "a function")
+    for name, material in model.materials.items():
+        if material.law == "function" and material._shrinks_by_law() and (free := material._law(model.units).shrinkage):
+            # A change of its code shows only in its values. Those of J are kept with the chains.
+            tables["materials"][name]["free_shrinkage"] = f"{float(free(np.array(28 * model.units._size('day')))):.9g}"
+    return json.dumps(tables, default=lambda code: code._described() if hasattr(code, "_described") else "a function")
 
 
 def _mesh_digest(model: Model) -> str:

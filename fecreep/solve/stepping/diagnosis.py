@@ -15,6 +15,8 @@ def no_convergence(model: Model, failure: StepFailure, when: str) -> AnalysisErr
     remedy = "Try more divisions or a finer mesh there, a smaller tolerance, or a load that rises by a history."
     if any(material.tensile_strength is not False for material in model.materials.values()):
         remedy = f"If concrete has cracked through there, give it steel to carry the tension. {remedy}"
+    if any(material.rule is not None for material in model.materials.values()):
+        remedy = f"If a material's rule has no strength left there, this is the failure. {remedy} Check the rule."
     return AnalysisError(f"{when}: the iteration does not converge {failure.where}. {remedy}")
 
 

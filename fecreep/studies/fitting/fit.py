@@ -95,6 +95,8 @@ def _law(law: str | None, base: Material | None) -> str:
             raise ModelError(f"--law: the model's material has the law '{base.law}'. Leave out --law, or --model.")
         if base.law == "norton":
             raise ModelError("--model: Norton's law is not scaled. Give --law norton, with known values in --fix.")
+        if base.rule is not None:
+            raise ModelError("--model: a fit would leave out the material's rule. Give a material without one.")
         return base.law
     if known is None:
         raise ModelError(f"--law: '{law}' is not a known law. {suggest(str(law), CLASSES)}")

@@ -108,6 +108,8 @@ def law_tables(
                 raise ModelError(fault)
             warn(fault)
             continue
+        if given.materials[key].rule is not None:
+            warn(f"materials.{key}: the table is that of its linear law alone. To see its rule, run a truss of it.")
         try:
             found.append(_table(key, given.materials[key], given.units, starts, last, tolerance))
         except ModelError as error:

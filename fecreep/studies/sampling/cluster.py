@@ -19,7 +19,7 @@ from fecreep.core.errors import AnalysisError, ModelError, warn
 from fecreep.studies.sampling.sample import Job, Outcome, run_sample
 
 _LOOPBACK = "127.0.0.1"
-_PATIENCE = 60  # seconds without a worker, before we say so
+_WARN_AFTER = 60  # seconds without a worker, before we say so
 _LOCAL_SETTINGS = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -28,7 +28,7 @@ _LOCAL_SETTINGS = {
     "distributed.admin.low-level-log-length": 10,  # these logs hold whole tasks: 20 kB a sample
 }
 # Ctrl-C reaches the workers too. They would each print a traceback, so they wait to be closed instead.
-_DEAF = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
+_IGNORE_INTERRUPT = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 Outcomes = Generator[tuple[int, Outcome], None, None]
 
 
@@ -85,7 +85,7 @@ def connected(workers: int, scheduler: str | None) -> Iterator[Any]:
                 cluster = LocalCluster(
                     n_workers=workers, threads_per_worker=1, processes=True, memory_limit=0, host=_LOOPBACK,
                     dashboard_address=f"{_LOOPBACK}:0", scheduler_kwargs={"dashboard": False},
-                    silence_logs=logging.CRITICAL, preload=[_DEAF],
+                    silence_logs=logging.CRITICAL, preload=[_IGNORE_INTERRUPT],
                 )  # fmt: skip
             except (OSError, RuntimeError) as error:
                 remedy = "In a script, call the study under if __name__ == '__main__'. Or give 0 workers."
@@ -121,13 +121,13 @@ def _distribute(client: Any, job: Job, inputs: Floats, numbers: list[int]) -> Ou
     running: dict[Any, int] = {}
     threads = 0
     counted = -float("inf")
-    staffed = time.monotonic()
+    last_with_workers = time.monotonic()
     while waiting or running or suspects:
         if (now := time.monotonic()) > counted + 1:
             threads = sum(client.nthreads().values())
             counted = now
-            staffed = now if threads else staffed
-            if now > staffed + _PATIENCE:
+            last_with_workers = now if threads else last_with_workers
+            if now > last_with_workers + _WARN_AFTER:
                 warn("scheduler: it has no workers, so the study waits. Start some, or stop and resume later.")
         if not waiting and not running:
             # A sample that kills its workers takes those queued behind it along. Alone, each shows what it is.

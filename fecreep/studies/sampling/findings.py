@@ -39,8 +39,8 @@ class Findings:
         for key in ("probes", "end_time", "cause", "warnings", "status"):  # the status last, in case of Ctrl-C
             self.samples[key][number] = getattr(outcome, key)
 
-    def tables(self, heard: list[str]) -> Tables:
-        """`heard` are the warnings so far. Those about the findings follow them."""
+    def tables(self, issued: list[str]) -> Tables:
+        """`issued` are the warnings so far. Those about the findings follow them."""
         design = self.design
         samples = self.samples
         study = design.study
@@ -71,15 +71,15 @@ class Findings:
         )
         found["importance/life"], found["importance/life_explained"] = importance(samples["inputs"], ends)
         found |= self._forecast("prior", np.full(len(status), 1 / len(status)), ends, percentiles)
-        doubts = self._warnings(status, heard)
+        messages = self._warnings(status, issued)
         if study.readings:
             found["readings/probe"] = [reading.probe for reading in study.readings]
             for key in ("time", "since", "value", "scatter"):
                 found[f"readings/{key}"] = np.array([getattr(reading, key) for reading in study.readings], float)
             found["readings/samples"], weights, more = weigh(study.readings, job, samples["probes"], ends)
             found |= {} if weights is None else self._forecast("updated", weights, ends, percentiles)
-            doubts += more
-        return found | {"warnings": heard + doubts}
+            messages += more
+        return found | {"warnings": issued + messages}
 
     def _forecast(self, group: str, weights: Floats, ends: Floats, percentiles: Floats) -> Tables:
         found = bands(self.samples["probes"], weights, percentiles) | lives(ends, weights, percentiles)
@@ -89,17 +89,17 @@ class Findings:
         found |= {"weights": weights, "effective_samples": np.array(1 / (weights @ weights))}
         return {f"{group}/{key}": values for key, values in found.items()}
 
-    def _warnings(self, status: Any, heard: list[str]) -> list[str]:
+    def _warnings(self, status: Any, issued: list[str]) -> list[str]:
         samples = self.samples
-        doubts = []
+        messages = []
         count = len(status)
         if (failed := np.flatnonzero(status == "failed")).size:
-            doubts.append(
+            messages.append(
                 f"{len(failed)} of {count} samples failed, and the findings leave them out, which may bias them. "
                 f"The first is sample {failed[0] + 1}: {samples['cause'][failed[0]]}"
             )
         if (ended := np.isin(status, ("limit", "unstable"))).any():
-            doubts.append(
+            messages.append(
                 f"{ended.sum()} of {count} samples reach a limit or lose their stability, the first at time "
                 f"{samples['end_time'][ended].min():.6g}. From then on a band is that of the survivors alone, "
                 "and leaves out the worst cases. Read it with its share."
@@ -108,16 +108,16 @@ class Findings:
         solved = int((~np.isin(status, ("failed", "pending"))).sum())
         tail, percentile = min((min(share, 100 - share), share) for share in study.percentiles)
         if study.method != "grid" and 0 < solved < (needed := math.ceil(100 / tail - 1e-6)):
-            doubts.append(
+            messages.append(
                 f"percentiles: {solved} solved samples are too few for that of {percentile:g} %, and the band may be "
                 f"too narrow. Run well over {needed:,}."
             )
         counts: Counter[str] = Counter()
         first: dict[str, str] = {}
         for lines in samples["warnings"]:
-            own = {line.partition(": ")[0]: line for line in lines.splitlines() if line not in heard}
+            own = {line.partition(": ")[0]: line for line in lines.splitlines() if line not in issued}
             counts.update(own.keys())
             first = own | first
-        return doubts + [
+        return messages + [
             f"in {n} of {count} samples, {first[place]}" for place, n in counts.most_common(_MOST_WARNINGS)
         ]

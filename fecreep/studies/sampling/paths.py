@@ -77,7 +77,8 @@ def find(model: Model, path: str) -> Target:
             owner = here
             field = str(step)
             depth = len(place) + 1
-            here, step = getattr(here, field), type(here).model_fields[field].alias or field
+            step = type(here).model_fields[field].alias or field
+            here = getattr(here, field)
         else:
             here = here[step]
         place += (step,)

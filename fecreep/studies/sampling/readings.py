@@ -1,4 +1,4 @@
-"""Weights the samples by how well they foretell what was measured: Bayes' rule, with independent normal errors."""
+"""Weights the samples by how well they predict what was measured: Bayes' rule, with independent normal errors."""
 
 import numpy as np
 
@@ -28,19 +28,19 @@ def weigh(readings: list[Reading], job: Job, probes: Floats, lasts: Floats) -> t
         return predicted, None, [f"readings: {cause}. Check that each probe stands at its time, before any limit."]
     weights = np.exp((squares.min() - squares) / 2)
     weights /= weights.sum()
-    doubts = []
+    messages = []
     if (effective := 1 / (weights @ weights)) < _ENOUGH:
         cause = f"only {effective:.1f} of {len(weights)} samples in effect carry the weight"
-        doubts.append(f"readings: {cause}, so the updated band is not reliable. Run more samples.")
+        messages.append(f"readings: {cause}, so the updated band is not reliable. Run more samples.")
     for number, misfit in enumerate(misfits[squares.argmin()]):
         place = f"readings[{number + 1}]"
         if abs(misfit) > _FAR:
             cause = f"even the best sample misses it by {abs(misfit):.3g} times its scatter"
-            doubts.append(f"{place}: {cause}. Check its sign, unit and zero, or let the inputs vary more.")
+            messages.append(f"{place}: {cause}. Check its sign, unit and zero, or let the inputs vary more.")
         if (error := weights @ np.nan_to_num(errors[:, number])) > _COARSE * scatters[number]:
             cause = f"it lies between the study's times, where a value may be off by {error:.2g}"
-            doubts.append(f"{place}: {cause}. Add its time to 'times', and run the study again.")
-    return predicted, weights, doubts
+            messages.append(f"{place}: {cause}. Add its time to 'times', and run the study again.")
+    return predicted, weights, messages
 
 
 def _at(job: Job, history: Floats, lasts: Floats, time: float) -> tuple[Floats, Floats]:

@@ -31,13 +31,13 @@ def study(
     check_choice(workers, scheduler)
     if resume and output is None:
         raise ModelError("resume: it needs a file. Give 'output' too.")
-    with listening() as heard:
+    with listening() as issued:
         design = read_study(file)
         kept = None if output is None else Output(output, design, resume)
         findings = Findings(design, kept.earlier if kept else None)
 
         def tables() -> Tables:
-            return stamped(findings.tables(heard))
+            return stamped(findings.tables(issued))
 
         if pending := findings.pending():
             design.dry_run()
@@ -60,8 +60,8 @@ def study(
         if found["status"] == "failed":
             where = f" {written.name} has all the causes." if written else ""
             raise AnalysisError(f"every sample failed. The first: {found['samples/cause'][0]}{where}")
-        for doubt in found["warnings"]:
-            warn(doubt)
+        for message in found["warnings"]:
+            warn(message)
         if kept and written and written != kept.path:
             warn(f"{kept.path}: it was left as it is. The study is in {written.name}.")
     return found

@@ -84,10 +84,10 @@ class Study(Table):
                 raise ValueError(f"method: a grid needs 'values', and the input '{name}' has none. Use \"sobol\".")
 
     def _warnings(self, units: Units) -> list[str]:
-        doubts = []
+        messages = []
         if self.method == "sobol" and self.samples and self.samples & (self.samples - 1):
             better = 1 << self.samples.bit_length()
-            doubts.append(f"samples: Sobol points are most even in powers of 2. Take {better // 2} or {better}.")
+            messages.append(f"samples: Sobol points are most even in powers of 2. Take {better // 2} or {better}.")
         if max(self.percentiles) < 1:
-            doubts.append("percentiles: they are in per cent, and all are below 1. Write 95 for 0.95.")
-        return doubts
+            messages.append("percentiles: they are in per cent, and all are below 1. Write 95 for 0.95.")
+        return messages

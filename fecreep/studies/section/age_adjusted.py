@@ -43,7 +43,7 @@ class States(NamedTuple):
 
 class Answer(NamedTuple):
     states: States
-    courses: list[SectionHistory]  # of each piece
+    histories: list[SectionHistory]  # of each piece
     relaxation: Floats  # (later times, pieces): the reduced relaxation
     restraint: dict[str, Floats]  # (later times, 3) by cause
 
@@ -56,8 +56,8 @@ def age_adjusted(file: SectionFile, section: BeamProperties) -> Answer:
     tendons = list(file.tendons.values())
     count = len(section.parts)
     kinds = [(part.material, part.cast or 0) for part in section.parts] + [(t.material, 0) for t in tendons]
-    known = {kind: _course(file, *kind) for kind in dict.fromkeys(kinds)}
-    courses = [known[kind] for kind in kinds]
+    known = {kind: _history(file, *kind) for kind in dict.fromkeys(kinds)}
+    histories = [known[kind] for kind in kinds]
     normal = _normals(file, section)
 
     def strain(moduli: Floats, forces: Floats) -> Floats:
@@ -67,14 +67,14 @@ def age_adjusted(file: SectionFile, section: BeamProperties) -> Answer:
         return np.einsum("pij,...pj->...i", normal, stresses)
 
     # The jack holds the force of a post-tensioned tendon while the section takes up its load.
-    moduli = np.array([course.modulus for course in courses])
+    moduli = np.array([history.modulus for history in histories])
     bonded = moduli * ([True] * count + [tendon.method == "pretensioned" for tendon in tendons])
     prestress = np.outer([0] * count + [tendon.force / tendon.area for tendon in tendons], _UNIFORM)
     first = strain(bonded, np.array([file.forces.N, file.forces.My, file.forces.Mz]) - resultant(prestress))
     initial = prestress + np.outer(bonded, first)
 
     adjusted, phi, shrinkage = (
-        np.column_stack([getattr(course, key) for course in courses]) for key in ("adjusted", "phi", "shrinkage")
+        np.column_stack([getattr(history, key) for history in histories]) for key in ("adjusted", "phi", "shrinkage")
     )
     relaxation = np.zeros_like(phi)
     for k, tendon in enumerate(tendons, count):
@@ -89,7 +89,7 @@ def age_adjusted(file: SectionFile, section: BeamProperties) -> Answer:
     released = np.array([strain(*both) for both in zip(adjusted, -restraint["total"], strict=True)])
     later = initial + held["total"] + adjusted[..., None] * released[:, None]
     states = States(np.vstack([first, first + released]), np.concatenate([initial[None], later]))
-    return Answer(states, courses, relaxation, restraint)
+    return Answer(states, histories, relaxation, restraint)
 
 
 def _normals(file: SectionFile, section: BeamProperties) -> Floats:
@@ -111,7 +111,7 @@ def _normals(file: SectionFile, section: BeamProperties) -> Floats:
     return np.array(normals)
 
 
-def _course(file: SectionFile, name: str, cast: float) -> SectionHistory:
+def _history(file: SectionFile, name: str, cast: float) -> SectionHistory:
     law = file.materials[name]._law(file.units)
     given = file.given.get(name, Given())
     age = file.forces.time - cast

@@ -33,8 +33,8 @@ def analyse_section(source: str | PathLike[str] | dict[str, Any]) -> dict[str, A
         steps = None
         # With other creep, shrinkage or relaxation than the law's, the steps would answer another question.
         if any(given.phi or given.shrinkage or given.relaxation for given in file.given.values()):
-            for doubt in section.warnings:
-                warn(f"section: {doubt}")
+            for message in section.warnings:
+                warn(f"section: {message}")
         else:
             from fecreep.studies.section.steps import step_by_step
 
@@ -85,10 +85,14 @@ def _inputs(file: SectionFile, section: BeamProperties, answer: Answer, row: int
         return at_loading if not row else None if np.isnan(values[row - 1]) else float(values[row - 1]) + 0.0
 
     coefficients = [
-        {"name": name, "E": course.modulus, "phi": at(course.phi), "chi": at(course.chi, None)}
-        | {"E_adjusted": at(course.adjusted, course.modulus), "shrinkage": at(course.shrinkage), "relaxation": at(loss)}
-        for name, course, loss in zip(
-            [*_names(section), *file.tendons], answer.courses, answer.relaxation.T, strict=True
+        {"name": name, "E": history.modulus, "phi": at(history.phi), "chi": at(history.chi, None)}
+        | {
+            "E_adjusted": at(history.adjusted, history.modulus),
+            "shrinkage": at(history.shrinkage),
+            "relaxation": at(loss),
+        }
+        for name, history, loss in zip(
+            [*_names(section), *file.tendons], answer.histories, answer.relaxation.T, strict=True
         )
     ]
     restraint = {

@@ -54,12 +54,12 @@ class Given(Table):
             raise ValueError("relaxation: it is a change of stress, and a loss is negative. Change its sign.")
 
     def _warnings(self, units: Units) -> list[str]:
-        doubts = []
+        messages = []
         if any(strain > 0 for strain in self.shrinkage or []):
-            doubts.append("shrinkage: a positive strain is swelling. Write a negative one for shrinkage.")
+            messages.append("shrinkage: a positive strain is swelling. Write a negative one for shrinkage.")
         if any(chi > 1 for chi in self.chi or []):
-            doubts.append("chi: it is above 1. Usual values are 0.6 to 0.9.")
-        return doubts
+            messages.append("chi: it is above 1. Usual values are 0.6 to 0.9.")
+        return messages
 
 
 class SectionAnalysis(Table):

@@ -12,7 +12,6 @@ from fecreep.integration.batch import MaterialBatch
 from fecreep.integration.checks import Exceedance, SectionChecks, rows_by_section
 from fecreep.integration.fibre_batch import FibreBatch
 from fecreep.integration.fibre_values import FibreValues, fibres_of, greatest, owner_of
-from fecreep.materials.yielding import Yielding
 from fecreep.mesh.mesh import spot
 from fecreep.model.sections import General
 from fecreep.outputs.output import STATIONS
@@ -69,16 +68,15 @@ class BeamChecks(SectionChecks):
 
     def warnings(self) -> Iterator[tuple[str, str]]:
         for batch in self._block.integrator.fibre_batches:
-            if isinstance(model := batch.fibres[0].inelastic, Yielding):
-                yield from self._moments_between_sections(batch, model)
+            yield from self._moments_between_sections(batch)
             yield from self._general_parts_that_bend(batch)
 
-    def _moments_between_sections(self, batch: FibreBatch, model: Yielding) -> Iterator[tuple[str, str]]:
+    def _moments_between_sections(self, batch: FibreBatch) -> Iterator[tuple[str, str]]:
         """The sections of an element lie within it, so a greater moment at its end does not make it yield."""
         fibres = batch.fibres[0]
-        utilisation = greatest(
-            batch, lambda _: np.abs(fibres.stress[:, 0]) / model.strength + (model.plastic_strain() > 0)
-        )
+        if (ratios := fibres.inelastic.yield_ratios(fibres.stress)) is None:
+            return
+        utilisation = greatest(batch, lambda _: ratios)
         for group in batch.part_groups:
             if not group.is_active or self._context.model.members[group.owner].type != "beam":
                 continue
