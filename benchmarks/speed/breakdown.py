@@ -16,9 +16,9 @@ def with_history(model: dict, warm_up: dict) -> dict:
     commit = KelvinState.commit
     committed = []
 
-    def noting(past: KelvinState) -> None:
-        committed.append(past.outstanding[past._fast_uptake.shape[2] :].nbytes + past.stress.nbytes)
-        commit(past)
+    def noting(state: KelvinState) -> None:
+        committed.append(state.outstanding[state._fast_uptake.shape[2] :].nbytes + state.stress.nbytes)
+        commit(state)
 
     with patch.object(KelvinState, "commit", noting):
         return profile(model, warm_up) | {"history_bytes": sum(committed) / len(committed)}

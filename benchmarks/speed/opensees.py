@@ -46,7 +46,7 @@ def main(small: bool = False) -> list[Row]:
     exact = ours(varied(model, tolerance=TIGHT))["last"]
     their_exact = fresh(with_their_law, model)["last"]
     errors = error(theirs[-1]["last"], their_exact), error(runs[1e-3]["last"], exact)
-    doubt = error(extrapolated(*theirs[-2:], order=1), their_exact)
+    difference = error(extrapolated(*theirs[-2:], order=1), their_exact)
     curves = {
         "fecreep, by tolerance": [(f"{t:.0e}", r["solve_seconds"], error(r["last"], exact)) for t, r in runs.items()],
         "OpenSeesPy, by steps": [(r["steps"], r["solve_seconds"], error(r["last"], their_exact)) for r in theirs],
@@ -58,8 +58,8 @@ def main(small: bool = False) -> list[Row]:
         Row(
             "Its extrapolation against our converged answer for its law",
             target="within a tenth of its error",
-            met=doubt <= errors[0] / 10,
-            notes=f"difference {doubt:.1e}; its law moves the answer by {error(their_exact, exact):.1e}",
+            met=difference <= errors[0] / 10,
+            notes=f"difference {difference:.1e}; its law moves the answer by {error(their_exact, exact):.1e}",
             raw={"curves": ("frame 4 10", curves), "runs": [*theirs, *runs.values()], "exact": [their_exact, exact]},
         ),
     ]

@@ -77,7 +77,7 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 def warn(message: str) -> None:
-    """Issue a ModelWarning. Within `listening`, each message is issued only once."""
+    """Issue a ModelWarning. Within `collecting_warnings`, each message is issued only once."""
     collected = _collected.get()
     if collected is None or message not in collected:
         if collected is not None:
@@ -86,7 +86,7 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def listening() -> Iterator[list[str]]:
+def collecting_warnings() -> Iterator[list[str]]:
     """Collect the warnings of this thread, so that the results can keep them."""
     collected: list[str] = []
     token = _collected.set(collected)

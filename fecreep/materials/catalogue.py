@@ -1,4 +1,4 @@
-"""Which rule a material has, if it is not linear."""
+"""Which inelastic model a material has, if it is not linear."""
 
 from collections.abc import Callable
 from functools import partial

@@ -37,7 +37,7 @@ _substitute: ContextVar[MeshFile | None] = ContextVar("substitute", default=None
 
 
 @contextmanager
-def standing_in(mesh: MeshFile | None) -> Iterator[None]:
+def substituting(mesh: MeshFile | None) -> Iterator[None]:
     """Substitute a mesh that was read elsewhere for the model's file, which this machine may not have."""
     token = _substitute.set(mesh)
     try:

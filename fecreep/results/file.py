@@ -131,7 +131,7 @@ class ResultsFile:
         return np.full(self._shapes[name], np.nan)
 
     def _change(self, name: str, state: str, earlier: str | None) -> Floats:
-        """What did not stand in the earlier state counts from when it was added."""
+        """What was not active in the earlier state counts from when it was added."""
         values = self._read(name, state)
         if earlier is None:
             return values

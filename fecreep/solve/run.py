@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fecreep.core.errors import ModelError, listening
+from fecreep.core.errors import ModelError, collecting_warnings
 from fecreep.materials.kelvin_state import accumulate
 from fecreep.model.reading import Source, read
 from fecreep.results.reader import Results
@@ -62,7 +62,7 @@ def _run(
     model: Source, output: str | PathLike[str] | None = None, threads: int | None = None, solver: str | None = None,
     progress: Progress | None = None, resume: bool = False, checkpoint: float | None = None, fields: bool = True,
 ) -> Results:  # fmt: skip
-    with listening() as warnings:
+    with collecting_warnings() as warnings:
         given = read(model)
         check_output(output, [given.model.mesh, model if isinstance(model, str | PathLike) else None])
         kind = choose_factor(solver)
@@ -114,7 +114,7 @@ def _step_through(stepper: TimeStepper, writer: Writer, interval: float | None, 
 
 def check(model: Source) -> dict[str, Any]:
     """Validate a model, its mesh and the stability of its stages without solving it, and summarise it."""
-    with listening() as warnings:
+    with collecting_warnings() as warnings:
         plan = Plan(read(model).model.model_copy(update={"form": None}))  # a start surface is checked as it lies
         plan.step_controller()
         with using_threads(None, plan) as count:

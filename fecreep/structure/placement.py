@@ -8,6 +8,8 @@ from scipy.sparse.linalg import splu
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.rotations import exponential, logarithm
 
+_REGULARISATION = 1e-9  # against a free spin about the line through pinned joints
+
 
 def leading_elements(bending: list[Indices], bars: Indices, added: Mask, pinned: Mask) -> list[Indices]:
     """The new elements that place the `added` nodes: `bars` do only where no beams or shells lead from an old node."""
@@ -24,7 +26,7 @@ def _edges(elements: list[Indices]) -> Indices:
 def continue_tangentially(
     points: Floats, elements: list[Indices], added: Mask, displacements: Floats, pinned: Mask | None = None
 ) -> None:
-    """Give the `added` nodes the displacements that move the new elements most nearly as bending bodies.
+    """Give the `added` nodes the displacements that move the new elements most nearly as rigid bodies.
 
     From one old node that is its tangent exactly. Between several it is a smooth curve, as of a bent spline.
     A new piece that touches nothing old stays where it is drawn. `pinned` marks the joints of trusses, whose
@@ -55,7 +57,7 @@ def continue_tangentially(
         unknown = moving | turning.ravel()
         local = strains[:, unknown]
         known = displacements.ravel() * ~unknown
-        slight = diags_array(1e-9 * turning.ravel()[unknown])  # against a spin about the line of the joints
+        slight = diags_array(_REGULARISATION * turning.ravel()[unknown])
         found = splu((local.T @ local + slight).tocsc()).solve(-(local.T @ (strains @ known)))
         displacements.ravel()[moving] = found[moving[unknown]]
 
@@ -63,7 +65,7 @@ def continue_tangentially(
 def continue_rotated(
     points: Floats, elements: list[Indices], added: Mask, displacements: Floats, pinned: Mask | None = None
 ) -> None:
-    """The same under finite rotations. Each new piece is relative from a frame that turns with one of its old nodes."""
+    """The same under finite rotations. Each new piece is seen from a frame that turns with one of its old nodes."""
     edges = _edges(elements)
     inner = edges[added[edges].all(1)].T
     piece = connected_components(coo_array((np.ones(inner.shape[1]), inner), (len(added),) * 2), directed=False)[1]

@@ -6,7 +6,7 @@ from os import PathLike
 import numpy as np
 
 from fecreep.core.arrays import Floats
-from fecreep.core.errors import ModelError, listening, warn
+from fecreep.core.errors import ModelError, collecting_warnings, warn
 from fecreep.laws.norton import Norton
 from fecreep.model.geometry import FREEDOMS
 from fecreep.model.reading import Source, read
@@ -47,7 +47,7 @@ def buckling(
     """
     if not 1 <= modes <= 100:
         raise ModelError(f"modes: {modes} is out of range. Ask for 1 to 100.")
-    with listening() as warnings:
+    with collecting_warnings() as warnings:
         given = read(model)
         when = chosen_time(given.model, time)
         last = read_time(given.model, "horizon", horizon, max(given.model.analysis.end, when))

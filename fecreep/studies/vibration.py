@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from os import PathLike
 
 from fecreep.core.arrays import Floats
-from fecreep.core.errors import ModelError, listening, refuse
+from fecreep.core.errors import ModelError, collecting_warnings, refuse
 from fecreep.model.dynamic_references import DEFAULT_MODES, dynamic_faults, dynamics_of
 from fecreep.model.dynamics import MOST_MODES
 from fecreep.model.geometry import FREEDOMS
@@ -41,7 +41,7 @@ def modes(
     """
     if modes is not None and (isinstance(modes, bool) or modes not in range(1, MOST_MODES + 1)):
         raise ModelError(f"modes: {modes} is out of range. Ask for 1 to {MOST_MODES}.")
-    with listening() as warnings:
+    with collecting_warnings() as warnings:
         given = read(model)
         when = chosen_time(given.model, time)
         table = dynamics_of(given.model)

@@ -100,7 +100,7 @@ class Scene:
         ]
 
     @cached_property
-    def standing(self) -> list[set[str]]:
+    def active_names(self) -> list[set[str]]:
         """The names of everything that is active after each stage."""
         active = [set[str]()]
         for change in changes(self.model):
@@ -129,7 +129,7 @@ class Scene:
         return [
             SupportNodes(s.name, s.kind, s.nodes[visible[s.nodes]])
             for s in self._supports
-            if s.name in self.standing[stage]
+            if s.name in self.active_names[stage]
         ]
 
     def magnification(self, largest: float) -> float:

@@ -146,5 +146,5 @@ class States:
             if largest > 1e-9 * self.layout.size * np.abs(mode.shape[:, 3:]).max()
             else 0 * displacements
         )
-        displacements[~self.scene.named(self.scene.standing[mode.stage])] = np.nan
+        displacements[~self.scene.named(self.scene.active_names[mode.stage])] = np.nan
         return displacements

@@ -16,7 +16,7 @@ from fecreep.studies.sampling import cluster
 from fecreep.studies.sampling.sample import Outcome
 from tests.support.sampled import bar, stretch, write
 
-pytestmark = pytest.mark.filterwarnings("ignore::fecreep.ModelWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::fecreep.ModelWarning")]
 LOOPBACK = "127.0.0.1"
 
 
@@ -79,17 +79,17 @@ def test_a_worker_is_killed_midway_and_the_mesh_is_on_no_disk(tmp_path, monkeypa
 
 def test_a_local_cluster_listens_on_loopback_only_and_leaves_nothing(tmp_path):
     path = write(tmp_path)
-    listening = set()
+    collecting_warnings = set()
     family = set()
     others = set(psutil.Process().children(recursive=True))
 
     def progress(*_):
         family.update(set(psutil.Process().children(recursive=True)) - others)
         for process in {psutil.Process(), *family}:
-            listening.update(c.laddr.ip for c in process.net_connections() if c.status == psutil.CONN_LISTEN)
+            collecting_warnings.update(c.laddr.ip for c in process.net_connections() if c.status == psutil.CONN_LISTEN)
 
     same(fecreep.study(path, workers=1, progress=progress), fecreep.study(path, workers=0))
-    assert listening == {LOOPBACK}
+    assert collecting_warnings == {LOOPBACK}
     assert not [p for p in family if p.is_running() and "resource_tracker" not in " ".join(p.cmdline())]
 
 

@@ -132,7 +132,8 @@ def _differences(old: dict[str, Any], new: dict[str, Any], time: float) -> Itera
 
 
 def _obstacle(old: dict[str, Any], new: dict[str, Any], time: float) -> str:
-    if any(old.get(kind, {}).keys() != new.get(kind, {}).keys() for kind in ("members", "shells", "tendons")):
+    elements = set(KINDS) - {"hinges", "supports", "loads"}
+    if any(old.get(kind, {}).keys() != new.get(kind, {}).keys() for kind in elements):
         return "new members, shells or tendons change the mesh"
     if any(stage["time"] == time and stage not in old["stages"] for stage in new["stages"]):
         return "a new stage falls on its very time"

@@ -13,9 +13,9 @@ from fecreep.solve.checkpoint.datasets import datasets
 from fecreep.solve.checkpoint.resume import identity
 from fecreep.solve.stepping.stepper import TimeStepper
 
-_INTERVAL = 5.0  # seconds, at least
+_LEAST_INTERVAL = 5.0  # seconds, at least
 _RATIO = 30  # of the time between checkpoints to the time that one takes
-_DISK = 3e8  # bytes a second, until a checkpoint has been timed
+_DISK_SPEED = 3e8  # bytes a second, until a checkpoint has been timed
 
 
 class Checkpoints:
@@ -24,21 +24,21 @@ class Checkpoints:
         self._writer = writer
         self._given = interval
         creeps = [batch.creep for integrator in stepper.structure.integrators for batch in integrator.batches]
-        self._asked = False
-        self._cost = sum(creep.size + 3 * creep.stress.nbytes for creep in creeps) / _DISK
+        self._stop_requested = False
+        self._cost = sum(creep.size + 3 * creep.stress.nbytes for creep in creeps) / _DISK_SPEED
         self._last: float | None = None
 
     def pause(self) -> None:
         """Called between steps, where the state is whole."""
         now = perf_counter()
         self._last = self._last or now
-        if self._asked or now - self._last >= (
-            max(_INTERVAL, _RATIO * self._cost) if self._given is None else self._given
+        if self._stop_requested or now - self._last >= (
+            max(_LEAST_INTERVAL, _RATIO * self._cost) if self._given is None else self._given
         ):
             self._writer.checkpoint(self._stepper.summary(), self.contents())
             self._last = perf_counter()
             self._cost = self._last - now
-        if self._asked:
+        if self._stop_requested:
             raise KeyboardInterrupt
 
     @cached_property
@@ -52,16 +52,16 @@ class Checkpoints:
     def deferring_signals(self) -> Iterator[None]:
         """The first Ctrl-C, or a batch system's request to end, waits for the end of the step. A second does not."""
 
-        def ask(number: int, frame: Any) -> None:
-            if self._asked:
+        def request_stop(number: int, frame: Any) -> None:
+            if self._stop_requested:
                 raise KeyboardInterrupt
-            self._asked = True
+            self._stop_requested = True
 
         usual = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
-        ours = threading.current_thread() is threading.main_thread()
-        taken = [number for number, handler in usual.items() if ours and signal.getsignal(number) is handler]
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        taken = [number for number, handler in usual.items() if in_main_thread and signal.getsignal(number) is handler]
         for number in taken:
-            signal.signal(number, ask)
+            signal.signal(number, request_stop)
         try:
             yield
         finally:

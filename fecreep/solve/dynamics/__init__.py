@@ -1,1 +1,1 @@
-"""Small, quick loads on the structure as it stands: modes, passages, harmonic forces and fatigue."""
+"""Small, quick loads on a committed state: modes, passages, harmonic forces and fatigue."""

@@ -13,12 +13,11 @@ from fecreep.solve.dynamics.modal import Modal, oscillate
 from fecreep.solve.dynamics.response import Response
 
 _MOST_VALUES = 30_000_000  # of one history: its steps, times its probes and modes
-# steps in a period of the lowest mode that the path excites, and of the highest
-_FIRST = 100
-_LAST = 16
-# free vibration is followed until it is down to exp(-3), or for so many periods
-_FADED = 3.0
-_LONGEST = 50
+_STEPS_IN_LOWEST = 100  # steps in a period of the lowest mode that the path excites
+_STEPS_IN_HIGHEST = 16  # and of the highest
+_DECAY = 3.0  # free vibration is followed until it is down to exp(-3)
+_MAX_PERIODS = 50  # or for so many periods
+_EXCITED = 1e-6  # of the largest modal force: a mode with less is left out
 _SHOWN = 1000  # stretches of a history, of which each keeps its two extremes
 
 
@@ -46,15 +45,16 @@ class Crossing:
             "envelope_head": self._heads[extremes],
         }
         if not len(self.speeds):
-            self._note(self._static)
+            self._record_turning_points(self._static)
             return
         assert modal
         self._modal = modal
         loads = response.axle_loads(path)
-        self._forces, shares = self._summed(loads @ modal.shapes.T), self._summed(loads @ modal.static_shapes.T)
-        self._rest = self._static - modal.values.T @ shares
+        self._forces = self._summed(loads @ modal.shapes.T)
+        shares = self._summed(loads @ modal.static_shapes.T)
+        self._residual_static = self._static - modal.values.T @ shares
         sizes = np.abs(self._forces).max(1)
-        self._excited = np.flatnonzero(sizes >= 1e-6 * sizes.max())
+        self._excited = np.flatnonzero(sizes >= _EXCITED * sizes.max())
         self._sweep(np.array([model.probes[name].quantity in FREEDOMS for name in self._names]))
         peaks = np.abs(self.results["extremes"]).max((1, 2))
         modal.warn_of_missing(place, self._missing(), peaks, np.abs(shares).max(1))
@@ -66,9 +66,9 @@ class Crossing:
         peaks = distance[np.append(np.nan_to_num(lines).argmin(0), np.nan_to_num(lines).argmax(0))]
         corners = np.concatenate([self._path.corners, peaks, np.array([-GAP, 1 + GAP]) * length])
         span = length + self._behind.max()
-        self._pace = length / max(len(distance), STATIONS)
-        self._check_size(span / self._pace + len(corners) * len(self._behind), "Check the distances of its axles.")
-        even = np.linspace(0, span, int(span / self._pace) + 2)[1:-1]
+        self._spacing = length / max(len(distance), STATIONS)
+        self._check_size(span / self._spacing + len(corners) * len(self._behind), "Check the distances of its axles.")
+        even = np.linspace(0, span, int(span / self._spacing) + 2)[1:-1]
         return np.unique(np.append(even, corners + self._behind[:, None]))
 
     def _check_size(self, steps: float, remedy: str, modes: int = 0) -> None:
@@ -83,15 +83,15 @@ class Crossing:
             # An axle on the very end has left, whatever the rounding, as one on the very start has arrived.
             on = slice(*np.searchsorted(self._heads, behind + self._path.length * (np.arange(2) - GAP / 2)))
             total[:, on] += weight * _resampled(self._heads[on] - behind, distance, lines.T)
-        return total + 0 * lines[:1].T  # a probe that does not stand is NaN throughout
+        return total + 0 * lines[:1].T  # a probe of something inactive is NaN throughout
 
-    def _clock(self, speed: float) -> tuple[Floats, float]:
+    def _time_steps(self, speed: float) -> tuple[Floats, float]:
         """Even times from just before the first axle arrives until the vibration has died down, and their step."""
         omegas = self._modal.omegas[self._excited]
         damping = self._modal.damping[self._excited]
         periods = 2 * np.pi / omegas
-        step = min(periods[0] / _FIRST, periods[-1] / _LAST, self._pace / speed)
-        after = min(_FADED / max(float((damping * omegas).min()), 1e-300), _LONGEST * periods[0])
+        step = min(periods[0] / _STEPS_IN_LOWEST, periods[-1] / _STEPS_IN_HIGHEST, self._spacing / speed)
+        after = min(_DECAY / max(float((damping * omegas).min()), 1e-300), _MAX_PERIODS * periods[0])
         count = (self._heads[-1] / speed + max(after, periods[0])) / step
         self._check_size(count, "Leave out the lowest speeds, or ask for fewer modes.", len(omegas))
         return step * np.arange(-1, int(count) + 2, dtype=float), step
@@ -100,13 +100,15 @@ class Crossing:
         """At each speed: times, the probes (probes, times), and the greatest size of their second derivatives."""
         modal = self._modal
         for speed in self.speeds:
-            clock, step = self._clock(speed)
+            clock, step = self._time_steps(speed)
             forces = _resampled(clock * speed, self._heads, self._forces[self._excited])
             rows = zip(forces, modal.omegas[self._excited], modal.damping[self._excited], strict=True)
             moves, accelerations = np.array([oscillate(row, step, *mode) for row, *mode in rows]).swapaxes(0, 1)
             values = modal.values[self._excited].T
             times = np.union1d(clock[2:], self._heads[1:] / speed)
-            history = _resampled(times, clock, values @ moves) + _resampled(times * speed, self._heads, self._rest)
+            history = _resampled(times, clock, values @ moves) + _resampled(
+                times * speed, self._heads, self._residual_static
+            )
             yield times, history, np.abs(values @ accelerations).max(1)
 
     def _sweep(self, moving: np.ndarray) -> None:
@@ -119,7 +121,7 @@ class Crossing:
         for speed, (times, history, acceleration) in zip(self.speeds, self._histories(), strict=True):
             extremes.append(np.stack([history.min(1), history.max(1)], axis=1))
             accelerations.append(np.where(moving, acceleration, np.nan))
-            self._note(history)
+            self._record_turning_points(history)
             for probe in np.flatnonzero((peaks := np.abs(extremes[-1]).max(1)) > worst):
                 worst[probe] = peaks[probe]
                 critical[probe] = speed
@@ -127,7 +129,7 @@ class Crossing:
         self.results |= {"speeds": self.speeds, "extremes": np.stack(extremes, axis=1)}
         self.results |= {"acceleration": np.array(accelerations).T, "critical_speed": critical, "history": shown}
 
-    def _note(self, history: Floats) -> None:
+    def _record_turning_points(self, history: Floats) -> None:
         for name, found in self.turns.items():
             values = np.pad(history[self._names.index(name)], 1)
             values = values[np.diff(values, prepend=np.inf) != 0]
@@ -142,8 +144,8 @@ class Crossing:
         speed = self.speeds[-1]
         omega = self._modal.omegas[-1]
         smooth = np.diff(self._heads) > 3 * GAP * self._path.length
-        rest = np.pad((np.diff(self._rest) * smooth).cumsum(1), ((0, 0), (1, 0)))
-        clock, step = self._clock(speed)
+        rest = np.pad((np.diff(self._residual_static) * smooth).cumsum(1), ((0, 0), (1, 0)))
+        clock, step = self._time_steps(speed)
         rest = _resampled(clock * speed, self._heads, rest)
         return np.abs(omega**2 * oscillate(rest, step, omega, self._modal.damping[-1])[0] - rest).max(1)
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from fecreep.core.step import Step
 
+_PEAK_ACCURACY = 3e-3  # of the step. The value at a peak errs by only the square of that
+
 Measure = Callable[[Step], float]
 
 
@@ -31,6 +33,6 @@ def up_to_peak(step: Step, measure: Measure) -> Step:
     from scipy.optimize import minimize_scalar
 
     bounds = (step.start, step.end)
-    options = {"xatol": 3e-3 * step.length}
+    options = {"xatol": _PEAK_ACCURACY * step.length}
     peak = minimize_scalar(lambda time: -measure(replace(step, end=time)), bounds=bounds, options=options)
     return replace(step, end=float(peak.x)) if peak.fun < 0 else step

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fecreep.core.arrays import Floats
-from fecreep.core.errors import ModelError, listening, suggest, warn
+from fecreep.core.errors import ModelError, collecting_warnings, suggest, warn
 from fecreep.core.table import fold
 from fecreep.laws.ceb import AggregateConcrete
 from fecreep.laws.concrete import Concrete
@@ -52,7 +52,7 @@ def fit_law(
     `data` is a file, a dictionary of columns, or a list of these. The other arguments are the options of
     `fecreep fit`, and the result is what its `--json` prints: `material` is a table for a model.
     """
-    with listening() as warnings:
+    with collecting_warnings() as warnings:
         if model is None and material is not None:
             raise ModelError("--material: it names a material of a model. Give that file with --model.")
         name, base, system = ("fitted", None, None) if model is None else read_material(model, material)

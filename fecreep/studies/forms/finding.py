@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from fecreep.core.arrays import Indices
-from fecreep.core.errors import ModelError, listening, refuse, warn
+from fecreep.core.errors import ModelError, collecting_warnings, refuse, warn
 from fecreep.mesh.geometry import degenerate_cells, shell_axes
 from fecreep.mesh.mesh import Mesh
 from fecreep.model.loads import Displacement, Force, Temperature
@@ -36,7 +36,7 @@ def find_form(
     The results hold that surface, its forces and its reactions. They go to the HDF5 file `output`, or stay in memory.
     `mesh` names a .msh file for the surface. The same model on that mesh is written beside it, as a .toml file.
     """
-    with listening() as warnings:
+    with collecting_warnings() as warnings:
         given = read(model)
         clock = perf_counter()
         form = given.model.form

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from fecreep.core.arrays import Floats
-from fecreep.core.errors import ModelError, ModelWarning, for_each, listening, refusal, refuse, suggest, warn
+from fecreep.core.errors import ModelError, ModelWarning, collecting_warnings, for_each, refusal, refuse, suggest, warn
 from fecreep.core.faults import Place, shown
 from fecreep.core.table import Measure, plain, spelled
 from fecreep.core.text import read_text
-from fecreep.mesh.files import read_mesh, standing_in
+from fecreep.mesh.files import read_mesh, substituting
 from fecreep.model.dynamic_references import dynamic_times
 from fecreep.model.model import Model
 from fecreep.model.reading import read, validate
@@ -59,12 +59,12 @@ class Design:
     def dry_run(self) -> None:
         """Find the faults that every sample would meet."""
         try:
-            with standing_in(self.job.mesh):
+            with substituting(self.job.mesh):
                 check(self.job.model(None))
         except ModelError as error:
             raise _in_file(self.study.model, error) from None
         faults = []
-        with listening(), warnings.catch_warnings(action="ignore", category=ModelWarning):
+        with collecting_warnings(), warnings.catch_warnings(action="ignore", category=ModelWarning):
             for inputs in self.inputs[np.linspace(0, len(self.inputs) - 1, _TRIED).astype(int)]:
                 try:
                     self.job.model(inputs)

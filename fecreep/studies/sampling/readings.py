@@ -13,7 +13,8 @@ _COARSE = 0.3  # of the scatter
 
 def weigh(readings: list[Reading], job: Job, probes: Floats, lasts: Floats) -> tuple[Floats, Floats | None, list[str]]:
     """What each sample gives for each reading, the weights if any sample has them all, and warnings."""
-    predicted, errors = np.empty((2, len(probes), len(readings)))
+    predicted = np.empty((len(probes), len(readings)))
+    errors = np.empty_like(predicted)
     for number, reading in enumerate(readings):
         history = probes[:, :, job.probes.index(reading.probe)]
         value, error = _at(job, history, lasts, reading.time)

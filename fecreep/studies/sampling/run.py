@@ -5,7 +5,7 @@ from contextlib import closing
 from os import PathLike
 from typing import Any
 
-from fecreep.core.errors import AnalysisError, ModelError, listening, warn
+from fecreep.core.errors import AnalysisError, ModelError, collecting_warnings, warn
 from fecreep.studies.sampling.cluster import check_choice, outcomes
 from fecreep.studies.sampling.design import read_study
 from fecreep.studies.sampling.findings import Findings
@@ -31,7 +31,7 @@ def study(
     check_choice(workers, scheduler)
     if resume and output is None:
         raise ModelError("resume: it needs a file. Give 'output' too.")
-    with listening() as issued:
+    with collecting_warnings() as issued:
         design = read_study(file)
         kept = None if output is None else Output(output, design, resume)
         findings = Findings(design, kept.earlier if kept else None)

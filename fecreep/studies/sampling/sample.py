@@ -10,7 +10,7 @@ import numpy as np
 from fecreep.core.arrays import Floats, Mask
 from fecreep.core.errors import AnalysisError, ModelError, ModelWarning
 from fecreep.core.faults import Place
-from fecreep.mesh.files import MeshFile, standing_in
+from fecreep.mesh.files import MeshFile, substituting
 from fecreep.model.dynamic_references import without_dynamics
 from fecreep.model.model import Model
 from fecreep.model.reading import check_tables
@@ -56,7 +56,7 @@ class Outcome:
 
 
 def run_sample(job: Job, inputs: Floats) -> Outcome:
-    with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore", category=ModelWarning), standing_in(job.mesh):
+    with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore", category=ModelWarning), substituting(job.mesh):
         try:
             results = run_for_probes(job.model(inputs))
         except (ModelError, AnalysisError) as error:

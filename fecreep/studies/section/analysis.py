@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fecreep.core.arrays import Floats
-from fecreep.core.errors import ModelError, listening, refuse, warn
+from fecreep.core.errors import ModelError, collecting_warnings, refuse, warn
 from fecreep.core.table import plain
 from fecreep.core.text import read_text
 from fecreep.model.reading import parse, validate
@@ -25,7 +25,7 @@ def analyse_section(source: str | PathLike[str] | dict[str, Any]) -> dict[str, A
     tables = plain(source) if isinstance(source, dict) else parse(read_text(Path(source)))
     if "members" in tables or "shells" in tables:
         raise ModelError("the file is a model. Use 'fecreep run', or start from 'fecreep example section'.")
-    with listening() as warnings:
+    with collecting_warnings() as warnings:
         file = validate(SectionFile, tables)
         refuse(faults(file))
         section = _properties(file)

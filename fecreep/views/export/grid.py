@@ -79,7 +79,7 @@ class Grids:
         """The grid of a state. Without one, the undeformed structure, for a run that stored only its failure mode."""
         states = self._states
         scene = self._states.scene
-        active = states.active(state) if state else scene.named(scene.standing[0])
+        active = states.active(state) if state else scene.named(scene.active_names[0])
         keep = [active[np.concatenate([scene.lines, scene.tendons])[:, 0]], *(active[c[:, 0]] for c in self._corners)]
         cells = [nodes[kept] for nodes, kept in zip(self._cells, keep, strict=True)]
         used = np.unique(np.concatenate([nodes.ravel() for nodes in cells]))

@@ -77,7 +77,7 @@ def _caption(model: Model, change: StageChange, letters: int) -> str:
 def _draw_stage(canvas: Canvas, change: StageChange, number: int) -> None:
     scene = canvas.scene
     model = canvas.scene.model
-    names = scene.standing[number]
+    names = scene.active_names[number]
     parts = staged_parts(model)
     shown = scene.named(names)
     new = scene.named({parts.get(name, (name,))[0] for name in change.added})
@@ -167,10 +167,10 @@ def _draw_arrows(canvas: Canvas, places: Floats, vectors: Floats, turning: Mask,
 
 def _legend(scene: Scene) -> list[Line2D]:
     model = scene.model
-    staged = len(scene.standing) > 1
+    staged = len(scene.active_names) > 1
     kinds = {
         support.kind
-        for k in range(len(scene.standing))
+        for k in range(len(scene.active_names))
         for support in scene.supports(k, np.ones(len(scene.points), bool))
     }
     entries: list[tuple[Any, str, dict[str, Any]]] = [

@@ -35,7 +35,7 @@ class View:
         for frame in frames:
             frame["values"] = {key: packed for key, packed in frame["values"].items() if key in (*AXES, *keys.values())}
         if not frames:
-            drawn = np.where(scene.named(scene.standing[0])[:, None], np.zeros(3), np.nan)
+            drawn = np.where(scene.named(scene.active_names[0])[:, None], np.zeros(3), np.nan)
             frames = [self._shape("The structure as drawn; no state was kept", drawn, 0)]
         length = results.info["units"]["length"]
         centre = scene.points.mean(0)
