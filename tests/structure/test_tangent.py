@@ -6,11 +6,13 @@ from scipy.spatial.transform import Rotation
 
 from fecreep.core.step import Step
 from tests.support.building import close, force
-from tests.support.structures import BEAM, POINTS, SHELL, UNLOADED, built, commit, rotated, strained
+from tests.support.structures import BEAM, COMPONENTS, POINTS, SHELL, built, commit, rotated, strained
 
 HEAVY = {"type": "self-weight", "history": [[0, 300]]}
 LINE = {"type": "line", "on": "m", "qx": 0.3, "qy": -0.5, "qz": 0.4}
-CASES = {name: UNLOADED[name][1] for name in ("beam", "offset", "hinge", "bedding", "tendon", "taut cable", "shell")}
+CASES = {
+    name: COMPONENTS[name].tables for name in ("beam", "offset", "hinge", "bedding", "tendon", "taut cable", "shell")
+}
 CASES |= {
     "moment": {"members": {"m": BEAM}, "loads": {"M": force("all", mx=0.3, my=0.5, mz=-0.4)}},
     "eccentric loads": {"members": {"m": BEAM | {"offset": [0.2, -0.3]}}, "loads": {"g": HEAVY, "q": LINE}},

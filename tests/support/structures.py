@@ -1,5 +1,7 @@
 """Small structures that are driven by hand, without a solver."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from benchmarks.verification._models import grid, solve_mesh
@@ -34,21 +36,29 @@ STRAND = {"material": "steel", "area": 1e-3, "force": 0.5, "method": "pretension
 IN_BEAM = {"members": "m", "profile": [[0, 0, 0.1], [4, 0, -0.1]]}
 IN_SHELL = {"shells": "m", "profile": [[0.2, 0.5, 0.03], [1.8, 0.7, 0.28]]}
 
-# The component that each case is about, and the tables of its model.
-UNLOADED = {
-    "beam": (Beams, {"members": {"m": BEAM}}),
-    "offset": (Beams, {"members": {"m": BEAM | {"offset": [0.2, -0.3]}}}),
-    "hinge": (Beams, {"members": {"m": BEAM}, "hinges": {"h": {"member": "m", "end": "end", "release": ["ry"]}}}),
-    "tendon": (Beams, {"members": {"m": BEAM}, "tendons": {"t": STRAND | IN_BEAM}}),
-    "truss": (Beams, {"members": {"m": BEAM | {"section": "rod", "type": "truss"}}}),
-    "taut cable": (Beams, {"members": {"m": BEAM | {"section": "rod", "type": "cable"}}}),
-    "fibres in a beam": (Beams, {"members": {"m": BEAM | {"section": "hot beam"}}}),
-    "plastic hinges": (Beams, {"members": {"m": BEAM | {"section": "plastic beam"}}}),
-    "bedding": (Bedding, {"members": {"m": BEAM | {"foundation": {"material": "creeping", "y": 1e-3, "z": 2e-3}}}}),
-    "springs": (Springs, {"members": {"m": BEAM}}),
-    "shell": (Shells, {"shells": {"m": SHELL}}),
-    "fibres in a shell": (Shells, {"shells": {"m": SHELL | {"section": "ductile slab"}}}),
-    "shell tendon": (ShellTendons, {"shells": {"m": SHELL}, "tendons": {"t": STRAND | IN_SHELL}}),
+
+class Case(NamedTuple):
+    """A component, the tables of a model without loads that has it, and the geometries that it does not refuse."""
+
+    kind: type
+    tables: dict
+    geometries: tuple = ("linear", "second-order", "large")
+
+
+COMPONENTS = {
+    "beam": Case(Beams, {"members": {"m": BEAM}}),
+    "offset": Case(Beams, {"members": {"m": BEAM | {"offset": [0.2, -0.3]}}}),
+    "hinge": Case(Beams, {"members": {"m": BEAM}, "hinges": {"h": {"member": "m", "end": "end", "release": ["ry"]}}}),
+    "tendon": Case(Beams, {"members": {"m": BEAM}, "tendons": {"t": STRAND | IN_BEAM}}),
+    "truss": Case(Beams, {"members": {"m": BEAM | {"section": "rod", "type": "truss"}}}),
+    "taut cable": Case(Beams, {"members": {"m": BEAM | {"section": "rod", "type": "cable"}}}),
+    "fibres in a beam": Case(Beams, {"members": {"m": BEAM | {"section": "hot beam"}}}),
+    "plastic hinges": Case(Beams, {"members": {"m": BEAM | {"section": "plastic beam"}}}),
+    "bedding": Case(Bedding, {"members": {"m": BEAM | {"foundation": {"material": "creeping", "y": 1e-3, "z": 2e-3}}}}),
+    "springs": Case(Springs, {"members": {"m": BEAM}}),
+    "shell": Case(Shells, {"shells": {"m": SHELL}}),
+    "fibres in a shell": Case(Shells, {"shells": {"m": SHELL | {"section": "ductile slab"}}}),
+    "shell tendon": Case(ShellTendons, {"shells": {"m": SHELL}, "tendons": {"t": STRAND | IN_SHELL}}),
 }
 
 
