@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test verify bench
+.PHONY: demo test test-slow verify bench
 
 demo: .venv/fast
 	mkdir -p demo
@@ -12,7 +12,10 @@ test: .venv/test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q -rfEs -n 2
+	$(BIN)/pytest -q -rfEs -n 2 -m "not slow"
+
+test-slow: .venv/test
+	$(BIN)/pytest -q -rfEs -n 2 -m slow
 
 verify: .venv/fast
 	$(BIN)/python -m benchmarks.verification

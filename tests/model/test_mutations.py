@@ -20,6 +20,8 @@ from fecreep.solve.nonlinear.incrementation import IncrementalSolver
 from tests.support.inputs import BEAM, beam, changed, saved
 from tests.support.varied import MAST, MODELS
 
+pytestmark = pytest.mark.slow
+
 COUNT = int(os.environ.get("MUTATIONS", 40))
 MOST_STEPS = 150  # a run that gets this far is under way, however long it would take
 

@@ -9,6 +9,8 @@ import fecreep
 from benchmarks.speed import __main__ as runner
 from benchmarks.speed import measure, phases, table, workloads
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("model", "expected"),

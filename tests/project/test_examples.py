@@ -14,7 +14,7 @@ from fecreep.cli.main import main
 from tests.support.cracked_slab import SlabSection
 from tests.support.examples import FOLDER, YEAR, Concrete, precamber, solve, tables, timeline
 
-pytestmark = pytest.mark.filterwarnings("error::fecreep.ModelWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::fecreep.ModelWarning")]
 
 
 def test_each_example_is_listed_and_names_its_command(tmp_path, monkeypatch, capsys):

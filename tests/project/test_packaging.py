@@ -12,6 +12,8 @@ import pytest
 import fecreep
 from tests.support.inputs import BEAM, sag, saved
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 
 

@@ -9,7 +9,7 @@ import fecreep
 from tests.support.building import moved
 from tests.support.examples import FOLDER, YEAR, Concrete, solve, tables, timeline
 
-pytestmark = pytest.mark.filterwarnings("error::fecreep.ModelWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::fecreep.ModelWarning")]
 
 
 def test_strut():

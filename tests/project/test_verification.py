@@ -9,6 +9,8 @@ from benchmarks.verification import Row, _papers, worst
 from benchmarks.verification.__main__ import main
 from benchmarks.verification.shells import shell_cylinder, shell_navier
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", verification.names())
 def test_case(name):

@@ -11,6 +11,8 @@ from benchmarks.verification._models import UNITS, bar
 from tests.support.building import ELASTIC, E, close, force, last, moved, stage
 from tests.support.staged import random_turn, staged
 
+pytestmark = pytest.mark.slow
+
 FIXED = {"steps": 20, "tolerance": 1e-5}  # the same steps in every run, so that only the solver's accuracy remains
 
 

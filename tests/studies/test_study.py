@@ -9,7 +9,7 @@ from fecreep.studies.sampling.design import read_study
 from fecreep.studies.sampling.statistics import importance
 from tests.support.sampled import CREEP, PHI, bar, grid, stretch, write
 
-pytestmark = pytest.mark.filterwarnings("ignore::fecreep.ModelWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::fecreep.ModelWarning")]
 Z = stats.norm.ppf([0.05, 0.5, 0.95])
 NORMAL = {"phi": {"path": PHI, "distribution": "normal", "std": 0.4}}
 

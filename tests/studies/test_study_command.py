@@ -18,7 +18,7 @@ from tests.support.manual import page, quoted
 from tests.support.sampled import CREEP, PHI, bar, grid, stretch, write
 from tests.support.varied import VAULT
 
-pytestmark = pytest.mark.filterwarnings("ignore::fecreep.ModelWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::fecreep.ModelWarning")]
 STORED = Path(__file__).parents[1] / "data" / "formats" / "study-version-1.h5"
 RUN = ["study", "study.toml", "--workers", "0"]
 READING = {"probe": "stretch", "time": 10, "value": 0.3, "scatter": 0.1}

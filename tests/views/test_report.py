@@ -14,6 +14,8 @@ from fecreep.views.report import view as report_view
 from tests.support.building import IY, MATERIALS, E, L, beam, close, force, growth
 from tests.support.viewed import NASTY, Q, buckled, extended, mixed, on_disk, span
 
+pytestmark = pytest.mark.slow
+
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 

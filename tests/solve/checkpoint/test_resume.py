@@ -16,7 +16,7 @@ from fecreep.cli.main import main
 from tests.support.building import close, growth
 from tests.support.inputs import DATA, changed, saved
 
-pytestmark = pytest.mark.filterwarnings("ignore::fecreep.ModelWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::fecreep.ModelWarning")]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs the signals of POSIX")
 FORMATS = DATA / "formats"
 UNITS = {"length": "m", "force": "MN", "time": "day"}
