@@ -1,6 +1,7 @@
 """The tendons in the sections of beams."""
 
 import numpy as np
+from scipy import sparse
 
 from fecreep.assembly.component import Activation
 from fecreep.core import quadrature
@@ -36,6 +37,9 @@ class BeamTendons(Tendons[MemberTendonPath]):
         paths = self.paths.values()
         gauss = quadrature.POINTS
         self.points = np.concatenate([(3 * path.elements[:, None] + np.arange(3)).ravel() for path in paths])
+        count = len(self.points)
+        # Sums over the tendons in each section, many times faster than np.add.at.
+        self._sum = sparse.csr_array((np.ones(count), (self.points, np.arange(count))), (3 * len(lines), count))
         self._axis_levers = np.concatenate([levers(*path.geometry(gauss)).reshape(-1, 6) for path in paths])
         self.anchored = np.concatenate([path.initial(gauss)[1].ravel() for path in paths]) / self.area
         self._cosines = self._axis_levers[:, 0]
@@ -116,9 +120,10 @@ class BeamTendons(Tendons[MemberTendonPath]):
     def add_to_sections(self, tangents: Floats, intercepts: Floats) -> None:
         """Add the tendons' stiffness to their sections, and their forces at no strain increment."""
         stiffness = self.rigidities() * self._cosines
-        np.add.at(tangents, self.points, stiffness[:, None, None] * self._levers[:, :, None] * self._levers[:, None])
+        matrices = stiffness[:, None, None] * self._levers[:, :, None] * self._levers[:, None]
+        tangents += (self._sum @ matrices.reshape(-1, 36)).reshape(-1, 6, 6)
         stress = self.stress + (self._held_change + self.guess)
-        np.add.at(intercepts, self.points, (stress * self.area)[:, None] * self._levers)
+        intercepts += self._sum @ ((stress * self.area)[:, None] * self._levers)
 
     def later_losses(self, name: str) -> Floats:
         return self.losses[self.rows[name]].reshape(-1, 3, 4)
