@@ -18,19 +18,19 @@ Row = int | np.uint64  # an unsigned index skips numba's test for negative indic
 
 
 @inlined
+def _axis(axes: Floats, n: Row, i: int) -> tuple[float, float, float]:
+    """The axis i of the cell n, as numbers that stay in registers."""
+    return axes[n, i, 0], axes[n, i, 1], axes[n, i, 2]
+
+
+@inlined
 def _to_corners(
     u: Floats, nodes: Indices, entry: Row, axes: Floats, links: Floats, n: Row, local: Floats, row: Row, corners: int
 ) -> None:
     """Set local[row] to the displacements u[nodes[entry]], in the axes of the cell n."""
-    x0 = axes[n, 0, 0]
-    x1 = axes[n, 0, 1]
-    x2 = axes[n, 0, 2]
-    y0 = axes[n, 1, 0]
-    y1 = axes[n, 1, 1]
-    y2 = axes[n, 1, 2]
-    z0 = axes[n, 2, 0]
-    z1 = axes[n, 2, 1]
-    z2 = axes[n, 2, 2]
+    x0, x1, x2 = _axis(axes, n, 0)
+    y0, y1, y2 = _axis(axes, n, 1)
+    z0, z1, z2 = _axis(axes, n, 2)
     for k in range(corners):
         node = np.uint64(nodes[entry, k])
         m = np.uint64(3 * k)
@@ -114,15 +114,9 @@ def globalise(active_ids: Indices, nodes: Indices, axes: Floats, links: Floats, 
     corners = nodes.shape[1]
     for cell in active_ids:
         n = np.uint64(cell)
-        x0 = axes[n, 0, 0]
-        x1 = axes[n, 0, 1]
-        x2 = axes[n, 0, 2]
-        y0 = axes[n, 1, 0]
-        y1 = axes[n, 1, 1]
-        y2 = axes[n, 1, 2]
-        z0 = axes[n, 2, 0]
-        z1 = axes[n, 2, 1]
-        z2 = axes[n, 2, 2]
+        x0, x1, x2 = _axis(axes, n, 0)
+        y0, y1, y2 = _axis(axes, n, 1)
+        z0, z1, z2 = _axis(axes, n, 2)
         for k in range(corners):
             node = np.uint64(nodes[n, k])
             m = 3 * k
