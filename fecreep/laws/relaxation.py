@@ -58,6 +58,14 @@ class EC2Relaxation(Table):
         ratio = np.minimum(_fraction(loss, reference), np.exp(_LONGEST * exponent))
         return 1000 * units._size("h") * ratio ** (1 / exponent)
 
+    def _further_loss(self, initial_stress: Floats, loss: Floats, duration: float, units: Units) -> Floats:
+        reference, exponent = self._power_law(initial_stress)
+        ratio = _fraction(loss, reference)
+        with np.errstate(divide="ignore"):  # the logarithm of no loss is that of no time
+            log_start = np.log(ratio) / exponent
+        end = np.exp(np.minimum(log_start, _LONGEST)) + duration / (1000 * units._size("h"))
+        return reference * np.maximum(np.exp(exponent * np.log(end)) - ratio, 0)
+
 
 class LogRelaxation(Table):
     """loss / σ = rate · log10(1 + t / tau), after Campus (1956)."""
@@ -80,6 +88,10 @@ class LogRelaxation(Table):
         decades = _fraction(loss, self.rate * initial_stress)
         return self.tau * np.expm1(np.minimum(np.log(10) * decades, _LONGEST))
 
+    def _further_loss(self, initial_stress: Floats, loss: Floats, duration: float, units: Units) -> Floats:
+        start = self._duration(initial_stress, loss, units)
+        return np.maximum(initial_stress, 0) * self.rate * np.log1p(duration / (self.tau + start)) / np.log(10)
+
 
 AnyRelaxation = Annotated[EC2Relaxation | LogRelaxation, by_key("code", EC2Relaxation, LogRelaxation)]
 
@@ -88,6 +100,4 @@ def further_loss(
     law: EC2Relaxation | LogRelaxation, stress: Floats, relaxed: Floats, duration: float, units: Units
 ) -> Floats:
     """Of steel that has `relaxed` so far, by the equivalent time of EN 1992-1-1:2004, annex D."""
-    initial = stress + relaxed
-    start = law._duration(initial, relaxed, units)
-    return law._loss(initial, start + duration, units) - law._loss(initial, start, units)
+    return law._further_loss(stress + relaxed, relaxed, duration, units) if duration else np.zeros_like(stress)

@@ -54,10 +54,8 @@ class FailureMonitor:
     def _tendon_yield(self) -> Iterator[Exceedance]:
         """Tendons stay elastic, so the analysis holds only until one reaches its yield stress."""
         for tendons in self._structure.tendons:
-            for name, rows in tendons.rows.items():
-                if strength := self._materials[tendons.paths[name].tendon.material].yield_stress:
-                    stress = float(((tendons.stress + tendons.change) * (tendons.effective_area > 0))[rows].max())
-                    yield Exceedance(stress / strength - 1, "tendon yield", f"in the tendon '{name}'")
+            if highest := tendons.nearest_to_yield():
+                yield Exceedance(highest[1] - 1, "tendon yield", f"in the tendon '{highest[0]}'")
 
     def warn(self) -> None:
         """Once for each place in the model."""

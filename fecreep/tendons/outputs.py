@@ -21,10 +21,10 @@ def tendon_fields(tendons: Tendons) -> list[Field]:
 
 
 def _reader(
-    tendons: Tendons, values: Callable[[Tendons, str, Floats], Floats], location: Location | None
+    tendons: Tendons, values: Callable[[Tendons, str | None, Floats], Floats], location: Location | None
 ) -> Reader | None:
     if location is None:
-        return lambda: np.concatenate([values(tendons, name, STATIONS) for name in tendons.paths])
+        return lambda: values(tendons, None, STATIONS)
     if location.owner not in tendons.paths:
         return None
     return lambda: values(tendons, location.owner, location.fractions)[location.items]
@@ -41,18 +41,19 @@ def _unknown(tendons: Tendons, name: str) -> float:
     return 0.0 if tendons.active[tendons.rows[name].start] else np.nan
 
 
-def tendon_losses(tendons: Tendons, name: str, fractions: Floats) -> Floats:
-    """(spans, fractions, 6): the losses of force by cause, since it was last stressed.
-
-    What a pretensioned tendon loses by the slip at its ends counts as anchor set.
-    """
-    path = tendons.paths[name]
-    after_friction, anchored, shares = tendons.initial(name, fractions)
-    immediate = np.stack([tendons.stressings[name].force - after_friction, after_friction - shares * anchored], axis=-1)
-    later = quadrature.interpolation(fractions) @ tendons.later_losses(name) * path.tendon.area
-    return np.concatenate([immediate, shares[..., None] * later], axis=-1) + _unknown(tendons, name)
+def tendon_losses(tendons: Tendons, name: str | None, fractions: Floats) -> Floats:
+    """(spans, fractions, 6): the losses of force by cause, since a tendon was last stressed. Without a name, of all."""
+    anchored = tendons.as_anchored(name, fractions)
+    later = quadrature.interpolation(fractions) @ tendons.later_losses(name)
+    losses = np.concatenate([anchored.losses, anchored.areas[..., None] * later], axis=-1)
+    losses[~tendons.active_spans(name)] = np.nan
+    return losses
 
 
-def tendon_forces(tendons: Tendons, name: str, fractions: Floats) -> Floats:
+def tendon_forces(tendons: Tendons, name: str | None, fractions: Floats) -> Floats:
     """(spans, fractions)."""
-    return tendons.stressings[name].force - tendon_losses(tendons, name, fractions).sum(-1)
+    anchored = tendons.as_anchored(name, fractions)
+    later = tendons.later_losses(name).sum(-1) @ quadrature.interpolation(fractions).T
+    forces = anchored.jack_forces - anchored.losses[..., 0] - anchored.losses[..., 1] - anchored.areas * later
+    forces[~tendons.active_spans(name)] = np.nan
+    return forces

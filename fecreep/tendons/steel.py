@@ -10,13 +10,13 @@ strain of the place where that length ends, so its force stays linear. That too 
 """
 
 from abc import ABC, abstractmethod
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from fecreep.core import quadrature
-from fecreep.core.arrays import Floats, Indices
+from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import ModelError, warn
 from fecreep.core.state import State, copy_into
 from fecreep.core.step import Step
@@ -34,12 +34,19 @@ P = TypeVar("P", MemberTendonPath, ShellTendonPath)
 _FULL = 1e-3  # a span that lacks less than this share of the force lies beyond the transfer length
 
 
+class Anchored(NamedTuple):
+    """At some fractions of some spans, when their tendons were last stressed."""
+
+    jack_forces: Floats  # (spans, 1)
+    losses: Floats  # (spans, fractions, 2): of force, by friction and by anchor set
+    areas: Floats  # (spans, fractions): the share of the steel's area that acts
+
+
 class Tendons(ABC, Generic[P]):
     """The points of some tendons, tendon by tendon. A subclass says where in its elements they lie."""
 
     host: str  # "members" or "shells"
     points: Indices  # the section that each point is in
-    _levers: Floats  # the section forces of a unit force in it, while it is active
     _cosines: Floats  # the length of its element over its own. In a straight one, that is the cosine between them
     lengths: Floats  # of the steel that it represents
     _warming: csr_array  # (points, loads): its change of temperature under each load
@@ -65,6 +72,7 @@ class Tendons(ABC, Generic[P]):
             name: path.friction.first for name, path in paths.items()
         }  # the latest of each
         self._initial: dict[tuple[str, bytes], Floats] = {}
+        self._anchored: dict[tuple[str | None, bytes], Anchored] = {}
         initial = np.hstack([(self.initial(name, quadrature.POINTS) @ weights).reshape(3, -1) for name in paths])
         self.anchored = initial[1] / self.area  # the stress when it has first been anchored
         self.effective_area = initial[2] * self.area
@@ -75,6 +83,9 @@ class Tendons(ABC, Generic[P]):
         for name in dict.fromkeys(table.material for table in tables):
             rows = np.flatnonzero(materials == name)
             self.steels[name] = rows, Creep(context.chains[name], np.zeros(len(rows)), 1)
+        strengths = np.array([context.model.materials[table.material].yield_stress or 0.0 for table in tables])
+        self._may_yield = np.flatnonzero(strengths[self.tendon])
+        self._yield_stresses = strengths[self.tendon[self._may_yield]]
 
         size = len(self.tendon)
         self.active = np.zeros(size, bool)
@@ -84,12 +95,12 @@ class Tendons(ABC, Generic[P]):
         self.change = np.zeros(size)  # of stress, in the trial state
         self.guess = np.zeros(size)  # the part of that from relaxation and from the strain of unbonded tendons
         self._relaxed = np.zeros(size)  # all relaxation so far, as at constant length
-        self._committed_losses = np.zeros((size, 4))  # of stress: elastic, creep, shrinkage, relaxation
+        self._committed_losses = np.zeros((4, size))  # of stress: elastic, creep, shrinkage, relaxation
         self.losses = self._committed_losses  # in the trial state
 
     @abstractmethod
-    def later_losses(self, name: str) -> Floats:
-        """(spans, 3, 4): a tendon's `losses` at the three Gauss points of each span."""
+    def later_losses(self, name: str | None) -> Floats:
+        """(spans, 3, 4): the `losses` of a tendon, or of all, at the three Gauss points of each span."""
 
     @abstractmethod
     def line_elements(self, name: str) -> Indices:
@@ -103,6 +114,25 @@ class Tendons(ABC, Generic[P]):
             shares = transferred(path.tendon, path.spans, fractions)
             self._initial[key] = np.array([path.at(jacked, fractions), path.at(anchored, fractions), shares])
         return self._initial[key]
+
+    def as_anchored(self, name: str | None, fractions: Floats) -> Anchored:
+        """Of one tendon, or of all. What a pretensioned one loses by the slip at its ends counts as anchor set."""
+        if (key := (name, fractions.tobytes())) in self._anchored:
+            return self._anchored[key]
+        if name is None:
+            each = (self.as_anchored(one, fractions) for one in self.paths)
+            self._anchored[key] = Anchored(*map(np.concatenate, zip(*each, strict=True)))
+        else:
+            after_friction, anchored, shares = self.initial(name, fractions)
+            force = self.stressings[name].force
+            losses = np.stack([force - after_friction, after_friction - shares * anchored], axis=-1)
+            areas = shares * self.paths[name].tendon.area
+            self._anchored[key] = Anchored(np.full((len(shares), 1), force), losses, areas)
+        return self._anchored[key]
+
+    def active_spans(self, name: str | None) -> Mask:
+        """Of one tendon, or of all."""
+        return self.active[slice(None) if name is None else self.rows[name]][:: self._weights.shape[1]]
 
     def _ends_of_transfer(self, shares: Floats) -> csr_array | None:
         """From the strains at all points to those at the nearest place that has the full force."""
@@ -125,10 +155,11 @@ class Tendons(ABC, Generic[P]):
         self._stressing = self.anchored * self._being_stressed
         switched = active != self.active
         for array in (self.stress, self.change, self._relaxed, self._committed_losses, self.losses):
-            array[switched] = 0
+            array[..., switched] = 0
         self.active = active
         for rows, creep in self.steels.values():
             creep.activate(active[rows], change.stage.time)
+        self._active_rows = {name: rows[active[rows]] for name, (rows, _) in self.steels.items()}
         for name, path in self.paths.items():
             rows_of_one = self.rows[name]
             if switched[rows_of_one.start]:
@@ -142,11 +173,25 @@ class Tendons(ABC, Generic[P]):
                 cause = f"the tendon '{name}' lies in '{min(missing)}', which is not there"
                 remedy = "Stress it once that part stands, and remove it with it."
                 raise ModelError(f"stage '{change.stage.name}': {cause}. {remedy}")
+        self._any_unbonded = not self.bonded.all()
+
+    def _set_levers(self, levers: Floats, sections: int) -> None:
+        """`levers` (points, section forces) are the section forces of a unit force in each point."""
+        self._levers = levers * self.active[:, None]
+        size = levers.shape[1]
+        points, components = np.nonzero(self._levers)
+        starts = np.searchsorted(points, np.arange(len(levers) + 1))
+        places = size * self.points[points] + components, starts
+        shape = len(levers), size * sections
+        values = self._levers[points, components]
+        self._to_strains = csr_array((values * self._cosines[points], *places), shape)  # from those of the sections
+        self._to_forces = csr_array((values * self.effective_area[points], *places), shape).T  # from their stresses
 
     def _set_stressing(self, name: str, stressing: Stressing) -> None:
         if stressing is not self.stressings[name]:
             self.stressings[name] = stressing
             self._initial = {key: values for key, values in self._initial.items() if key[0] != name}
+            self._anchored = {key: values for key, values in self._anchored.items() if key[0] not in (name, None)}
 
     def _restress(self, name: str, force: float) -> None:
         """Its losses count anew. The steel remembers how far it has relaxed."""
@@ -159,7 +204,7 @@ class Tendons(ABC, Generic[P]):
         rise = path.at(self.stressings[name].forces[1] - before, quadrature.POINTS) @ self._weights
         self._stressing[rows] = rise.ravel() / path.tendon.area
         self._being_stressed[rows] = True
-        self._committed_losses[rows] = self.losses[rows] = 0
+        self._committed_losses[:, rows] = self.losses[:, rows] = 0
 
     def _weights_per_length(self) -> Floats:
         materials = self.context.model.materials
@@ -180,17 +225,19 @@ class Tendons(ABC, Generic[P]):
         self._held_change = np.zeros(size)  # of stress, at constant length and without relaxation
         self._thermal_change = np.zeros(size)  # the part of that from the steel's own expansion
         rises = actions.temperature
-        warming = np.zeros(size) if rises is None else self._mean_if_unbonded(self._warming @ rises)
-        jacked = self._being_stressed & self._post_tensioned  # the jack keeps the force, whatever the structure does
+        warming = None if rises is None else self._mean_if_unbonded(self._warming @ rises)
+        # The jack keeps the force, whatever the structure does.
+        held = self.active & ~(self._being_stressed & self._post_tensioned)
         for name, (rows, creep) in self.steels.items():
             creep.begin(step, np.ones(1))
-            self._modulus[rows] = creep.modulus[0] * (self.active & ~jacked)[rows]
-            self._held_change[rows] = creep.relaxed[:, 0] * ~jacked[rows]
-            expansion = self.context.model.materials[name].thermal_expansion
-            self._thermal_change[rows] = -self._modulus[rows] * expansion * warming[rows]
+            self._modulus[rows] = creep.modulus[0] * held[rows]
+            self._held_change[rows] = creep.relaxed[:, 0] * held[rows]
+            if warming is not None:
+                expansion = self.context.model.materials[name].thermal_expansion
+                self._thermal_change[rows] = -self._modulus[rows] * expansion * warming[rows]
         self._held_change += self._thermal_change + self._stressing
         self.change = np.zeros(size)
-        self._relaxing = self._relaxation(self.change)
+        self._relaxing = self._relaxing_at_start = self._relaxation(self.stress)
         self.guess = -self._relaxing
 
     def rigidities(self) -> Floats:
@@ -201,13 +248,10 @@ class Tendons(ABC, Generic[P]):
         """Try the strain increments of the sections."""
         if self._prescribed:
             return
-        local = self._local_strain(increments[self.points])
+        local = self._to_strains @ increments.ravel()
         self._strain = self._steel_strain(local)
         self._bonded_strain = self.bonded * local
         self.change = self._held_change + self.guess + self._modulus * self._bonded_strain
-
-    def _local_strain(self, section_strains: Floats) -> Floats:
-        return (self._levers * section_strains).sum(1) * self._cosines
 
     def _steel_strain(self, local: Floats) -> Floats:
         if self._followed is not None:
@@ -215,31 +259,31 @@ class Tendons(ABC, Generic[P]):
         return self._mean_if_unbonded(local)
 
     def _mean_if_unbonded(self, local: Floats) -> Floats:
+        if not self._any_unbonded:
+            return local
         mean = np.bincount(self.tendon, local * self.lengths) / np.bincount(self.tendon, self.lengths)
         return np.where(self.bonded, local, mean[self.tendon])
 
     def guess_residual(self) -> Floats:
         """What must be added to the guess in the trial state, as a share of the anchored stress."""
         mechanical = self._held_change + self._modulus * self._strain
-        self._relaxing = self._relaxation(mechanical / 2)
+        self._relaxing = self._relaxation(self.stress + mechanical / 2)
         return (self._modulus * (self._strain - self._bonded_strain) - self._relaxing - self.guess) / self.anchored
 
-    def _relaxation(self, rise: Floats) -> Floats:
-        """The loss in the step, at a stress `rise` higher."""
+    def _relaxation(self, stress: Floats) -> Floats:
+        """The loss in the step at a stress."""
         loss = np.zeros(len(self.points))
-        units = self.context.model.units
-        for name, (rows, _) in self.steels.items():
-            if (law := self.context.model.materials[name].relaxation) and self._step.length:
-                stress = self.stress[rows] + rise[rows]
-                loss[rows] = further_loss(law, stress, self._relaxed[rows], self._step.length, units)
-        return loss * self.active
+        model = self.context.model
+        for name, rows in self._active_rows.items() if self._step.length else ():
+            if law := model.materials[name].relaxation:
+                loss[rows] = further_loss(law, stress[rows], self._relaxed[rows], self._step.length, model.units)
+        return loss
 
     def errors(self) -> list[tuple[str, float, float]]:
         if self._prescribed:
             return []
-        # Relaxation is taken at the stress of mid-step; the stress at the end shows how much that matters.
-        at_end = self._relaxation(self._held_change + self._modulus * self._strain)
-        relaxation_errors = np.abs(at_end - self._relaxing) / 3
+        # Relaxation is taken at the stress of mid-step; the stress at the start shows how much that matters.
+        relaxation_errors = np.abs(self._relaxing_at_start - self._relaxing) / 3
         estimates = []
         for name, (rows, creep) in self.steels.items():
             creep.change[:, 0] = self.change[rows]
@@ -255,25 +299,22 @@ class Tendons(ABC, Generic[P]):
         stressing = self._stressing
         relaxation = (self._held_change - self._thermal_change - stressing) * bool(self._step.length) - self._relaxing
         if not (relaxation.any() or shrinkage.any() or creep.any()):  # as in each of the many trials of traffic
-            self.losses = self._committed_losses + np.outer(stressing - self.change, [1, 0, 0, 0])
+            self.losses = self._committed_losses + np.outer([1, 0, 0, 0], stressing - self.change)
             return
-        if not self.bonded.all():
+        of_relaxation = (self._to_forces @ relaxation).reshape(creep.shape)
+        forces = np.stack([creep, shrinkage, of_relaxation], axis=-1)
+        causes = self._direct_losses(flexibility, forces)
+        if self._any_unbonded:
             unit_forces, coupling = self._unbonded_coupling(flexibility)
+            lost = np.linalg.solve(coupling, causes[:, self._firsts].T)
+            causes = self._direct_losses(flexibility, forces - (unit_forces @ lost).reshape(forces.shape))
+        causes[2] -= relaxation
+        self.losses = self._committed_losses + np.vstack([stressing - self.change - causes.sum(0), causes])
 
-        def direct_loss(forces: Floats) -> Floats:
-            strains = np.einsum("pij,pj->pi", flexibility[self.points], forces[self.points])
-            return self._modulus * self._steel_strain(self._local_strain(strains))
-
-        def loss(forces: Floats) -> Floats:
-            if self.bonded.all():
-                return direct_loss(forces)
-            lost = np.linalg.solve(coupling, direct_loss(forces)[self._firsts])
-            return direct_loss(forces - (unit_forces @ lost).reshape(forces.shape))
-
-        relaxation_forces = np.zeros_like(shrinkage)
-        np.add.at(relaxation_forces, self.points, (relaxation * self.effective_area)[:, None] * self._levers)
-        causes = np.column_stack([loss(creep), loss(shrinkage), loss(relaxation_forces) - relaxation])
-        self.losses = self._committed_losses + np.column_stack([stressing - self.change - causes.sum(1), causes])
+    def _direct_losses(self, flexibility: Floats, forces: Floats) -> Floats:
+        """(causes, points), by the strains of the section forces (sections, forces, causes)."""
+        strains = self._to_strains @ (flexibility @ forces).reshape(-1, forces.shape[2])
+        return np.array([self._modulus * self._steel_strain(local) for local in strains.T])
 
     def _unbonded_coupling(self, flexibility: Floats) -> tuple[csr_array, Floats]:
         """Unbonded tendons are in no section's stiffness, yet they too restrain the concrete.
@@ -289,6 +330,13 @@ class Tendons(ABC, Generic[P]):
         stresses = np.einsum("p,pi,pij->pj", shares, levers, flexibility[self.points])
         response = csr_array((stresses.ravel(), places), shape)
         return unit_forces, np.eye(shape[1]) + (response.T @ unit_forces).toarray()
+
+    def nearest_to_yield(self) -> tuple[str, float] | None:
+        """The tendon with the highest trial stress over its yield stress, and that ratio, if any steel has one."""
+        if not len(rows := self._may_yield):
+            return None
+        ratios = ((self.stress + self.change) * (self.effective_area > 0))[rows] / self._yield_stresses
+        return list(self.paths)[self.tendon[rows[ratios.argmax()]]], float(ratios.max())
 
     def unbonded(self) -> list[tuple[slice, float]]:
         """The rows of each active unbonded tendon, with E″ / (A L)."""
@@ -328,7 +376,7 @@ class Tendons(ABC, Generic[P]):
 
     def state(self) -> State:
         steels = {str(k): {"0": rows, "1": creep.state()} for k, (rows, creep) in enumerate(self.steels.values())}
-        state = {"stress": self.stress, "relaxed": self._relaxed, "losses": self._committed_losses, "steels": steels}
+        state = {"stress": self.stress, "relaxed": self._relaxed, "losses": self._committed_losses.T, "steels": steels}
         for key, name in self._restressed().items():
             state[key] = {"forces": self.stressings[name].forces, "elongations": self.stressings[name].elongations}
         return state
@@ -336,7 +384,7 @@ class Tendons(ABC, Generic[P]):
     def restore(self, state: State) -> None:
         copy_into(self.stress, state["stress"])
         copy_into(self._relaxed, state["relaxed"])
-        copy_into(self._committed_losses, state["losses"])
+        copy_into(self._committed_losses.T, state["losses"])
         for k, (_, creep) in enumerate(self.steels.values()):
             creep.restore(state["steels"][str(k)]["1"])
         for key, name in self._restressed().items():

@@ -43,11 +43,14 @@ class BeamTendons(Tendons[MemberTendonPath]):
         count = len(self.points)
         # Sums over the tendons in each section, many times faster than np.add.at.
         self._sum = sparse.csr_array((np.ones(count), (self.points, np.arange(count))), (3 * len(lines), count))
-        self._axis_levers = np.concatenate([levers(*path.geometry(gauss)).reshape(-1, 6) for path in paths])
+        self._sum_of_spans = self._sum[::3, ::3]
+        self._axis_levers = context.cached("levers of tendons", partial(self._levers_at, gauss)).reshape(-1, 6)
         self._cosines = 1 / np.concatenate([path.speeds(gauss).ravel() for path in paths])
         axis_lengths = lines.lengths * context.arcs.length_ratios
         self.lengths = axis_lengths[self.points // 3] * quadrature.WEIGHTS[self.points % 3] / self._cosines
         places = -self._axis_levers[:, [2, 1]] / self._axis_levers[:, :1]
+        shares = quadrature.WEIGHTS[self.points % 3] / self._cosines
+        self._arms = shares[:, None] * np.column_stack([np.ones(count), places])  # of a unit weight per length
         owners = lines.owner[self.points // 3]
         sections = self.points - 3 * lines.starts[owners]
         self._warming = temperatures(context).of_tendons(list(context.mesh.members), owners, places, sections)
@@ -112,14 +115,14 @@ class BeamTendons(Tendons[MemberTendonPath]):
     def restage(self, stage: Activation, shear_centres: Floats, opened: Mask, released: Mask) -> None:
         """Hinges have `opened` some freedoms (elements, 12), of which the `released` ones have no spring."""
         self._activate(stage.change, stage.active_names)
-        about = statics.about(shear_centres.reshape(-1, 2)[self.points])
-        self._levers = np.einsum("pij,pj->pi", about, self._axis_levers) * self.active[:, None]
-        arms = self._axis_levers[:, [0, 2, 1]] * [1, -1, -1] / (self._axis_levers[:, :1] * self._cosines[:, None])
-        weights = self._weights_per_length() * quadrature.WEIGHTS[self.points % 3]
-        self.weights[:] = 0
-        np.add.at(self.weights, self.points // 3, weights[:, None] * arms)
+        about_centres = self._axis_levers.copy()
+        y, z = shear_centres.reshape(-1, 2)[self.points].T
+        about_centres[:, 5] += z * about_centres[:, 3] - y * about_centres[:, 4]
+        self._set_levers(about_centres, self._sum.shape[0])
+        self._tangents: tuple[Floats, Floats] | None = None  # some `rigidities`, and what they add to the sections
+        self.weights = (self._sum @ (self._weights_per_length()[:, None] * self._arms)).reshape(-1, 3, 3).sum(1)
         self._across_springs = None
-        for path in self.paths.values():
+        for path in self.paths.values() if opened.any() else ():
             if path.name in stage.active_names and opened[path.elements].any():
                 self._cross_hinges(path, opened[path.elements], released[path.elements], stage.name)
 
@@ -158,11 +161,24 @@ class BeamTendons(Tendons[MemberTendonPath]):
 
     def add_to_sections(self, tangents: Floats, intercepts: Floats) -> None:
         """Add the tendons' stiffness to their sections, and their forces at no strain increment."""
-        if (stiffness := self.rigidities() * self._cosines).any():
-            matrices = stiffness[:, None, None] * self._levers[:, :, None] * self._levers[:, None]
-            tangents += (self._sum @ matrices.reshape(-1, 36)).reshape(-1, 6, 6)
-        if (stress := self.stress + (self._held_change + self.guess)).any():
-            intercepts += self._sum @ ((stress * self.effective_area)[:, None] * self._levers)
+        rigidities = self.rigidities()
+        if self._tangents is None or not np.array_equal(rigidities, self._tangents[0]):
+            rows = np.flatnonzero(rigidities)
+            matrices = np.einsum("pi,pj->pij", self._levers[rows], self._levers[rows]).reshape(-1, 36)
+            places = self.points[rows], np.arange(len(rows) + 1)
+            summed = sparse.csc_array(((rigidities * self._cosines)[rows], *places), (len(tangents), len(rows)))
+            self._tangents = rigidities, (summed @ matrices).reshape(-1, 6, 6)
+        tangents += self._tangents[1]
+        intercepts += (self._to_forces @ (self.stress + (self._held_change + self.guess))).reshape(-1, 6)
+
+    def on_sections(self, forces: Floats, fractions: Floats) -> Floats:
+        """(elements, fractions, 6) about the members' axes, from the forces (spans, fractions) of all tendons."""
+        unit_forces = self.context.cached(("tendon levers", fractions.tobytes()), partial(self._levers_at, fractions))
+        each = np.where(self.active_spans(None)[:, None], forces, 0)[..., None] * unit_forces
+        return (self._sum_of_spans @ each.reshape(len(each), -1)).reshape(-1, len(fractions), 6)
+
+    def _levers_at(self, fractions: Floats) -> Floats:
+        return np.concatenate([levers(*path.geometry(fractions)) for path in self.paths.values()])
 
     def warn_of_free_lengths(self, flexibility: Floats) -> None:
         """External tendons are taken to follow the sections, but stay straight as a member bends between deviators.
@@ -179,8 +195,8 @@ class BeamTendons(Tendons[MemberTendonPath]):
             effect = f"that second-order moments and deflections are more than {_LOST_LEVER:.0%} too low"
             warn(f"tendons.{path.name}.external: {cause} {effect}. Add deviators, or model it as a cable.")
 
-    def later_losses(self, name: str) -> Floats:
-        return self.losses[self.rows[name]].reshape(-1, 3, 4)
+    def later_losses(self, name: str | None) -> Floats:
+        return self.losses[:, slice(None) if name is None else self.rows[name]].T.reshape(-1, 3, 4)
 
     def line_elements(self, name: str) -> Indices:
         return self.paths[name].elements

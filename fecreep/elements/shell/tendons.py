@@ -52,11 +52,13 @@ class ChordSteel(Tendons[ShellTendonPath]):
 
     def restage(self, stage: Activation) -> None:
         self._activate(stage.change, stage.active_names)
-        self._levers = self.active[:, None].astype(float)
+        self._set_levers(np.ones((len(self.points), 1)), len(self.points))
         self.weights = self._weights_per_length() * self.lengths
 
-    def later_losses(self, name: str) -> Floats:
+    def later_losses(self, name: str | None) -> Floats:
         """Means over about one cell, since the strain of a chord that only cuts a corner is less accurate."""
+        if name is None:
+            return np.concatenate([self.later_losses(one) for one in self.paths])
         spans = self.paths[name].spans
         lengths = np.diff(spans)
         joints = np.append(0, spans[:, 1])
@@ -65,7 +67,7 @@ class ChordSteel(Tendons[ShellTendonPath]):
         half = np.interp(at, spans.mean(1), longest) / 2
         low = np.maximum(at - half, 0)
         high = np.minimum(at + half, joints[-1])
-        integrals = np.pad((self.losses[self.rows[name]] * lengths).cumsum(0), ((1, 0), (0, 0))).T
+        integrals = np.pad((self.losses[:, self.rows[name]].T * lengths).cumsum(0), ((1, 0), (0, 0))).T
         means = [(np.interp(high, joints, each) - np.interp(low, joints, each)) / (high - low) for each in integrals]
         return np.stack(means, axis=-1)
 

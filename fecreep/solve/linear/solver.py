@@ -2,6 +2,7 @@
 
 The solution is sought in the subspace of earlier solutions, by Galerkin's method. While its true residual is too
 large, the old factor turns that residual into one more basis vector: conjugate gradients that keep their whole basis.
+A small or slender linear structure is solved directly instead, as a `Band`.
 """
 
 from collections.abc import Iterable
@@ -15,6 +16,7 @@ from fecreep.core import memory
 from fecreep.core.arrays import Floats
 from fecreep.core.errors import AnalysisError
 from fecreep.core.state import State
+from fecreep.solve.linear.band import Band
 from fecreep.solve.linear.factors import Factor
 from fecreep.solve.linear.subspace import Subspace
 
@@ -27,6 +29,7 @@ _NULL = 1e-14  # of the largest: a smaller eigenvalue of the projected matrix be
 _FREE_ITERATIONS = 3  # in one solve. Further ones count towards a new factorisation
 _WASTE_LIMIT = 1.5  # refactorise once such iterations have cost this many factorisations
 _DIAGONAL_ESTIMATE = 1e6  # without a factor, the work of a load is taken as so many times that on the diagonal
+_LARGEST_BAND = 20_000  # unknowns. A larger structure is hardly ever slender, and the search for its band takes time
 
 
 class Singular(Exception):
@@ -56,6 +59,7 @@ class LinearSolver:
         self._diagonal = np.zeros(0)
         self._factored = False
         self._steady = steady
+        self._band: Band | None = None
         self._subspace = Subspace(dofs.shape[0], capacity, families(dofs.coupling) if steady else np.ones((1, 6), bool))
 
     def follow(self, dofs: DofMap) -> None:
@@ -140,6 +144,8 @@ class LinearSolver:
         exact_factor = not self._factored
         if exact_factor:
             self.factorise(stiffness)
+        if (direct := self._solve_band(stiffness, loads)) is not None:
+            return direct
         subspace = self._subspace
         projected_loads = subspace.dots(loads)
         iterations = 0
@@ -184,6 +190,19 @@ class LinearSolver:
             converged = exact_factor or energy <= self._accuracy**2 * work
         subspace.remember(coefficients)
         self.work = work
+        return solution
+
+    def _solve_band(self, stiffness: Stiffness, loads: Floats) -> Floats | None:
+        """If the structure is linear, and its matrix narrow."""
+        if not self._steady or self.dofs.size > _LARGEST_BAND:
+            return None
+        patterns = [term.pattern for _, term in stiffness.terms]
+        if self._band is None or self._band.patterns != patterns:
+            self._band = Band(self.dofs, patterns)
+        if not self._band.is_narrow or (solution := self._band.solve(stiffness, loads)) is None:
+            return None
+        self.predicted_work = float(np.vdot(loads, solution))
+        self.work = max(self.work, self.predicted_work)
         return solution
 
     def _galerkin(self, eigenvalues: Floats, eigenvectors: Floats, projected_loads: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The outputs of members, of their parts and of their tendons."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,6 @@ from fecreep.elements.beam.postprocess.face_stresses import face_stresses
 from fecreep.elements.beam.postprocess.planes import as_plane, between_sections, section_rows, stresses_between
 from fecreep.elements.beam.postprocess.point_stresses import point_stresses
 from fecreep.elements.beam.postprocess.section_forces import interpolated, reported, section_forces
-from fecreep.elements.beam.tendons import levers
 from fecreep.integration.batch import MaterialBatch, PartGroup
 from fecreep.integration.fibre_batch import FibreBatch, Fibres
 from fecreep.integration.fibre_values import fibres_of, greatest, result, result_names
@@ -119,27 +118,15 @@ class BeamOutputs:
 
     def _primary_forces(self, elements: Indices, fractions: Floats) -> Floats:
         """What the tendons alone exert on the rest of each section."""
-        forces = np.zeros((self._count, len(fractions), 6))
-        if tendons := self._block.tendons:
-            wanted = np.zeros(self._count, bool)
-            wanted[elements] = True
-            for name, path in tendons.paths.items():
-                if tendons.active[tendons.rows[name].start] and wanted[path.elements].any():
-                    unit_forces = self._levers[name] if fractions is STATIONS else levers(*path.geometry(fractions))
-                    forces[path.elements] -= tendon_forces(tendons, name, fractions)[..., None] * unit_forces
-        return forces[elements]
+        if not (tendons := self._block.tendons):
+            return np.zeros((len(elements), len(fractions), 6))
+        return -tendons.on_sections(tendon_forces(tendons, None, fractions), fractions)[elements]
 
     def _bows(self) -> Floats:
         block = self._block
         strains = (block.committed_strains() + block.strain_increments).reshape(-1, 3, 6)
         bows = bowing.deflections(block.geometry.lengths, block.sections.to_chords(), strains, BOW_STATIONS)[0]
         return bows * block.geometry.bends[:, None, None] + np.where(block.active, 0, np.nan)[:, None, None]
-
-    @cached_property
-    def _levers(self) -> dict[str, Floats]:
-        """Of each tendon at the stations."""
-        paths = self._block.tendons.paths if self._block.tendons else {}
-        return {name: levers(*path.geometry(STATIONS)) for name, path in paths.items()}
 
     def _plastic_rotation(self, location: Location | None) -> Reader:
         hinges = self._block.plastic_hinges
