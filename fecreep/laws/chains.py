@@ -61,7 +61,7 @@ class Elastic(ConstantModulus):
             raise ValueError("creep_factor: an elastic material does not creep. Remove the key, or choose another law.")
 
     def _unscaled(self, units: Units) -> Law:
-        return Law(self._spring())
+        return Law(self._spring(), ages=False)
 
 
 class StandardSolid(AgeingSpring):

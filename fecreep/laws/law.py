@@ -29,6 +29,7 @@ class Law:
     shrinkage: OfAge | None = None  # the free strain at an age
     kinks: tuple[float, ...] = ()  # ages at which any of the functions has a corner
     hardens: bool = False  # there is no stiffness at age 0, as in fresh concrete
+    ages: bool = True  # whether `instant` may depend on the age
     # The law for several notional sizes at once. They go with the first axis of the ages.
     sized: Callable[[Floats], "Law"] | None = None
 
@@ -38,10 +39,12 @@ class Law:
 
     def compliance(self, age: Floats, duration: Floats) -> Floats:
         """J(age + duration, age), in 1 / stress."""
+        return self.instant(np.asarray(age, float)) + self.delayed(age, duration)
+
+    def delayed(self, age: Floats, duration: Floats) -> Floats:
+        """The part of the compliance that follows the instant one."""
         age, duration = np.broadcast_arrays(np.asarray(age, float), np.asarray(duration, float))
-        total = self.instant(age)
-        if self.creep:
-            total = total + self.creep(age, duration)
+        total = self.creep(age, duration) if self.creep else np.zeros(np.shape(age))
         if self.amplitudes:
             total = total - (self.amplitudes(age) * np.expm1(-duration[..., None] / np.array(self.taus))).sum(-1)
         if self.flow:

@@ -21,12 +21,16 @@ class History:
 
     def at(self, time: float, after: bool) -> float:
         """The factor just before a time, or just after it."""
-        later = int(np.searchsorted(self.times, time, side="right" if after else "left"))
+        later = int(self.times.searchsorted(time, side="right" if after else "left"))
         if later in (0, len(self.times)):
             return float(self.factors[min(later, len(self.times) - 1)])
         t0, t1 = self.times[later - 1 : later + 1]
         f0, f1 = self.factors[later - 1 : later + 1]
         return float(f1 if time == t1 else f0 + (f1 - f0) * (time - t0) / (t1 - t0))
+
+    def varies_from(self, time: float) -> bool:
+        """Whether the factor may change at a time, or after it."""
+        return len(self.times) > 1 and bool(self.times[-1] >= time)
 
     def bends(self, time: float) -> bool:
         """Whether the slopes just before a time and just after it differ by more than round-off."""

@@ -1,6 +1,9 @@
-"""Each load of the model on the mesh, and their sum at any time."""
+"""Each load of the model on the mesh, and their sum at any time.
 
-from collections.abc import Iterator, Mapping
+A load is constant once its history has ended. Such loads are summed once, so a stage costs only what it changes.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -25,23 +28,46 @@ class Loads:
         self._staged = {name: found for name, found in resolved.items() if callable(found)}
         self._entries = {name: found(()) if callable(found) else found for name, found in resolved.items()}
         self._sizes = {"nodes": len(self._mesh.points)} | {kind: len(of) for kind, of in self._mesh.elements.items()}
-        self._active: list[str] = []
-        self._factors: list[float] | None = None  # those of the last sum
+        self._order = {name: number for number, name in enumerate(self._entries)}
+        self._varying: list[str] = []  # the active loads whose history goes on
+        self._constant: dict[str, float] = {}  # the other active loads, with their factors
+        self._recent: list[str] = []  # those that the present stage has added, or that still varied before it
+        self._constant_sum: dict[Target, Floats] = {}
+        self._unsummed: list[str] = []  # constant, but not yet in that sum
+        self._factors: list[float] | None = None  # those of the varying loads in the last sum
         self._arrays: dict[Target, Floats] = {}
         self._variable: list[Entry] = []  # on trial
 
-    def restage(self, active_names: set[str]) -> None:
-        for name in (self._entries.keys() & active_names).difference(self._active):
+    def restage(self, added: Iterable[str], removed: Iterable[str], active_names: set[str], time: float) -> None:
+        """No later call asks for the loads before the `time` of the stage."""
+        if ended := [name for name in removed if name in self._constant]:
+            for name in ended:
+                del self._constant[name]
+            self._constant_sum = {}  # to subtract them would leave round-off
+            self._unsummed = list(self._constant)
+        new = [name for name in added if name in self._entries]
+        for name in new:
             if name in self._staged:  # it lies on the shells that it finds, and stays there
                 self._entries[name] = self._staged[name](active_names)
-        self._active = [name for name in self._entries if name in active_names]
+        self._recent = sorted(active_names.intersection([*self._varying, *new]), key=self._order.__getitem__)
+        self._varying = []
+        for name in self._recent:
+            if self._histories[name].varies_from(time):
+                self._varying.append(name)
+            else:
+                self._constant[name] = self._histories[name].at(time, after=True)
+                self._unsummed.append(name)
         self._factors = None
 
     def at(self, time: float, after: bool) -> LoadState:
         """Just before a time or just after it. While no load changes, the `arrays` are the same object."""
-        factors = [self._histories[name].at(time, after) for name in self._active]
+        factors = [self._histories[name].at(time, after) for name in self._varying]
         if factors != self._factors:
-            self._arrays = self._sum(factors)
+            constant = ((self._entries[name], self._constant[name]) for name in self._unsummed)
+            self._constant_sum = self._sum(self._constant_sum, constant)
+            self._unsummed = []
+            varying = ((self._entries[name], factor) for name, factor in zip(self._varying, factors, strict=True))
+            self._arrays = self._sum(self._constant_sum, [*varying, (self._variable, 1.0)])
             self._factors = factors
         actions = self._actions
         stresses = actions.tendon_stresses() if actions.tendon_stresses else None
@@ -63,33 +89,39 @@ class Loads:
                 found.append(entry._replace(values=factor * standing * entry.values))
         return found
 
-    def _sum(self, factors: list[float]) -> dict[Target, Floats]:
+    def _sum(self, earlier: dict[Target, Floats], loads: Iterable[tuple[list[Entry], float]]) -> dict[Target, Floats]:
+        """Some loads with their factors, added to `earlier` arrays, which stay as they are."""
         arrays: dict[Target, Floats] = {}
-        acting = [(self._entries[name], factor) for name, factor in zip(self._active, factors, strict=True) if factor]
-        for entries, factor in (*acting, (self._variable, 1.0)):
-            for target, rows, values, size in entries:
+        for entries, factor in loads:
+            for target, rows, values, size in entries if factor else ():
                 if target not in arrays:
-                    arrays[target] = np.zeros((size or self._sizes[target[1]], values.shape[-1]))
+                    shape = size or self._sizes[target[1]], values.shape[-1]
+                    arrays[target] = earlier[target].copy() if target in earlier else np.zeros(shape)
                 arrays[target][rows] += factor * values
-        return arrays
+        return earlier | arrays
 
     def of(self, name: str, time: float) -> list[Entry]:
         """One load alone, just after a time. A variable one has its full size."""
         if name not in self._histories:
             return self._entries[name]
-        factor = self._histories[name].at(time, after=True) * (name in self._active)
+        factor = self._histories[name].at(time, after=True) * (name in self._constant or name in self._varying)
         return [entry._replace(values=factor * entry.values) for entry in self._entries[name]]
 
     def jumps(self, time: float) -> bool:
         return any(
-            self._histories[name].at(time, False) != self._histories[name].at(time, True) for name in self._active
+            self._histories[name].at(time, False) != self._histories[name].at(time, True) for name in self._varying
         )
 
     def faults(
-        self, active_names: set[str], removed: set[str], active_nodes: Mask, fixed: Mask, span: tuple[float, float]
-    ) -> Iterator[str]:
-        """Loads that act, between two stages, on what is not there. `removed` is what was active before."""
-        for name in self._active:
+        self, active_names: set[str], removed: set[str], active_nodes: Mask, fixed: Mask, span: tuple[float, float],
+        every: bool,
+    ) -> Iterator[str]:  # fmt: skip
+        """Loads that act, between two stages, on what is not there. `removed` is what was active before.
+
+        Only a stage that takes away a part of the structure needs to look at `every` load again.
+        """
+        names = sorted([*self._constant, *self._varying], key=self._order.__getitem__) if every else self._recent
+        for name in names:
             if self._histories[name].acts(*span):
                 yield from self._faults_of(name, active_names, removed, active_nodes, fixed)
 

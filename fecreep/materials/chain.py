@@ -13,6 +13,9 @@ from fecreep.laws.law import Law
 
 T = TypeVar("T")
 _ORDERS = np.arange(len(ROOTS))
+_FRACTIONS = (1 + ROOTS) / 2  # of a step, at its Gauss points
+_SHARES = WEIGHTS / 2
+_ONES = np.ones(len(ROOTS))
 # From values at the Gauss points to Legendre coefficients.
 _TO_LEGENDRE = (2 * _ORDERS + 1)[:, None] * legendre.legvander(ROOTS, _ORDERS[-1]).T * WEIGHTS / 2
 _STEEP_RATIO = 12.0  # step / τ from which an exponential is integrated by parts
@@ -20,6 +23,10 @@ _FINE, _FINE_WEIGHTS = legendre.leggauss(20)
 _FINE_MOMENTS = legendre.legvander(_FINE, _ORDERS[-1]) * _FINE_WEIGHTS[:, None] / 2
 # [end, derivative, polynomial] of Legendre's polynomials at +1 and at -1
 _END_DERIVATIVES = np.array([[legendre.legval(end, legendre.legder(np.eye(5), k)) for k in _ORDERS] for end in (1, -1)])
+_FINE_EXPONENTS = (_FINE - 1) / 2
+_GENTLE_WEIGHTS = _FINE_MOMENTS @ _TO_LEGENDRE
+_END_WEIGHTS = (-2.0) ** _ORDERS[:, None] * _END_DERIVATIVES @ _TO_LEGENDRE
+_INVERSE_POWERS = -1.0 - _ORDERS
 _KEPT_RESULTS = 16
 _RCOND_FACTOR = 1e-3  # times the fit tolerance: the relative cut-off of singular values in the least-squares fit
 
@@ -57,6 +64,11 @@ class Chain:
     def creeps(self) -> bool:
         return bool(len(self.taus) or self.law.flow)
 
+    @property
+    def is_constant(self) -> bool:
+        """Whether it responds alike in every step, as steel does."""
+        return not (self.creeps or self.law.ages or self.law.shrinkage)
+
     def without_creep(self) -> "Chain":
         empty = np.zeros(0)
         return Chain(_without_creep(self.law), empty, empty, empty)
@@ -88,21 +100,24 @@ class Chain:
         """Integrate J(t, s) dσ(s) over a step from `age` (Bažant and Wu 1973, with ageing inside the step)."""
         law = self.law
         end = age + step
-        gauss_ages = age[:, None] + step * (1 + ROOTS) / 2 if step else age[:, None]
-        shapes = np.stack([np.ones_like(ROOTS), rate], axis=1) if step else np.array([[1.0, 0.0]])
-        weights = WEIGHTS / 2 if step else np.ones(1)
+        gauss_ages = age[:, None] + step * _FRACTIONS if step else age[:, None]
+        shapes = np.array([_ONES, rate]).T if step else np.array([[1.0, 0.0]])
+        weights = _SHARES if step else _ONES[:1]
         amplitudes = self.amplitudes(gauss_ages)
         final = law.instant(gauss_ages) + amplitudes.sum(-1)
-        flow = np.zeros_like(age)
+        flow = np.zeros(len(age))
         if law.flow:
             final = final + law.flow(end)[:, None] - law.flow(gauss_ages)
             flow = law.flow(end) - law.flow(age)
-        decay_weights = _exponential_weights(step / self.taus) if step else np.ones((len(self.taus), 1))
-        uptake = (amplitudes.transpose(0, 2, 1) * decay_weights) @ shapes
-        shrinkage = np.subtract(*law.shrinkage(np.array([end, age]).T).T) if law.shrinkage else np.zeros_like(age)
-        return Response(
-            (final * weights) @ shapes - uptake.sum(1), uptake, -np.expm1(-step / self.taus), flow, shrinkage
-        )
+        ratios = step / self.taus
+        decay_weights = _exponential_weights(ratios) if step and len(ratios) else np.ones((len(ratios), len(weights)))
+        uptake = (amplitudes.transpose(0, 2, 1) * decay_weights).reshape(-1, len(weights)) @ shapes
+        uptake = uptake.reshape(len(age), len(ratios), 2)
+        shrinkage = np.zeros(len(age))
+        if law.shrinkage and step:
+            shrinkage = np.subtract(*law.shrinkage(np.array([end, age]).T).T)
+        compliance = (final * weights) @ shapes - np.ones(len(ratios)) @ uptake
+        return Response(compliance, uptake, -np.expm1(-ratios), flow, shrinkage)
 
 
 def _without_creep(law: Law) -> Law:
@@ -116,15 +131,11 @@ def _exponential_weights(ratios: Floats) -> Floats:
 
     A steep exponential is integrated by parts, which ends after five terms, and a gentle one by a fine Gauss rule.
     """
-    gentle = np.exp(np.outer(np.minimum(ratios, _STEEP_RATIO), _FINE - 1) / 2) @ _FINE_MOMENTS
-    steep = np.maximum(ratios, _STEEP_RATIO)[:, None]
-    terms = (-2 / steep) ** _ORDERS / steep
-    moments = np.where(
-        ratios[:, None] < _STEEP_RATIO,
-        gentle,
-        terms @ _END_DERIVATIVES[0] - np.exp(-steep) * (terms @ _END_DERIVATIVES[1]),
-    )
-    return moments @ _TO_LEGENDRE
+    ratios = ratios[:, None]
+    gentle = np.exp(np.minimum(ratios, _STEEP_RATIO) * _FINE_EXPONENTS) @ _GENTLE_WEIGHTS
+    steep = np.maximum(ratios, _STEEP_RATIO)
+    at_end, at_start = steep**_INVERSE_POWERS @ _END_WEIGHTS
+    return np.where(ratios < _STEEP_RATIO, gentle, at_end - np.exp(-steep) * at_start)
 
 
 def make_chain(
@@ -184,7 +195,9 @@ def _log_spaced(low: float, high: float, density: float) -> Floats:
 
 def creep_ratio(law: Law, age: Floats, duration: Floats) -> Floats:
     """The fraction of J(age + duration, age) that is creep: φ / (1 + φ)."""
-    return np.abs(1 - law.instant(np.asarray(age, float)) / law.compliance(age, duration))
+    age = np.asarray(age, float)
+    instant = law.instant(age)
+    return np.abs(1 - instant / (instant + law.delayed(age, duration)))
 
 
 def first_duration(law: Law, age: float, shortest: float, longest: float, tolerance: float) -> float:

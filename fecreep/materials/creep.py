@@ -4,6 +4,8 @@ A point holds one stress for each generalised strain of its section: for a beam,
 across the section, and so on. The section matrix turns those into forces, so this file is independent of the element.
 """
 
+import math
+
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
@@ -13,6 +15,7 @@ from fecreep.materials.chain import Chain, creep_ratio
 from fecreep.materials.kelvin_state import KelvinState, Rates
 
 _ERROR_STEPS = 30  # the errors of about this many steps accumulate before creep damps them
+_INSTANT = Step(0.0, 0.0)
 
 
 class Creep(KelvinState):
@@ -52,7 +55,7 @@ class Creep(KelvinState):
         """Find E″ and the stress relaxation of the step. `unit_eigenstrain` holds the strains of a unit shrinkage."""
         groups = self._active_groups
         self.imposed: Floats | float = 0.0
-        self._step = step
+        self._step = step = _INSTANT if self.chain.is_constant else step
         self._key = step, self._kind, groups.tobytes()
         rates, self._bend, self._error_gain = self.chain.shared(self._key, self._coefficients)
         self.modulus[groups] = rates.factors[groups, 0]
@@ -66,21 +69,27 @@ class Creep(KelvinState):
         h = step.length
         ages = step.start - self.casts[groups]
         response = self._active_chain.respond(ages, h, step.interpolation.rate)
-        # Where viscous flow exceeds the elastic strain within the step, a curved stress interpolation would be
-        # unstable, so it is blended into a linear one.
-        slope = np.ptp(step.interpolation.rate) / np.ptp(ROOTS) or 1
-        stiffness_ratio = np.abs(2 * response.compliance[:, 1] / slope / self.chain.law.instant(ages + h))
-        bend = 1 / (1 + stiffness_ratio**4) if h and step.before else np.zeros_like(ages)
-        error_gain = 1 + stiffness_ratio.clip(max=1)  # flow also amplifies the interpolation error
-        # From the stress increments of this step and the last to the two shapes in time.
-        mixing = np.zeros((len(ages), 2, 2))
-        mixing[:, 0, 0] = 1
-        mixing[:, 1] = np.outer(bend, step.interpolation.bend)
-        compliance = (response.compliance[:, None] @ mixing)[:, 0]
+        bend = np.zeros(len(ages))
+        error_gain = np.ones(len(ages))
         uptake = np.zeros((len(self.casts), 2, len(self.chain.taus)))
-        uptake[groups] = (response.uptake @ mixing).transpose(0, 2, 1)
+        uptake[groups, 0] = response.uptake[..., 0]
         factors = np.zeros((len(self.casts), 5))
-        factors[groups, :4] = np.array([1 / compliance[:, 0], response.shrinkage, response.flow, compliance[:, 1]]).T
+        straight, curved = response.compliance.T
+        of_last = np.zeros(len(ages))  # the compliance under the stress increment of the last step
+        if h and step.before:
+            # Where viscous flow exceeds the elastic strain within the step, a curved stress interpolation would be
+            # unstable, so it is blended into a linear one.
+            rate = step.interpolation.rate
+            slope = (rate.max() - rate.min()) / (ROOTS[-1] - ROOTS[0]) or 1
+            stiffness_ratio = np.abs(2 / slope * curved / self.chain.law.instant(ages + h))
+            bend = 1 / (1 + stiffness_ratio**4)
+            error_gain += np.minimum(stiffness_ratio, 1)  # flow also amplifies the interpolation error
+            # From the stress increments of this step and the last to the amplitude of the curved term.
+            mixing = bend[:, None] * step.interpolation.bend
+            straight = straight + curved * mixing[:, 0]
+            of_last = curved * mixing[:, 1]
+            uptake[groups] += mixing[:, :, None] * response.uptake[:, None, :, 1]
+        factors[groups, :4] = np.array([1 / straight, response.shrinkage, response.flow, of_last]).T
         return Rates(uptake, response.release, factors), bend, error_gain
 
     def impose(self, strains: Floats) -> None:
@@ -108,10 +117,11 @@ class Creep(KelvinState):
         factors = np.zeros((len(self.casts), 3))
         if h and self.chain.creeps:
             order = np.minimum(len(step.before), 1 + (self._bend > 0.9))
-            window = np.minimum(h * (_ERROR_STEPS if step.before else 1), step.end - self.first_active[groups])
-            ages = (step.end - window).clip(self.first_active[groups]) - self.casts[groups]
+            first_active = self.first_active[groups]
+            window = np.minimum(h * (_ERROR_STEPS if step.before else 1), step.end - first_active)
+            ages = np.maximum(step.end - window, first_active) - self.casts[groups]
             creep_fraction = creep_ratio(self._active_chain.law, ages, window)
-            deviation = truncation_error[order] + np.outer((1 - self._bend) * (order == 2), truncation_error[1])
+            deviation = truncation_error[order] + ((1 - self._bend) * (order == 2))[:, None] * truncation_error[1]
             factors[groups] = deviation * (creep_fraction * self._error_gain)[:, None]
         return factors
 
@@ -131,7 +141,7 @@ class Creep(KelvinState):
             self.earlier,
             squares,
         )
-        return float(np.sqrt(squares[:, 0].max(initial=0))), float(np.sqrt(squares[:, 1].max(initial=0)))
+        return math.sqrt(squares[:, 0].max(initial=0)), math.sqrt(squares[:, 1].max(initial=0))
 
 
 @kernel

@@ -95,20 +95,20 @@ class Part(Drying, Piece):
         """For a shape with straight sides: its outline anticlockwise, then its holes clockwise, all in place."""
         return []
 
-    def _holds(self, y: float, z: float) -> bool:
-        """Whether the point lies in the part or on its boundary."""
+    def _holds(self, y: Any, z: Any) -> Any:
+        """Whether a point, or each of arrays of them, lies in the part or on its boundary."""
         rings = self._rings()
         reach = ON_EDGE * max(math.dist(rings[0][0], point) for point in rings[0])
-        inside = False
+        on_edge = inside = False
         for (y0, z0), (y1, z1) in (side for ring in rings for side in _sides(ring)):
             dy = y1 - y0
             dz = z1 - z0
-            along = min(max(((y - y0) * dy + (z - z0) * dz) / (dy * dy + dz * dz), 0), 1)
-            if math.hypot(y0 + along * dy - y, z0 + along * dz - z) <= reach:
-                return True
-            if (z0 > z) != (z1 > z) and y < y0 + (z - z0) * dy / dz:
-                inside = not inside
-        return inside
+            along = ((y - y0) * dy + (z - z0) * dz) / (dy * dy + dz * dz)
+            along = along * (along > 0) - (along - 1) * (along > 1)  # held within 0 to 1
+            on_edge = on_edge | ((y0 + along * dy - y) ** 2 + (z0 + along * dz - z) ** 2 <= reach**2)
+            if dz:
+                inside = inside ^ (((z0 > z) != (z1 > z)) & (y < y0 + (z - z0) * dy / dz))
+        return on_edge | inside
 
 
 class Rectangle(Part):
@@ -122,9 +122,9 @@ class Rectangle(Part):
         signs = (-1, -1), (1, -1), (1, 1), (-1, 1)
         return [[(self.y + i * self.width / 2, self.z + j * self.depth / 2) for i, j in signs]]
 
-    def _holds(self, y: float, z: float) -> bool:
+    def _holds(self, y: Any, z: Any) -> Any:
         reach = ON_EDGE * math.hypot(self.width, self.depth)
-        return abs(y - self.y) <= self.width / 2 + reach and abs(z - self.z) <= self.depth / 2 + reach
+        return (abs(y - self.y) <= self.width / 2 + reach) & (abs(z - self.z) <= self.depth / 2 + reach)
 
 
 class Circle(Part):
@@ -136,8 +136,8 @@ class Circle(Part):
     def _highest(self) -> float:
         return self.z + self.diameter / 2
 
-    def _holds(self, y: float, z: float) -> bool:
-        return math.hypot(y - self.y, z - self.z) <= self.diameter * (0.5 + ON_EDGE)
+    def _holds(self, y: Any, z: Any) -> Any:
+        return (y - self.y) ** 2 + (z - self.z) ** 2 <= (self.diameter * (0.5 + ON_EDGE)) ** 2
 
 
 class Polygon(Part):
@@ -323,7 +323,7 @@ class General(Part):
     Ay: Area | None = None
     Az: Area | None = None
 
-    def _holds(self, y: float, z: float) -> bool:
+    def _holds(self, y: Any, z: Any) -> Any:
         return True
 
     def _check(self, units: Units) -> None:
@@ -354,8 +354,8 @@ class Bar(Part):
         if not self._area():
             raise ValueError("area: this key is missing. Give it, or the 'diameter' of the bar.")
 
-    def _holds(self, y: float, z: float) -> bool:
-        return math.hypot(y - self.y, z - self.z) <= math.sqrt(self._area() / math.pi) * (1 + ON_EDGE)
+    def _holds(self, y: Any, z: Any) -> Any:
+        return (y - self.y) ** 2 + (z - self.z) ** 2 <= self._area() / math.pi * (1 + ON_EDGE) ** 2
 
 
 AnyPart = Annotated[Part, by_key("shape", Rectangle, Circle, Polygon, General, Bar, IShape, TShape, Box)]

@@ -4,7 +4,7 @@ import copy
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from functools import cached_property
+from functools import cache, cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -222,3 +222,33 @@ def _is_hdf5(path: Path) -> bool:
 
 def strings(dataset: h5py.Dataset) -> list[str]:
     return list(dataset.asstr()[:])
+
+
+def put_array(group: h5py.Group, name: str, values: Any) -> None:
+    """As `group[name] = values`. For numbers, h5py's low level is several times as fast."""
+    if not (isinstance(values, np.ndarray) and values.dtype.kind in "fiu" and values.size and values.ndim):
+        group[name] = values
+        return
+    own, links = _creation_properties()
+    kind = h5py.h5t.py_create(values.dtype)
+    dataset = h5py.h5d.create(group.id, name.encode(), kind, h5py.h5s.create_simple(values.shape), own, links)
+    dataset.write(h5py.h5s.ALL, h5py.h5s.ALL, np.ascontiguousarray(values), kind)
+
+
+def put_numbers(group: h5py.Group, **numbers: float) -> None:
+    """As `group.attrs.update`, for attributes that are new."""
+    for name, number in numbers.items():
+        value = np.array(number)
+        kind = h5py.h5t.py_create(value.dtype)
+        h5py.h5a.create(group.id, name.encode(), kind, h5py.h5s.create(h5py.h5s.SCALAR)).write(value, kind)
+
+
+@cache
+def _creation_properties() -> tuple[Any, Any]:
+    """Those that h5py gives a dataset and its link."""
+    own = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    own.set_obj_track_times(False)
+    links = h5py.h5p.create(h5py.h5p.LINK_CREATE)
+    links.set_create_intermediate_group(True)
+    links.set_char_encoding(h5py.h5t.CSET_UTF8)
+    return own, links

@@ -8,6 +8,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
+from time import monotonic
 from types import TracebackType
 from typing import Any
 
@@ -19,13 +20,15 @@ from fecreep.core.errors import AnalysisError, ModelError, warn
 from fecreep.model.reading import Input
 from fecreep.results import dynamics
 from fecreep.results.drafts import Draft, partial_names, remove, remove_outdated, sweep
-from fecreep.results.file import FORMAT, FORMAT_VERSION, reading
+from fecreep.results.file import FORMAT, FORMAT_VERSION, put_array, put_numbers, reading
 from fecreep.results.reader import Results
 
 _BUFFER = 256  # rows
 _PACKED = 1000  # values: a smaller field gains nothing by compression
 _COME_AND_GO = ("connection_", "contact", "tendon_")  # where few of many stand, as in a launch, most rows are empty
 _SPARE = 2**18  # bytes that stay free on the disk, for closing the file
+_AHEAD = 2**23  # bytes: to ask the disk for room is slow, so we ask for this much more than is needed
+_AHEAD_SECONDS = 1.0  # for which its answer holds
 
 
 class NoSpace(AnalysisError):
@@ -62,6 +65,8 @@ class Writer:
         self.summary: dict[str, Any] = {}
         self._pending: list[tuple[float, int, Floats]] = []
         self._written = self._fields = 0
+        self._room = 0  # bytes that the disk is known to have
+        self._room_until = 0.0
         self._saved: Path | None = None  # the last checkpoint
 
     @property
@@ -118,8 +123,18 @@ class Writer:
 
     def _need(self, size: int, draft: Draft | None = None) -> None:
         """Stop before the disk is full. HDF5 does not recover from a write that fails, and may crash."""
-        draft = draft or self._draft
-        if draft and not draft.has_room(size + 2 * 8 * _BUFFER * len(self._given.model.probes) + _SPARE):
+        size += 2 * 8 * _BUFFER * len(self._given.model.probes)
+        if draft:
+            enough = draft.has_room(size + _SPARE)
+        elif not self._draft or (size <= self._room and monotonic() < self._room_until):
+            self._room -= size
+            return
+        else:
+            self._file.flush()  # so that the file has its true size
+            self._room = _AHEAD if self._draft.has_room(size + _SPARE + _AHEAD) else 0
+            self._room_until = monotonic() + _AHEAD_SECONDS
+            enough = bool(self._room) or self._draft.has_room(size + _SPARE)
+        if not enough:
             raise NoSpace(f"{self._path}: there is no space left for it. Free some, or choose another folder.")
 
     def put(self, name: str, values: Any) -> None:
@@ -148,14 +163,16 @@ class Writer:
 
     def fields(self, arrays: dict[str, Floats]) -> None:
         """Keep the whole state that belongs to the last row."""
-        self._need(sum(values.nbytes for values in arrays.values()))
+        self._need(_bytes(arrays))
         group = self._file.create_group(f"fields/{self._fields:06d}")
         for name, values in arrays.items():
             sparse = name.startswith(_COME_AND_GO) and values.size > _PACKED and np.isnan(values).mean() > 0.5
-            group.create_dataset(name, data=values, **({"compression": 1, "chunks": values.shape} if sparse else {}))
-        group.attrs.update(time=self._last[0], stage=self._last[1], row=self._rows - 1)
+            if sparse:
+                group.create_dataset(name, data=values, compression=1, chunks=values.shape)
+            else:
+                put_array(group, name, values)
+        put_numbers(group, time=self._last[0], stage=self._last[1], row=self._rows - 1)
         self._fields += 1
-        self._flush()
 
     def add_to_fields(self, datasets: dict[str, Any]) -> None:
         """By their paths within the last state that was kept."""
@@ -199,7 +216,6 @@ class Writer:
                 dataset[-len(column) :] = np.array(column)
         self._written = self._rows
         self._pending = []
-        self._file.flush()
 
     def inherit(self, earlier: h5py.File, path: Path) -> None:
         """Go on from the rows and fields of a file with a checkpoint."""
@@ -223,6 +239,7 @@ class Writer:
         if not self._path or not self._draft:
             return
         self._flush()
+        self._file.flush()
         copy = Draft(self._path)
         try:
             self._need(self._draft.path.stat().st_size + _bytes(state), copy)
@@ -304,7 +321,7 @@ class Writer:
 def _put(file: h5py.File, name: str, values: Any) -> None:
     if isinstance(values, list):
         values = np.array([_text(value) for value in values], h5py.string_dtype())
-    file[name] = values
+    put_array(file, name, values)
 
 
 def _bytes(tables: dict[str, Any]) -> int:

@@ -5,13 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from fecreep.core.arrays import Floats
+from fecreep.core.arrays import Floats, Indices
 from fecreep.model.sections import Bar, General, Part, label, whole_number
 from fecreep.sections import shapes
 from fecreep.sections.contact import SectionRegions
 from fecreep.sections.drying import part_sizes
 from fecreep.sections.shear import Shear, section_shear
 from fecreep.sections.slices import Slices, sliced
+
+_MANY_POINTS = 8  # fewer are quicker one by one than as arrays
 
 
 class BeamProperties:
@@ -69,6 +71,15 @@ class BeamProperties:
     def host(self, y: float, z: float) -> int:
         """The first solid part that contains the point, or -1. Bars and general parts are not solids."""
         return next((k for k in self.regions.solids if self.parts[k]._holds(y, z)), -1)
+
+    def hosts_of(self, places: Floats) -> Indices:
+        """The `host` of each of some points (y, z)."""
+        if len(places) < _MANY_POINTS:
+            return np.array([self.host(*place) for place in places.tolist()], np.int64)
+        hosts = np.full(len(places), -1)
+        for k in reversed(self.regions.solids):
+            hosts[self.parts[k]._holds(*places.T)] = k
+        return hosts
 
     def contains(self, part: int, y: float, z: float) -> bool:
         """Whether the point lies in a part or on its boundary. A general part contains every point."""

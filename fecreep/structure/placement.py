@@ -1,7 +1,7 @@
 """Where new nodes begin when a stage continues the deformed structure."""
 
 import numpy as np
-from scipy.sparse import bsr_array, coo_array, diags_array, eye_array
+from scipy.sparse import coo_array, csc_array, csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
@@ -14,6 +14,8 @@ _REGULARISATION = 1e-9  # against a free spin about the line through pinned join
 
 def leading_elements(bending: list[Indices], bars: Indices, added: Mask, pinned: Mask) -> list[Indices]:
     """The new elements that place the `added` nodes: `bars` do only where no beams or shells lead from an old node."""
+    if not len(bars):
+        return [*bending, bars]
     edges = _edges(bending)
     piece = connected_components(coo_array((np.ones(len(edges)), edges.T), (len(added),) * 2), directed=False)[1]
     led = ~added | np.isin(piece, piece[~added & ~pinned])
@@ -44,23 +46,34 @@ def continue_tangentially(
         blocks[:, end, 3:, 3:] = sign * np.eye(3) / np.sqrt(12)
         blocks[:, end, :3, 3:] = np.cross(np.eye(3), chords[:, None]) / (2 * lengths)
     blocks /= np.sqrt(lengths / lengths.mean())[..., None]
-    starts = np.arange(0, 2 * len(edges) + 1, 2)
-    strains = bsr_array(
-        (blocks.reshape(-1, 6, 6), edges.ravel(), starts), shape=(6 * len(edges), displacements.size)
-    ).tocsc()
-    links = bsr_array((np.ones((edges.size, 1, 1)), edges.ravel(), starts), shape=(len(edges), len(points))).tocsr()
-    piece = connected_components(links.T @ links + eye_array(len(points)), directed=False)[1]
-    moving = np.repeat(added & np.isin(piece, piece[~added]), 6)
+    moving = np.repeat(_reached(edges, added), 6)
+    if not moving.any():
+        return
     turning = np.zeros(displacements.shape, bool)
     if pinned is not None:
         turning[edges, 3:] = (pinned & ~added)[edges, None]
-    if moving.any():
-        unknown = moving | turning.ravel()
-        local = strains[:, unknown]
-        known = displacements.ravel() * ~unknown
-        slight = diags_array(_REGULARISATION * turning.ravel()[unknown])
-        found = splu((local.T @ local + slight).tocsc()).solve(-(local.T @ (strains @ known)))
-        displacements.ravel()[moving] = found[moving[unknown]]
+    unknown = moving | turning.ravel()
+    # The normal equations of the least strains.
+    strains = blocks.transpose(0, 2, 1, 3).reshape(-1, 6, 12)
+    squares = strains.swapaxes(1, 2) @ strains
+    freedoms = (6 * edges[:, :, None] + np.arange(6)).reshape(-1, 12)
+    free = unknown[freedoms]
+    numbers = (unknown.cumsum() - 1)[freedoms]
+    size = int(unknown.sum())
+    known = displacements.ravel()[freedoms] * ~free
+    right = np.bincount(numbers[free], -np.einsum("eij,ej->ei", squares, known)[free], size)
+    edge, row, column = np.nonzero(free[:, :, None] & free[:, None] & (squares != 0))
+    values = np.append(squares[edge, row, column], _REGULARISATION * turning.ravel()[unknown])
+    places = np.append(numbers[edge, row], np.arange(size)), np.append(numbers[edge, column], np.arange(size))
+    found = splu(csc_array((values, places), (size, size))).solve(right)
+    displacements.ravel()[moving] = found[moving[unknown]]
+
+
+def _reached(edges: Indices, added: Mask) -> Mask:
+    """The added nodes that some edges join to an old one."""
+    links = csr_array((np.ones(len(edges)), edges.T), (len(added),) * 2)
+    piece = connected_components(links, directed=False)[1]
+    return added & (np.bincount(piece, ~added) > 0)[piece]
 
 
 def continue_rotated(

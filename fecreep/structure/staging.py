@@ -85,7 +85,7 @@ class Staging:
         self.active_nodes = active
         displacements = configuration.start
         displacements[added | ~active] = 0
-        if change.stage.placement == "tangent" and added.any():
+        if change.stage.placement == "tangent" and added.any() and displacements.any():
             self._continue_tangent(before, added, configuration)
         if configuration.rotations is not None:
             configuration.rotations[added] = exponential(displacements[added, 3:])

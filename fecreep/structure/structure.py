@@ -75,9 +75,10 @@ class Structure:
         staging = self.staging
         rebuilt = staging.apply(change, self.start)
         self._external.restage()
-        self.loads.restage(staging.active_names)
+        self.loads.restage(change.added, change.removed, staging.active_names, change.stage.time)
         names = staging.active_names, staging.removed_names
-        faults = self.loads.faults(*names, staging.active_nodes, staging.movable, (change.stage.time, until))
+        loses = any(name not in self.context.model.loads for name in change.removed)
+        faults = self.loads.faults(*names, staging.active_nodes, staging.movable, (change.stage.time, until), loses)
         refuse(f"stage '{staging.name}': {fault}" for fault in faults)
         return rebuilt
 

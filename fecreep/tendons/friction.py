@@ -8,7 +8,8 @@ from fecreep.core.arrays import Floats
 from fecreep.core.errors import ModelError
 from fecreep.model.tendons import Tendon
 
-_BISECTIONS = 40  # locate the fixed point between two anchor sets to 1e-12 of the tendon's length
+_MOST_ITERATIONS = 60  # to find the fixed point between two anchor sets
+_SAME_FORCE = 1e-12  # of the largest: the two draw-ins agree
 _LEVEL = 1e-7  # a loss by friction below this is round-off
 
 
@@ -57,30 +58,50 @@ class Friction:
         tributary = self._tributary
         set_area = self._tendon.anchor_set * self._rigidity  # ∫ ΔP dx at each jack
 
-        def anchored(fixed_point: float) -> tuple[Floats, Floats]:
-            """The force after the draw-in at each end, if the steel at the distance `fixed_point` does not move."""
-            before = (fixed_point - (np.cumsum(tributary) - tributary)).clip(0, tributary)
-            first = _draw_in(jacked, self._from_start, before, set_area)
-            return first, _draw_in(jacked, self._from_end, tributary - before, set_area)
-
-        low = 0.0
-        high = float(tributary.sum())
+        starts = np.cumsum(tributary) - tributary
+        from_start = _DrawIn(jacked, self._from_start, set_area)
+        from_end = _DrawIn(jacked, self._from_end, set_area)
         if self._tendon.jack != "both":
-            return anchored(high)[0] if self._tendon.jack == "start" else anchored(low)[1]
-        for _ in range(_BISECTIONS):  # both draw-ins give the same force at the fixed point
-            fixed_point = (low + high) / 2
-            first, second = anchored(fixed_point)
-            gap = np.interp(fixed_point, self._distances, first - second)
-            low, high = (fixed_point, high) if gap < 0 else (low, fixed_point)
+            return (from_start if self._tendon.jack == "start" else from_end).force(tributary)
+        # The steel does not move at a fixed point, where both draw-ins give the same force. It is found by bisection
+        # until it has been passed on both sides, and then by the Illinois method.
+        bounds = [0.0, float(tributary.sum())]
+        gaps = [0.0, 0.0]
+        last_side = -1
+        for _ in range(_MOST_ITERATIONS):
+            share = gaps[0] / (gaps[0] - gaps[1]) if all(gaps) else 0.5
+            fixed_point = bounds[0] + share * (bounds[1] - bounds[0])
+            before = (fixed_point - starts).clip(0, tributary)
+            first = from_start.force(before)
+            second = from_end.force(tributary - before)
+            gap = float(np.interp(fixed_point, self._distances, first - second))
+            if abs(gap) <= _SAME_FORCE * jacked.max():
+                break
+            side = int(gap > 0)
+            if side == last_side:
+                gaps[1 - side] /= 2
+            bounds[side] = fixed_point
+            gaps[side] = gap
+            last_side = side
         return np.minimum(first, second)
 
 
-def _draw_in(force: Floats, jacked: Floats, tributary: Floats, set_area: float) -> Floats:
-    """Friction reverses near the anchor, so the force there is C / jacked, with C such that ∫ ΔP dx = set_area."""
-    if not tributary.any() or not set_area:
-        return force
-    order = np.argsort(-force * jacked, kind="stable")
-    order = order[tributary[order] > 0]
-    # Each set of samples that might slip gives a C, and the true set gives the largest.
-    constant = ((np.cumsum((tributary * force)[order]) - set_area) / np.cumsum((tributary / jacked)[order])).max()
-    return np.minimum(force, constant / jacked)
+class _DrawIn:
+    """Friction reverses near the anchor, so the force there is C / reaching, with C such that ∫ ΔP dx = set_area."""
+
+    def __init__(self, jacked: Floats, reaching: Floats, set_area: float) -> None:
+        """`reaching` is the share of the jack's force that friction leaves at each sample."""
+        self._jacked = jacked
+        self._reaching = reaching
+        self._set_area = set_area
+        self._order = np.argsort(-jacked * reaching, kind="stable")
+
+    def force(self, tributary: Floats) -> Floats:
+        """If the samples can slip with these lengths."""
+        if not tributary.any() or not self._set_area:
+            return self._jacked
+        order = self._order[tributary[self._order] > 0]
+        # Each set of samples that might slip gives a C, and the true set gives the largest.
+        areas = np.cumsum((tributary * self._jacked)[order]) - self._set_area
+        constant = (areas / np.cumsum((tributary / self._reaching)[order])).max()
+        return np.minimum(self._jacked, constant / self._reaching)

@@ -15,10 +15,12 @@ from fecreep.elements.beam.geometry import ENDS
 from fecreep.loads.thermal.temperatures import temperatures
 from fecreep.model.sections import General
 from fecreep.preprocess.context import ModelContext
+from fecreep.sections.beam import BeamProperties
 from fecreep.tendons.member_paths import MemberTendonPath, find_member_paths
 from fecreep.tendons.steel import Tendons
 
 _CHECKED = np.linspace(0, 1, 5)  # the fractions of each element at which a tendon must lie inside the section
+_FRACTIONS = np.append(quadrature.POINTS, _CHECKED)
 _LOST_LEVER = 0.01  # of a bending moment, at once. Creep makes that about three times as much
 
 
@@ -61,40 +63,53 @@ class BeamTendons(Tendons[MemberTendonPath]):
         self.holes, self._ducts, self._bonded_parts = context.cached("parts around tendons", self._embed_all)
 
     def _embed_all(self) -> tuple[Holes, dict[str, dict[int, Floats]], dict[str, set[str]]]:
-        for path in self.paths.values():
-            self._embed(path)
+        paths = self.paths.values()
+        places = [path.geometry(_FRACTIONS)[0] for path in paths]
+        hosts = self._hosts(np.concatenate([path.elements for path in paths]), np.concatenate(places))
+        for path, own in zip(paths, places, strict=True):
+            rows = self.rows[path.single]
+            self._embed(path, own, hosts[rows.start // 3 : rows.stop // 3])
         return self.holes, self._ducts, self._bonded_parts
 
-    def _embed(self, path: MemberTendonPath) -> None:
-        """Find the part around the tendon, for its duct and to see that it has one."""
-        tendon = path.tendon
-        mesh = self.context.mesh
-        members = list(mesh.members)
-        outside = None
-        places = zip(path.elements, path.geometry(quadrature.POINTS)[0], path.geometry(_CHECKED)[0], strict=True)
-        for element, at_sections, checked in places:
-            member = members[mesh.lines.owner[element]]
-            parts = self.context.beam_section(member).parts
-            general = next((k for k, part in enumerate(parts) if isinstance(part, General)), -1)
-            hosts = partial(self._hosts, member, element)
-            for out in checked[np.array(hosts(_CHECKED, checked)) < 0][:1] if general < 0 else ():
-                outside = outside or f"at y = {out[0]:g}, z = {out[1]:g} it lies outside the section of '{member}'"
-            names = {k: f"{member}.{part.name}" for k, part in enumerate(parts)}
-            if tendon.bonded and (staged := {k: name for k, name in names.items() if name in self.context.staged}):
-                self._bonded_parts[path.single].update(
-                    staged[k] for k in hosts(quadrature.POINTS, at_sections) if k in staged
-                )
-            for point, host in enumerate(hosts(quadrature.POINTS, at_sections) if tendon.duct_diameter else ()):
-                y, z = at_sections[point]
-                if (part := host if host >= 0 else general) >= 0:
-                    self._add_duct(member, part, int(3 * element + point), y, z, tendon.duct_diameter or 0)
-        if outside and tendon.bonded:
-            remedy = "Move it inside, or give external = true."
-            raise ModelError(f"tendons.{path.name}.profile: {outside}. {remedy}")
+    def _hosts(self, elements: Indices, places: Floats) -> Indices:
+        """The part around some places (elements, fractions, 2): a solid one, or else a general one, or else -1."""
+        context = self.context
+        members = list(context.mesh.members)
+        numbers: dict[BeamProperties, int] = {}
+        sections = np.zeros((len(context.mesh.lines), len(_FRACTIONS)), np.int64)
+        for owner in np.unique(context.mesh.lines.owner[elements]).tolist():
+            of_member = sections[context.mesh.lines.of(owner)].reshape(-1)
+            for section, rows in context.sections_along(members[owner], _FRACTIONS):
+                of_member[rows] = numbers.setdefault(section, len(numbers))
+        wanted = sections[elements].ravel()
+        groups = np.split(np.argsort(wanted), np.bincount(wanted, minlength=len(numbers)).cumsum()[:-1])
+        hosts = np.zeros_like(wanted)
+        for section, own in zip(numbers, groups, strict=True):
+            general = next((k for k, part in enumerate(section.parts) if isinstance(part, General)), -1)
+            solids = section.hosts_of(places.reshape(-1, 2)[own])
+            hosts[own] = np.where(solids < 0, general, solids)
+        return hosts.reshape(len(elements), -1)
 
-    def _hosts(self, member: str, element: int, fractions: Floats, places: Floats) -> list[int]:
-        sections = (self.context.section_in(member, element, fraction) for fraction in fractions)
-        return [section.host(*place) for section, place in zip(sections, places.tolist(), strict=True)]
+    def _embed(self, path: MemberTendonPath, places: Floats, hosts: Indices) -> None:
+        """See that the tendon has parts around it, and take its duct from them."""
+        tendon = path.tendon
+        context = self.context
+        names = list(context.mesh.members)
+        members = [names[owner] for owner in context.mesh.lines.owner[path.elements].tolist()]
+        if tendon.bonded and (hosts[:, 3:] < 0).any():
+            span, fraction = np.argwhere(hosts[:, 3:] < 0)[0]
+            y, z = places[span, 3 + fraction]
+            cause = f"at y = {y:g}, z = {z:g} it lies outside the section of '{members[span]}'"
+            raise ModelError(f"tendons.{path.name}.profile: {cause}. Move it inside, or give external = true.")
+        for span, point in np.argwhere(hosts[:, :3] >= 0).tolist() if context.staged or tendon.duct_diameter else ():
+            member = members[span]
+            host = int(hosts[span, point])
+            part = context.beam_section(member).parts[host]
+            if tendon.bonded and not isinstance(part, General) and f"{member}.{part.name}" in context.staged:
+                self._bonded_parts[path.single].add(f"{member}.{part.name}")
+            if tendon.duct_diameter:
+                y, z = places[span, point]
+                self._add_duct(member, host, int(3 * path.elements[span] + point), y, z, tendon.duct_diameter)
 
     def _add_duct(self, member: str, part: int, point: int, y: float, z: float, diameter: float) -> None:
         mesh = self.context.mesh

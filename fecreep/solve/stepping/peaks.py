@@ -5,6 +5,7 @@ trial from the same state, so a probe never changes the steps that are committed
 """
 
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -44,8 +45,8 @@ class Peaks:
         if not len(at_end) or (self._only_loads_act and self._solver.structure.linear):
             return None
         known = len(step.before) + 1
-        earlier = step.start - np.cumsum([0, *step.before])[::-1]
-        samples = dict(zip(earlier.tolist(), self._values[-known:], strict=True)) | {step.end: at_end}
+        earlier = [step.start - back for back in accumulate(step.before, initial=0.0)][::-1]
+        samples = dict(zip(earlier, self._values[-known:], strict=True)) | {step.end: at_end}
         allowed = self._allowed(at_end)
         count = 0
         while count < _MOST_SAMPLES and (time := self._next_time(step, samples, allowed)) is not None:
@@ -76,29 +77,31 @@ class Peaks:
 
     def _next_time(self, step: Step, samples: dict[float, Floats], allowed: Floats) -> float | None:
         """Where a probe may pass the values that are known by the most, if that is more than it is allowed."""
-        times = np.array(sorted(samples))
-        values = np.array([samples[time] for time in times.tolist()])
+        times = sorted(samples)
+        values = np.array([samples[time] for time in times])
         values = np.where(np.isnan(values).any(0), 0, values) / allowed
         if len(times) == 2:
             unknown = step.length > _SHORT_FIRST_STEP * self._shortest and np.abs(values[1] - values[0]).max() > 1
             middle = step.start + step.length / 2
             return middle if unknown and middle not in samples else None
-        first = int(np.searchsorted(times, step.start))
+        first = times.index(step.start)
+        elapsed = [time - (step.start - step.since) for time in times]
         greatest = values[first:].max(0)
         least = values[first:].min(0)
         worst = 1.0
         found = None
         for interval in range(first, len(times) - 1):
-            curve, doubt = _interpolated(times - (step.start - step.since), values, interval)
+            curve, doubt = _interpolated(elapsed, values, interval)
             excess = np.maximum(curve + doubt - greatest, least - curve + doubt).max(1)
-            time = float(times[interval] + _GRID[excess.argmax()] * (times[interval + 1] - times[interval]))
-            if excess.max() > worst and time not in samples:
-                worst = excess.max()
+            at = excess.argmax()
+            time = float(times[interval] + _GRID[at] * (times[interval + 1] - times[interval]))
+            if excess[at] > worst and time not in samples:
+                worst = excess[at]
                 found = time
         return found
 
     def commit(self, probes: Floats) -> None:
-        self._values = np.vstack([self._values[1:], probes])
+        self._values = np.concatenate([self._values[1:], probes[None]])
         self._sizes = np.fmax(self._sizes, np.abs(probes))
         nodes = len(self._solver.structure.internal)
         self._nodal_force = max(self._nodal_force, self._solver.equilibrium.restraint / nodes)
@@ -116,25 +119,27 @@ class Peaks:
         self._sizes = np.nan_to_num(np.abs(probes))
 
 
-def _interpolated(elapsed: Floats, values: Floats, interval: int) -> tuple[Floats, Floats]:
+def _interpolated(elapsed: list[float], values: Floats, interval: int) -> tuple[Floats, Floats]:
     """(grid, probes): a curve through an interval and up to two more points, and the size of its last term.
 
     Like stress, it is a + b t + c ln t, where t counts from the last jump. A fourth point adds a term in t².
     """
     start, end = elapsed[interval : interval + 2]
-    others = np.delete(np.arange(len(elapsed)), [interval, interval + 1])
-    nearest = others[np.argsort(np.abs(others - interval - 0.5), kind="stable")[:2]]
-    points = np.append([interval, interval + 1], nearest)
+    others = (k for k in range(len(elapsed)) if k not in (interval, interval + 1))
+    points = [interval, interval + 1, *sorted(others, key=lambda k: abs(k - interval - 0.5))[:2]]
     shift = _TIME_SHIFT * (elapsed[1] - elapsed[0]) - min(elapsed[0], 0)
-    since = (start + shift) / (end - start)
-    x = np.append((elapsed[points] - start) / (end - start), _GRID)
-    since = min(since, max(_LATE, -2 * x.min()))
+    known = [(elapsed[k] - start) / (end - start) for k in points]
+    since = min((start + shift) / (end - start), max(_LATE, -2 * min(known)))
+    x = np.concatenate([known, _GRID])
     curved = since**2 * (x / since - np.log1p(x / since))
-    basis = np.column_stack([np.ones_like(x), x, curved, x * curved])
     count = len(points)
-
-    def through(terms: int) -> Floats:
-        return basis[count:, :terms] @ np.linalg.pinv(basis[:terms, :terms]) @ values[points[:terms]]
-
-    curve = through(count)
-    return curve, np.abs(curve - through(count - 1))
+    # Newton's form: each term is zero at the points before its own, so it adds to the curve through those.
+    terms = np.array([x, curved, x * curved][: count - 1])
+    for k in range(1, count):
+        terms[k - 1] /= terms[k - 1, k] or np.inf
+        terms[k:] -= terms[k:, k, None] * terms[k - 1]
+    rises = values[points] - values[interval]
+    for k in range(1, count - 1):
+        rises[k + 1 :] -= terms[k - 1, k + 1 : count, None] * rises[k]
+    on_grid = terms[:, count:].T
+    return values[interval] + on_grid @ rises[1:], np.abs(on_grid[:, -1:] * rises[-1])

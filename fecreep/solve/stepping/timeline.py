@@ -30,6 +30,8 @@ class Timeline:
         self.start = every[0].stage.time
         self.end = analysis.end
         self.changes = [change for change in every if change.stage.time <= self.end]
+        ends = [*(change.stage.time for change in self.changes[1:]), self.end]
+        self._ends = {id(change): end for change, end in zip(self.changes, ends, strict=False)}
         # A step shorter than this would be lost in the rounding of the time itself.
         self.resolution = 1e-13 * max(abs(self.start), abs(self.end)) or 1.0
         reported = *analysis.times, *dynamic_times(model), *(each.time for each in case_instants(model)), self.end
@@ -64,5 +66,4 @@ class Timeline:
 
     def until(self, change: StageChange) -> float:
         """The time of the next stage, or the end."""
-        later = next(k for k, other in enumerate(self.changes) if other is change) + 1
-        return self.changes[later].stage.time if later < len(self.changes) else self.end
+        return self._ends[id(change)]

@@ -170,7 +170,8 @@ class Hanging:
         context = self._structure.context
         moved = context.with_mesh(replace(context.mesh, points=self.points, perfect=self._start))
         loads = Loads(moved, self._nodal_actions)
-        loads.restage(self._structure.staging.active_names)
+        active_names = self._structure.staging.active_names
+        loads.restage(active_names, (), active_names, -np.inf)
         return loads.at(self._time, after=True).get("force")
 
     def _per_area(self, block: CellBlock) -> Floats:
