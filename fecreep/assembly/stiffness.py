@@ -37,7 +37,8 @@ def split_pairs(pairs: Indices) -> tuple[Indices, Indices, Indices]:
 
 def families(dof_coupling: Mask) -> Mask:
     """(families, 6): the sets of displacement components that are coupled among themselves and to no other."""
-    return np.unique(np.linalg.matrix_power(dof_coupling | dof_coupling.T | np.eye(6, dtype=bool), 5), axis=0)
+    reached = np.linalg.matrix_power(dof_coupling | dof_coupling.T | np.eye(6, dtype=bool), 5)
+    return reached[np.unique(reached.argmax(1))[::-1]]
 
 
 class Term:

@@ -4,6 +4,9 @@ import numpy as np
 
 from fecreep.core.arrays import Floats
 
+_NEXT = np.array([1, 2, 0])  # of each axis, in cyclic order
+_LAST = np.array([2, 0, 1])
+
 
 def skew(vectors: Floats) -> Floats:
     """The matrices [a] with [a] b = a × b."""
@@ -15,7 +18,7 @@ def skew(vectors: Floats) -> Floats:
 
 def axial(matrices: Floats) -> Floats:
     """Σ a × b, from the matrices Σ a ⊗ b."""
-    return matrices[..., [1, 2, 0], [2, 0, 1]] - matrices[..., [2, 0, 1], [1, 2, 0]]
+    return matrices[..., _NEXT, _LAST] - matrices[..., _LAST, _NEXT]
 
 
 def turning_hessian(matrices: Floats) -> Floats:

@@ -13,6 +13,10 @@ from numpy.polynomial import legendre
 from fecreep.core.arrays import Floats
 
 ROOTS, WEIGHTS = legendre.leggauss(5)
+FRACTIONS = (1 + ROOTS) / 2  # of a step, at its Gauss points
+SHARES = WEIGHTS / 2
+_MOMENTS = ROOTS * WEIGHTS / 4
+_DIFFERENCES = np.diff(np.eye(3), axis=0)  # of the stress increments
 _TIME_SHIFT = 0.3  # of a step: t starts this long before the jump, at which ln t would be singular
 _HIGHER_TERMS = 1.5  # the largest relative margin on the truncation error for the neglected terms
 
@@ -47,18 +51,18 @@ class Step:
         if not (h and self.before):
             return StressInterpolation(np.zeros(len(ROOTS)), np.zeros(2), truncation_error)
         lengths = np.array([h, *self.before]) / h
-        times = (1 - lengths.cumsum())[:, None] + lengths[:, None] * (1 + ROOTS) / 2  # (t - start) / h
+        times = (1 - lengths.cumsum())[:, None] + lengths[:, None] * FRACTIONS  # (t - start) / h
         elapsed = (self.since + _TIME_SHIFT * self.before[-1]) / h
         # The rates of the term in ln t, and of a further one in t², minus their linear parts.
         rates = times / (1 + times / elapsed)
         next_rates = rates * times
-        means = rates @ WEIGHTS / 2
-        moment = ROOTS * WEIGHTS / 4
-        differences = np.diff(np.diag(1 / lengths), axis=0) / np.diff(means)[:, None]  # of the stress increments
-        truncation_error[1, : len(lengths)] = differences[0] * (rates[0] @ moment)
-        if len(lengths) == 3:
-            next_differences = differences @ (next_rates @ WEIGHTS / 2 * lengths)
-            residual_moment = (next_rates[0] - next_differences[0] * rates[0]) @ moment
+        means = rates @ SHARES
+        count = len(lengths)
+        differences = _DIFFERENCES[: count - 1, :count] / lengths / (means[1:] - means[:-1])[:, None]
+        truncation_error[1, :count] = differences[0] * (rates[0] @ _MOMENTS)
+        if count == 3:
+            next_differences = differences @ (next_rates @ SHARES * lengths)
+            residual_moment = (next_rates[0] - next_differences[0] * rates[0]) @ _MOMENTS
             next_amplitude = (differences[0] - differences[1]) / (next_differences[0] - next_differences[1])
             truncation_error[2] = next_amplitude * residual_moment
         # A margin for the higher terms, which matter when the step is as long as t itself.

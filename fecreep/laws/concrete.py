@@ -179,7 +179,7 @@ class Concrete(Material):
         """A formula whose result is in MPa to the `power`, as a function in the model's units."""
         mix = self._mix(units)
         scale = units._size("MPa") ** power
-        return lambda age: scale * formula(mix.along(age), np.clip(age / mix.day, YOUNGEST, _OLDEST))
+        return lambda age: scale * formula(mix.along(age), np.minimum(np.maximum(age / mix.day, YOUNGEST), _OLDEST))
 
     def _unscaled(self, units: Units) -> Law:
         mix = self._mix(units)

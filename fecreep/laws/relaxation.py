@@ -47,7 +47,7 @@ class EC2Relaxation(Table):
         factor, growth, rho1000 = _CLASSES[self.class_]
         stress = np.maximum(initial_stress, 0)
         mu = np.minimum(stress / self.fpk, 0.99)  # at 1 the loss would no longer depend on time
-        return stress * factor * (self.rho1000 or rho1000) * 1e-5 * np.exp(growth * mu), 0.75 * (1 - mu)
+        return factor * (self.rho1000 or rho1000) * 1e-5 * stress * np.exp(growth * mu), 0.75 * (1 - mu)
 
     def _loss(self, initial_stress: Floats, duration: Floats, units: Units) -> Floats:
         loss, exponent = self._power_law(initial_stress)
@@ -60,10 +60,9 @@ class EC2Relaxation(Table):
 
     def _further_loss(self, initial_stress: Floats, loss: Floats, duration: float, units: Units) -> Floats:
         reference, exponent = self._power_law(initial_stress)
-        ratio = _fraction(loss, reference)
-        with np.errstate(divide="ignore"):  # the logarithm of no loss is that of no time
-            log_start = np.log(ratio) / exponent
-        end = np.exp(np.minimum(log_start, _LONGEST)) + duration / (1000 * units._size("h"))
+        ratio = np.maximum(loss / np.maximum(reference, 1e-100), 1e-300)  # (equivalent time / 1000 h) ^ exponent
+        start = np.exp(np.minimum(np.maximum(np.log(ratio) / exponent, -_LONGEST), _LONGEST))
+        end = start + duration / (1000 * units._size("h"))
         return reference * np.maximum(np.exp(exponent * np.log(end)) - ratio, 0)
 
 

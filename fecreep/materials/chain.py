@@ -8,13 +8,11 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from fecreep.core.arrays import Floats
-from fecreep.core.step import ROOTS, WEIGHTS
+from fecreep.core.step import FRACTIONS, ROOTS, SHARES, WEIGHTS
 from fecreep.laws.law import Law
 
 T = TypeVar("T")
 _ORDERS = np.arange(len(ROOTS))
-_FRACTIONS = (1 + ROOTS) / 2  # of a step, at its Gauss points
-_SHARES = WEIGHTS / 2
 _ONES = np.ones(len(ROOTS))
 # From values at the Gauss points to Legendre coefficients.
 _TO_LEGENDRE = (2 * _ORDERS + 1)[:, None] * legendre.legvander(ROOTS, _ORDERS[-1]).T * WEIGHTS / 2
@@ -79,7 +77,8 @@ class Chain:
 
     def amplitudes(self, age: Floats) -> Floats:
         if self.law.creep and len(self.taus):
-            return self.law.creep(age[..., None], self.durations) @ self.fit
+            creep = self.law.creep(age[..., None], self.durations)
+            return (creep.reshape(-1, len(self.durations)) @ self.fit).reshape(*creep.shape[:-1], len(self.taus))
         if self.law.amplitudes and len(self.taus):
             return self.law.amplitudes(age)
         return np.zeros((*age.shape, 0))
@@ -100,9 +99,9 @@ class Chain:
         """Integrate J(t, s) dσ(s) over a step from `age` (Bažant and Wu 1973, with ageing inside the step)."""
         law = self.law
         end = age + step
-        gauss_ages = age[:, None] + step * _FRACTIONS if step else age[:, None]
+        gauss_ages = age[:, None] + step * FRACTIONS if step else age[:, None]
         shapes = np.array([_ONES, rate]).T if step else np.array([[1.0, 0.0]])
-        weights = _SHARES if step else _ONES[:1]
+        weights = SHARES if step else _ONES[:1]
         amplitudes = self.amplitudes(gauss_ages)
         final = law.instant(gauss_ages) + amplitudes.sum(-1)
         flow = np.zeros(len(age))

@@ -177,15 +177,15 @@ class Tendons(ABC, Generic[P]):
 
     def _set_levers(self, levers: Floats, sections: int) -> None:
         """`levers` (points, section forces) are the section forces of a unit force in each point."""
-        self._levers = levers * self.active[:, None]
+        self._levers: Floats = levers * self.active[:, None]
         size = levers.shape[1]
         points, components = np.nonzero(self._levers)
         starts = np.searchsorted(points, np.arange(len(levers) + 1))
-        places = size * self.points[points] + components, starts
+        columns: Indices = size * self.points[points] + components
         shape = len(levers), size * sections
         values = self._levers[points, components]
-        self._to_strains = csr_array((values * self._cosines[points], *places), shape)  # from those of the sections
-        self._to_forces = csr_array((values * self.effective_area[points], *places), shape).T  # from their stresses
+        self._to_strains = csr_array((values * self._cosines[points], columns, starts), shape)  # from the sections
+        self._to_forces = csr_array((values * self.effective_area[points], columns, starts), shape).T  # from stresses
 
     def _set_stressing(self, name: str, stressing: Stressing) -> None:
         if stressing is not self.stressings[name]:
@@ -302,14 +302,16 @@ class Tendons(ABC, Generic[P]):
             self.losses = self._committed_losses + np.outer([1, 0, 0, 0], stressing - self.change)
             return
         of_relaxation = (self._to_forces @ relaxation).reshape(creep.shape)
-        forces = np.stack([creep, shrinkage, of_relaxation], axis=-1)
+        forces = np.array([creep, shrinkage, of_relaxation]).transpose(1, 2, 0).copy()
         causes = self._direct_losses(flexibility, forces)
         if self._any_unbonded:
             unit_forces, coupling = self._unbonded_coupling(flexibility)
             lost = np.linalg.solve(coupling, causes[:, self._firsts].T)
             causes = self._direct_losses(flexibility, forces - (unit_forces @ lost).reshape(forces.shape))
         causes[2] -= relaxation
-        self.losses = self._committed_losses + np.vstack([stressing - self.change - causes.sum(0), causes])
+        self.losses = self._committed_losses.copy()
+        self.losses[0] += stressing - self.change - causes.sum(0)
+        self.losses[1:] += causes
 
     def _direct_losses(self, flexibility: Floats, forces: Floats) -> Floats:
         """(causes, points), by the strains of the section forces (sections, forces, causes)."""

@@ -47,6 +47,7 @@ class BeamBlock:
         self.kinematics = geometry.kinematics(context.model.analysis.geometry)
         prestressed = any(tendon.members for tendon in context.model.tendons.values())
         self.tendons = BeamTendons(context) if prestressed else None
+        self._second_order = context.nonlinear_geometry or context.model.analysis._buckling
         self.cables = Cables(context, geometry)
         self._cable_tangents: CableTangents | None = None  # in a share
         self.releases = Releases(context, geometry.end_rows)
@@ -246,8 +247,7 @@ class BeamBlock:
             self._predictor.record(self.step, self.strain_increments)
         if self.tendons:
             self.tendons.commit()
-        second_order = self.context.nonlinear_geometry or self.context.model.analysis._buckling
-        if self.tendons and second_order and not self.step.length:
+        if self.tendons and self._second_order and not self.step.length:
             self.tendons.warn_of_free_lengths(self.flexibility.reshape(-1, 6, 6))
         if not self.context.of_share:
             self.cables.commit()

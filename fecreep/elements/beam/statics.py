@@ -32,7 +32,8 @@ def load_forces(lengths: Floats, loads: Floats, fractions: Floats) -> Floats:
     qx, qy, qz, mx, my, mz = loads.T[:, :, None]
     arm = lengths[:, None] * (0.5 - fractions)
     parabola = lengths[:, None] ** 2 * fractions * (1 - fractions) / 2
-    return np.stack([qx * arm, -qz * parabola, -qy * parabola, qy * arm - mz, qz * arm + my, mx * arm], axis=-1)
+    forces = np.array([qx * arm, -qz * parabola, -qy * parabola, qy * arm - mz, qz * arm + my, mx * arm])
+    return forces.transpose(1, 2, 0).copy()
 
 
 def end_forces(sections: Floats) -> Floats:
@@ -53,7 +54,8 @@ def on_face(sections: Floats, axes: Floats) -> Floats:
 
 def about(centres: Floats) -> Floats:
     """(…, 6, 6): transforms section forces to a torque about the points (y, z). Its inverse is about(-centres)."""
-    shift = np.tile(np.eye(6), (*centres.shape[:-1], 1, 1))
+    shift = np.zeros((*centres.shape[:-1], 6, 6))
+    shift.reshape(-1, 36)[:, ::7] = 1
     shift[..., 5, 3] = centres[..., 1]
     shift[..., 5, 4] = -centres[..., 0]
     return shift

@@ -51,10 +51,10 @@ class Band:
 
     def _entries(self, row_nodes: Indices, column_nodes: Indices) -> tuple[Indices, Indices, Indices, Floats]:
         """For each addition to the lower triangle: its place in a term's blocks, its row and column, and its weight."""
-        rows = (6 * row_nodes[:, None] + np.arange(6).repeat(6)).ravel()
-        columns = (6 * column_nodes[:, None] + np.tile(np.arange(6), 6)).ravel()
-        sources, rows, row_weights = self._masters(rows)
-        kept, columns, column_weights = self._masters(columns[sources])
+        row_freedoms = (6 * row_nodes[:, None] + np.arange(6).repeat(6)).ravel()
+        column_freedoms = (6 * column_nodes[:, None] + np.tile(np.arange(6), 6)).ravel()
+        sources, rows, row_weights = self._masters(row_freedoms)
+        kept, columns, column_weights = self._masters(column_freedoms[sources])
         lower = rows[kept] >= columns
         kept = kept[lower]
         return sources[kept], rows[kept], columns[lower], row_weights[kept] * column_weights[lower]

@@ -143,19 +143,20 @@ class Equilibrium:
         if structure.tendons and not structure.context.of_share:
             self._iterate_tendons(step)
 
-    def _solve_linear(self, residual: Floats) -> None:
+    def _solve_linear(self, residual: Floats, stiffness: Stiffness | None = None) -> None:
+        """`stiffness` is that of the trial state, if it is known."""
         structure = self.structure
         self._supports.restart()
-        self._balance(residual)
+        self._balance(residual, stiffness)
         work = self.solver.work
         while self._supports.update(1.0):
             self._balance(structure.residual(structure.configuration.moved(self._supports.prescribe(1.0))))
             self.solver.work = work  # that of pushing one node back is no measure for later steps
 
-    def _balance(self, residual: Floats) -> None:
+    def _balance(self, residual: Floats, stiffness: Stiffness | None = None) -> None:
         """With the contacts as they are."""
         structure = self.structure
-        self.stiffness = stiffness = self._linear_stiffness()
+        self.stiffness = stiffness = stiffness or self._linear_stiffness()
         for _ in range(_MAX_REFINEMENTS):
             try:
                 correction = self.solver.solve(stiffness, residual)
@@ -187,7 +188,6 @@ class Equilibrium:
     def _iterate_tendons(self, step: Step) -> None:
         """Correct the guess of relaxation and of the forces of unbonded tendons, until the structure confirms it."""
         structure = self.structure
-        ends = np.cumsum([len(tendons.guess) for tendons in structure.tendons])[:-1]
         earlier: list[Iterate] = []
         while True:
             correction = np.concatenate([tendons.guess_residual() for tendons in structure.tendons])
@@ -197,14 +197,16 @@ class Equilibrium:
             if len(earlier) == _MAX_TENDON_ITERATIONS or error > _DIVERGED:
                 raise AnalysisError(f"at time {step.end:g} the tendons' forces do not settle. Check their areas.")
             earlier.append(Iterate(correction, accelerated(earlier, correction)))
-            for tendons, move in zip(structure.tendons, np.split(earlier[-1].move, ends), strict=True):
-                tendons.guess = tendons.guess + move * tendons.anchored
+            moves = earlier[-1].move
+            for tendons in structure.tendons:
+                tendons.guess = tendons.guess + moves[: len(tendons.guess)] * tendons.anchored
+                moves = moves[len(tendons.guess) :]
             for component in structure.components:
                 if component.tendons:  # its linearisation may hold the old guess
                     component.rollback(component.snapshot())
             residual = structure.residual(structure.configuration)
             if structure.linear:
-                self._solve_linear(residual)
+                self._solve_linear(residual, self.stiffness)  # the guess changes only forces
             else:
                 self.incremental.solve_increment(LoadIncrement())
 

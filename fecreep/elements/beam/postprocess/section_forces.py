@@ -7,10 +7,13 @@ from fecreep.core.arrays import Floats, Indices
 from fecreep.elements.beam import bowing, statics
 from fecreep.elements.beam.block import BeamBlock
 
+_REPORTED = np.array([0, 3, 4, 5, 1, 2])
+_SIGNS = np.array([1.0, -1.0, -1.0, 1.0, 1.0, 1.0])
+
 
 def reported(forces: Floats) -> Floats:
     """From (N, My, Mz, Qy, Qz, T) to (N, Vy, Vz, T, My, Mz)."""
-    return forces[..., [0, 3, 4, 5, 1, 2]] * [1, -1, -1, 1, 1, 1] + 0.0
+    return forces.take(_REPORTED, -1) * _SIGNS + 0.0
 
 
 def chord_equilibrium(block: BeamBlock, elements: Indices, basic: Floats, fractions: Floats) -> Floats:
@@ -34,9 +37,11 @@ def section_forces(block: BeamBlock, elements: Indices, fractions: Floats) -> Fl
         forces[..., 1:3] += basic[:, :1, None] * bows[..., ::-1]
         forces[..., 3:5] -= basic[:, :1, None] * slopes
     block.geometry.move_to_arcs(elements, fractions, forces)
-    cables = block.geometry.is_cable[elements] & (not block.context.of_share)  # a share has its force along the chord
-    forces[cables, :, 0] = np.linalg.norm(forces[cables][..., [0, 3, 4]], axis=-1)  # along the cable itself
-    forces[block.geometry.is_bar[elements], :, 1:] = 0
+    if (bars := block.geometry.is_bar[elements]).any():
+        if not block.context.of_share:  # a share has its force along the chord
+            cables = block.geometry.is_cable[elements]
+            forces[cables, :, 0] = np.linalg.norm(forces[cables][..., [0, 3, 4]], axis=-1)  # along the cable itself
+        forces[bars, :, 1:] = 0
     return forces
 
 
