@@ -16,6 +16,7 @@ import h5py
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
+from fecreep.core.compression import put_compressed
 from fecreep.core.errors import AnalysisError, ModelError, warn
 from fecreep.model.reading import Input
 from fecreep.results import dynamics
@@ -24,8 +25,8 @@ from fecreep.results.file import FORMAT, FORMAT_VERSION, put_array, put_numbers,
 from fecreep.results.reader import Results
 
 _BUFFER = 256  # rows
-_PACKED = 1000  # values: a smaller field gains nothing by compression
-_COME_AND_GO = ("connection_", "contact", "tendon_")  # where few of many stand, as in a launch, most rows are empty
+_SMALL = 1000  # values: a smaller field gains nothing by compression
+_LARGE = 8000  # and up to here it repays the time only if most of its rows are absent, as in a launch
 _SPARE = 2**18  # bytes that stay free on the disk, for closing the file
 _AHEAD = 2**23  # bytes: to ask the disk for room is slow, so we ask for this much more than is needed
 _AHEAD_SECONDS = 1.0  # for which its answer holds
@@ -67,6 +68,7 @@ class Writer:
         self._written = self._fields = 0
         self._room = 0  # bytes that the disk is known to have
         self._room_until = 0.0
+        self._placement: tuple[bytes, h5py.Dataset] | None = None  # the last that was written
         self._saved: Path | None = None  # the last checkpoint
 
     @property
@@ -166,11 +168,12 @@ class Writer:
         self._need(_bytes(arrays))
         group = self._file.create_group(f"fields/{self._fields:06d}")
         for name, values in arrays.items():
-            sparse = name.startswith(_COME_AND_GO) and values.size > _PACKED and np.isnan(values).mean() > 0.5
-            if sparse:
-                group.create_dataset(name, data=values, compression=1, chunks=values.shape)
-            else:
-                put_array(group, name, values)
+            if name == "placement" and self._placement and self._placement[0] == values.tobytes():
+                group[name] = self._placement[1]  # a link, since it changes only where a stage adds nodes
+                continue
+            _put_field(group, name, values)
+            if name == "placement":
+                self._placement = values.tobytes(), group[name]
         put_numbers(group, time=self._last[0], stage=self._last[1], row=self._rows - 1)
         self._fields += 1
 
@@ -178,7 +181,7 @@ class Writer:
         """By their paths within the last state that was kept."""
         self._need(_bytes(datasets))
         for name, values in datasets.items():
-            self.put(f"fields/{self._fields - 1:06d}/{name}", values)
+            _put_field(self._file, f"fields/{self._fields - 1:06d}/{name}", values)
 
     def replace_row(self, values: Floats) -> None:
         """The probes of the last one."""
@@ -318,7 +321,15 @@ class Writer:
         return Results(self._path or self._memory)
 
 
-def _put(file: h5py.File, name: str, values: Any) -> None:
+def _put_field(group: h5py.Group, name: str, values: Any) -> None:
+    real = isinstance(values, np.ndarray) and values.dtype.kind == "f"
+    if real and (values.size > _LARGE or (values.size > _SMALL and np.isnan(values).mean() > 0.5)):
+        put_compressed(group, name, values)
+    else:
+        _put(group, name, values)
+
+
+def _put(file: h5py.Group, name: str, values: Any) -> None:
     if isinstance(values, list):
         values = np.array([_text(value) for value in values], h5py.string_dtype())
     put_array(file, name, values)
