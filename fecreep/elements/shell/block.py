@@ -196,13 +196,11 @@ class CellBlock:
                 batch.add_internal_forces(batch.active_among(cells), self._local_forces)
         return self._local_forces[cells]
 
-    def section_forces(self, shell: str, cells: Indices) -> Floats:
-        """(cells, corners, strains): the trial forces at the points of some cells of one shell."""
+    def section_forces(self, cells: Indices) -> Floats:
+        """(cells, corners, strains): the trial forces at the points of some cells."""
         forces = self.pointwise_forces[cells]
-        for group in self.integrator.part_groups[shell] + [each.group for each in self.integrator.shear_changes[shell]]:
-            if group.is_active and isinstance(group.batch, NodalBatch):
-                matrix = group.batch.matrices[group.batch.kinds[group.rows.start]]
-                forces += (group.batch.stress(self.rows(group, cells)) @ matrix.T).reshape(forces.shape)
+        for batch in self._nodal_batches:
+            batch.add_section_forces(cells, forces)
         return forces
 
     def rows(self, group: PartGroup, cells: Indices) -> Indices:

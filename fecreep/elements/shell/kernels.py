@@ -188,13 +188,14 @@ def internal_forces(
 def respond(
     chosen: Indices, places: Indices, rows: Indices, axes: Floats, links: Floats, kinds: Indices, m: Floats, b: Floats,
     weights: Floats, matrices: Floats, norms: Floats, fields: Floats,
-    sizes: Floats, stresses: Floats, local: Floats, corners: Count,
+    sizes: Floats, stresses: Floats, sections: Floats, local: Floats, corners: Count,
 ) -> None:  # fmt: skip
     """The stresses B w + f of the chosen cells, and their norms and forces, for each of `fields` (fields, rows, 6).
 
     places[chosen] holds the cell, the part group and the row of f, and rows[chosen] the rows of w at the corners.
     sizes[block, field] receives the largest Σ norms[part group] · stress². Unless they are empty, `stresses` receives
-    the stresses, and `local` gains the internal forces under matrices[part group]. Those two need a single field.
+    the stresses, and `sections` and `local` gain the section forces and the internal forces under
+    matrices[part group]. Those three need a single field. A chosen -1 is passed over.
     """
     count = len(corners)
     for task in prange(sizes.size):
@@ -203,7 +204,10 @@ def respond(
         largest = 0.0
         corner_values = carray(stack(24), (1, 24))
         s = carray(stack(36), (1, 4, STRAINS))
+        forces = carray(stack(36), (1, 4, STRAINS))
         for index in range(PIECE * block, min(PIECE * (block + 1), len(chosen))):
+            if chosen[index] < 0:
+                continue
             entry = np.uint64(chosen[index])
             n = np.uint64(places[entry, 0])
             part_group = np.uint64(places[entry, 1])
@@ -222,9 +226,13 @@ def respond(
                 for p in range(count):
                     for c in range(STRAINS):
                         stresses[index, p, c] = s[0, p, c]
-            if len(local):
-                forces = carray(stack(36), (1, 4, STRAINS))
+            if len(local) or len(sections):
                 _to_forces(matrices, part_group, weights, n, s, forces, corners)
+            if len(sections):
+                for p in range(count):
+                    for c in range(STRAINS):
+                        sections[index, p, c] += forces[0, p, c] / weights[n, p]
+            if len(local):
                 _from_points(m, b, kind, forces, local, n, corners)
         sizes[block, field] = largest
 

@@ -60,6 +60,7 @@ class NodalBatch(MaterialBatch):
         self._new = np.zeros(len(keys), bool)
         self._trial = np.zeros((2, len(keys), 6))  # the trial w and f, and their errors
         self.cells: Indices = np.zeros(0, np.int64)  # the active cells, numbered within the batch
+        self._numbers = np.full(len(self._nodes), -1)  # that number of each cell of the block, or -1
 
     def activate(self, active: Mask, time: float) -> None:
         active_rows = active[[part_group.rows.start for part_group in self.part_groups]][self._part_group]
@@ -68,6 +69,8 @@ class NodalBatch(MaterialBatch):
         self.active = active
         self.active_ids = np.flatnonzero(active)
         self.cells = np.flatnonzero(active[:: self._corners])
+        self._numbers[:] = -1
+        self._numbers[self._places[self.cells, 0]] = self.cells
 
     def place(self, configuration: Configuration) -> None:
         """Record the displacements of newly activated nodes, once a stage has placed them."""
@@ -95,29 +98,38 @@ class NodalBatch(MaterialBatch):
 
     def active_among(self, cells: Indices) -> Indices:
         """The batch's numbers of those of the given cells in which it has an active part group."""
-        return self.cells[np.isin(self._places[self.cells, 0], cells)]
+        numbers = np.unique(self._numbers[cells])
+        return numbers[numbers >= 0]
+
+    def add_section_forces(self, cells: Indices, forces: Floats) -> None:
+        """Add the trial ones of some cells of the block to `forces` (cells, corners, strains)."""
+        numbers = self._numbers[cells]
+        self._respond(numbers, self._trial[:1], sections=forces)
 
     def add_internal_forces(self, cells: Indices, forces: Floats) -> None:
         """Add the trial local internal forces of the given cells of the batch to `forces`."""
         self._respond(cells, self._trial[:1], forces=forces)
 
     def _respond(
-        self, cells: Indices, fields: Floats, stresses: Floats | None = None, forces: Floats | None = None
-    ) -> Floats:
+        self, cells: Indices, fields: Floats, stresses: Floats | None = None, sections: Floats | None = None,
+        forces: Floats | None = None,
+    ) -> Floats:  # fmt: skip
         """Returns the largest mean squares of the stress in a section, (blocks, fields)."""
         shape = self._shape
         sizes = np.empty((-(-len(cells) // PIECE), len(fields)))
         kernels.respond(
             cells, self._places, self._rows, shape.axes, shape.links, shape.like, shape.membranes, shape.plates,
             shape.weights, self.matrices, self.norms, fields, sizes,
-            np.empty((0, 0, 0)) if stresses is None else stresses, np.empty((0, 0)) if forces is None else forces,
-            fixed(self._corners),
+            np.empty((0, 0, 0)) if stresses is None else stresses,
+            np.empty((0, 0, 0)) if sections is None else sections,
+            np.empty((0, 0)) if forces is None else forces, fixed(self._corners),
         )  # fmt: skip
         return sizes
 
     def _cells_of(self, rows: slice | Indices) -> Indices:
         """The rows must be those of whole cells."""
-        return np.r_[rows][:: self._corners] // self._corners
+        firsts = np.r_[rows][:: self._corners] if isinstance(rows, slice) else rows[:: self._corners]
+        return firsts // self._corners
 
     def _at_points(self, w: Floats, cells: Indices) -> Floats:
         """B w + f."""

@@ -105,7 +105,7 @@ class ShellChecks(SectionChecks):
         if sum(not isinstance(section.layers[k], Reinforcement) for k in active) < 2:
             return 0.0
         cells = [(block, np.r_[block.cells_of(shell)]) for block in blocks]
-        forces = np.concatenate([block.section_forces(shell, own)[..., :8].reshape(-1, 8) for block, own in cells])
+        forces = np.concatenate([block.section_forces(own)[..., :8].reshape(-1, 8) for block, own in cells])
         areas = np.concatenate([block.geometry.weights[own].ravel() for block, own in cells])
         moduli = [self._context.modulus(section.layers[k].material) for k in active]
         stiffness = np.tensordot(moduli, section.matrices[active], 1)

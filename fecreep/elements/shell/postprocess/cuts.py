@@ -110,12 +110,7 @@ class CutCellForces:
 def _edge_couples(block: CellBlock, cells: Indices) -> Floats:
     """(cells, edges): Mns / (1 + φ) in the middle of each edge."""
     geometry = block.geometry
-    moments = np.zeros((len(cells), block.corners, 3))
-    owners = block.cells.owner[cells]
-    names = list(block.context.mesh.shells)
-    for owner in np.unique(owners).tolist():
-        moments[owners == owner] = block.section_forces(names[owner], cells[owners == owner])[..., 3:6]
-    moments = np.linalg.inv(geometry.shapes) @ moments
+    moments = np.linalg.inv(geometry.shapes) @ block.section_forces(cells)[..., 3:6]
     xx, yy, xy = np.moveaxis(moments + np.roll(moments, -1, axis=1), -1, 0) / 2
     dx, dy = np.moveaxis(np.roll(geometry.local[cells], -1, axis=1) - geometry.local[cells], -1, 0)
     return ((xx - yy) * dx * dy + xy * (dy**2 - dx**2)) / (dx**2 + dy**2 + geometry.shear_lengths[cells] ** 2)

@@ -1,11 +1,11 @@
 """The outputs of shells and of their layers, at their nodes."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from functools import cache, cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import block_diag, csr_array, eye_array
 
 from fecreep.core.arrays import Floats, padded_rows
 from fecreep.core.errors import warn
@@ -14,6 +14,7 @@ from fecreep.elements.shell.footprints import Covers, Footprints
 from fecreep.elements.shell.postprocess.covered import from_outlines
 from fecreep.elements.shell.postprocess.crack_stresses import CrackStresses
 from fecreep.elements.shell.postprocess.cracks import ShellCracks
+from fecreep.elements.shell.postprocess.joined import JoinedLayers, JoinedRecovery, in_groups
 from fecreep.elements.shell.postprocess.recovery import Recovery
 from fecreep.elements.shell.postprocess.shear.recovery import UNUSABLE, ShearRecovery
 from fecreep.elements.shell.postprocess.shear.surface import Surface
@@ -31,6 +32,16 @@ LayerValues = Callable[[Recovery, int, Floats | None], Floats]
 _ISOLATED = 0.02
 
 
+class _Joined(NamedTuple):
+    """The recoveries of a group of shells."""
+
+    covers: list[Covers]
+    whole: JoinedRecovery
+    outer: JoinedRecovery  # without the cells under footprints
+    inwards: csr_array | None  # from its nodes to all, if there are any such cells
+    layers: Callable[[], JoinedLayers]
+
+
 class ShellOutputs:
     def __init__(self, context: ModelContext, blocks: list[CellBlock], footprints: Footprints) -> None:
         self._footprints = footprints
@@ -41,6 +52,7 @@ class ShellOutputs:
         self._layers = [(shell, k) for shell in self._shells for k in range(len(context.shell_section(shell).layers))]
         self._recoveries: dict[str, Recovery] = {}
         self._outer: dict[tuple[str, Covers], tuple[Recovery, csr_array]] = {}
+        self._joins: dict[tuple[str, ...], _Joined] = {}
         # They depend on the mesh alone, so the shares of a structure use those of the whole.
         self._shears: dict[tuple[str, ...], tuple[list[Covers], ShearRecovery]] = context.cached("shears", dict)
         self._shear_checked = context.of_share
@@ -56,8 +68,8 @@ class ShellOutputs:
         readers: dict[str, Callable[[Location | None], Reader | None]] = {
             "shell_force": self._shell_force,
             "wood_armer": self._wood_armer,
-            "layer_stress": partial(self._of_layers, _stress_plane),
-            "layer_strain": partial(self._of_layers, lambda recovery, layer, _: recovery.layer(layer, "strain")),
+            "layer_stress": partial(self._planes, "stress", _stress_plane),
+            "layer_strain": partial(self._planes, "strain", lambda each, layer, _: each.layer(layer, "strain")),
         }
         fibre_batches = [batch for block in self._blocks for batch in block.integrator.fibre_batches]
         has_remainders = any(integrator.has_remainders for integrator in self._integrators)
@@ -134,18 +146,24 @@ class ShellOutputs:
         if not self._shear_checked:
             self._shear_checked = True
             self._warn_of_unusable_shear()
-        return self._all_forces(tuple(self._shells))
+        return np.concatenate([self._all_forces(shells) for shells in self._groups])
+
+    @cached_property
+    def _groups(self) -> list[tuple[str, ...]]:
+        return in_groups(map(self.recovery, self._shells))
 
     def _warn_of_unusable_shear(self) -> None:
-        shear = self._shear_recovery(tuple(self._shells))
+        shears = [self._shear_recovery(shells) for shells in self._groups]
         model = self._context.model
-        unusable = shear.unusable & ~shear.surface.folded
-        wholes = np.unique([model._whole(name) for name in self._shells], return_inverse=True)[1][shear.surface.shells]
+        unusable = np.concatenate([shear.unusable & ~shear.surface.folded for shear in shears])
+        owners = np.concatenate([shear.surface.shells for shear in shears])
+        points = np.concatenate([shear.surface.points for shear in shears])
+        wholes = np.unique([model._whole(name) for name in self._shells], return_inverse=True)[1][owners]
         shares = (np.bincount(wholes, unusable) / np.bincount(wholes))[wholes]
-        generated = np.array([bool(shell.outline) for shell in model.shells.values()])[shear.surface.shells]
+        generated = np.array([bool(shell.outline) for shell in model.shells.values()])[owners]
         nodes = np.flatnonzero(unusable & (~generated | (shares > _ISOLATED)))
-        for number, first in zip(*np.unique(shear.surface.shells[nodes], return_index=True), strict=True):
-            place = spot(shear.surface.points[nodes[first]])
+        for number, first in zip(*np.unique(owners[nodes], return_index=True), strict=True):
+            place = spot(points[nodes[first]])
             warn(f"shells.{self._shells[number]}: the shear force near {place} is inexact: {UNUSABLE}")
 
     def _outside_footprints(self, shell: str) -> tuple[Recovery, csr_array | None]:
@@ -167,26 +185,35 @@ class ShellOutputs:
             self._shears[shells] = covers, ShearRecovery(Surface(self._context, recoveries))
         return self._shears[shells][1]
 
+    def _joined(self, shells: tuple[str, ...]) -> _Joined:
+        covers = [self._footprints.covers(shell) for shell in shells]
+        if shells not in self._joins or self._joins[shells].covers != covers:
+            wholes = [self.recovery(shell) for shell in shells]
+            outside = [self._outside_footprints(shell) for shell in shells]
+            joined = outer = JoinedRecovery(wholes)
+            inwards = None
+            if any(covers):
+                outer = JoinedRecovery([recovery for recovery, _ in outside])
+                inwards = block_diag([eye_array(len(r.nodes)) if m is None else m for r, m in outside], "csr")
+            self._joins[shells] = _Joined(
+                covers, joined, outer, inwards, cache(partial(JoinedLayers, self._context, wholes))
+            )
+        return self._joins[shells]
+
     def _all_forces(self, shells: tuple[str, ...]) -> Floats:
-        """(nodes, 8). The shear forces of many small shells are found together, which is much faster."""
-        shear = self._shear_recovery(shells)
-        outside = [self._outside_footprints(shell) for shell in shells]
-        at_points: dict[int, list[Floats]] = {corners.shape[1]: [] for corners in shear.surface.corners}
-        forces = []
-        for recovery, (outer, _) in zip(map(self.recovery, shells), outside, strict=True):
-            forces.append(np.full((len(recovery.nodes), 6), np.nan))
-            sections = [np.zeros((*piece.rows.shape, 8)) for piece in outer.pieces]
-            if recovery.is_active():
-                sections = outer.section_forces()
-                forces[-1] = recovery.forces(sections if outer is recovery else recovery.section_forces())
-            for piece, own in zip(outer.pieces, sections, strict=True):
-                if len(own):
-                    at_points[piece.block.corners].append(own[..., 3:8])
-        ends = np.cumsum([len(outer.nodes) for outer, _ in outside])
-        shears = np.split(shear.at_nodes([np.concatenate(own) for own in at_points.values()]), ends[:-1])
-        shears = [own if inwards is None else inwards @ own for own, (_, inwards) in zip(shears, outside, strict=True)]
-        planes = np.concatenate(forces)
-        return np.hstack([planes, np.concatenate(shears) + 0 * planes[:, :1]])
+        """(nodes, 8)."""
+        _, whole, outer, inwards, _ = self._joined(shells)
+        absent = np.repeat([not self.recovery(shell).is_active() for shell in shells], whole.counts)
+        if absent.all():
+            return np.full((len(absent), 8), np.nan)
+        sections = whole.section_forces()
+        planes = whole.at_nodes([own[..., :6] for own in sections])
+        if outer is not whole:
+            sections = outer.section_forces()
+        shears = self._shear_recovery(shells).at_nodes([own[..., 3:8] for own in sections])
+        forces = np.hstack([planes, shears if inwards is None else inwards @ shears])
+        forces[absent] = np.nan
+        return forces
 
     def _shear_doubt(self, shell: str, node: int) -> str:
         if any(node in cover for cover in self._footprints.covers(shell)):
@@ -214,6 +241,11 @@ class ShellOutputs:
             )
 
         return read
+
+    def _planes(self, quantity: str, probed: LayerValues, location: Location | None) -> Reader:
+        if location is None:
+            return lambda: np.concatenate([self._joined(shells).layers().planes(quantity) for shells in self._groups])
+        return self._of_layers(probed, location)
 
     def _of_layers(self, values: LayerValues, location: Location | None) -> Reader:
         if location is None:

@@ -9,7 +9,7 @@ from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.elements.shell.block import CellBlock
 from fecreep.elements.shell.footprints import Covers, Footprints
 from fecreep.elements.shell.postprocess.covered import covered_cells, from_outlines
-from fecreep.integration.batch import PartGroup
+from fecreep.integration.batch import MaterialBatch, PartGroup
 from fecreep.integration.fibre_batch import FibreBatch
 from fecreep.integration.fibre_values import FibreValues, fibres_of
 from fecreep.loads.thermal.temperatures import temperatures
@@ -69,7 +69,7 @@ class Recovery:
         self.axes = projected_axes(
             normals, np.tile(np.array(context.model.shells[shell].x_axis or (1, 0, 0), float), (len(normals), 1))
         )
-        self._angles = angles_between(self.axes[self._node], axes)
+        self.angles = angles_between(self.axes[self._node], axes)
         tilts = np.einsum("ni,ni->n", self.axes[self._node, 2], axes[:, 2])
         self.folded = np.bincount(self._node, tilts < _COS_FOLD) > 0
         self.pieces = [Piece(block, cells, np.searchsorted(self.nodes, block.nodes[cells])) for block, cells in pairs]
@@ -87,7 +87,7 @@ class Recovery:
         return csr_array((weights / np.where(sums, sums, 1), (self._node, np.arange(len(weights)))))
 
     @property
-    def _mean(self) -> csr_array:
+    def mean(self) -> csr_array:
         """From the corners of the cells to the nodes. At the outline of a footprint it is that of the cells outside."""
         covers = self._footprints.covers(self.shell)
         if covers not in self._means:
@@ -98,12 +98,7 @@ class Recovery:
         return self._means[covers]
 
     def _at_nodes(self, values: list[Floats]) -> Floats:
-        """From pairs of tensors (xx, yy, xy) at the points of each block's cells."""
-        corners = [
-            np.linalg.inv(b.geometry.shapes) @ v.reshape(-1, b.corners, 6)
-            for b, v in zip(self._blocks, values, strict=True)
-        ]
-        return self._mean @ _rotate(np.concatenate([c.reshape(-1, 6) for c in corners]), self._angles)
+        return tensors_at_nodes(self._blocks, values, self.angles, self.mean)
 
     def part_groups(self, layer: int) -> list[PartGroup]:
         """Those of a layer, one for each shape of cell."""
@@ -119,10 +114,10 @@ class Recovery:
         return np.concatenate(corners)
 
     def scalars(self, values: list[Floats]) -> Floats:
-        return self._mean @ self._corner_values([own[:, None] for own in values])[:, 0]
+        return self.mean @ self._corner_values([own[:, None] for own in values])[:, 0]
 
     def tensors(self, values: list[Floats]) -> Floats:
-        return self._mean @ _rotate(self._corner_values(values), self._angles)
+        return self.mean @ _rotate(self._corner_values(values), self.angles)
 
     def extrapolated(self, values: list[Floats], tensors: bool = False) -> Floats:
         """(nodes, columns) from values (points, columns) at the points of each of `pieces`."""
@@ -132,19 +127,19 @@ class Recovery:
                 for block, own in zip(self._blocks, values, strict=True)
             ]
         )
-        return self._mean @ (_rotate(corners, self._angles) if tensors else corners)
+        return self.mean @ (_rotate(corners, self.angles) if tensors else corners)
 
     def averaged(self, values: list[Floats], tensors: bool = False) -> Floats:
         """The same as the mean of the points that are nearest to each node, which never overshoots."""
         corners = np.concatenate(values)
-        return self._mean @ (_rotate(corners, self._angles) if tensors else corners)
+        return self.mean @ (_rotate(corners, self.angles) if tensors else corners)
 
     def averaged_stiffness(self, matrices: list[Floats]) -> Floats:
         """The same of matrices (points, 6, 6), whose rows and columns both turn as forces do."""
         corners = np.concatenate(matrices)
         for _ in range(2):
-            corners = _rotate(corners.reshape(-1, 36), self._angles).reshape(-1, 6, 6).swapaxes(1, 2)
-        return (self._mean @ corners.reshape(-1, 36)).reshape(-1, 6, 6)
+            corners = _rotate(corners.reshape(-1, 36), self.angles).reshape(-1, 6, 6).swapaxes(1, 2)
+        return (self.mean @ corners.reshape(-1, 36)).reshape(-1, 6, 6)
 
     def greatest(self, values: list[Floats]) -> Floats:
         """(nodes,): the greatest of some values that are not negative, at the points that are nearest to each node."""
@@ -162,7 +157,7 @@ class Recovery:
 
     def section_forces(self) -> list[Floats]:
         """At the points of each of `pieces`."""
-        return [block.section_forces(self.shell, cells) for block, cells, _ in self.pieces]
+        return [block.section_forces(cells) for block, cells, _ in self.pieces]
 
     def forces(self, sections: list[Floats]) -> Floats:
         """(nodes, 6): Nxx, Nyy, Nxy, Mxx, Myy, Mxy, from `section_forces`."""
@@ -186,18 +181,18 @@ class Recovery:
         """
         if not self.is_active(layer):
             return np.full((len(self.nodes), 2, 3), np.nan)
+        return self.tensor_planes(layer, quantity) @ self.layer_matrix(layer, quantity)
+
+    def layer_matrix(self, layer: int, quantity: str) -> Floats:
+        """From a row of `tensor_planes` to one of `layer`."""
         section = self._context.shell_section(self.shell)
-        strains = self.tensor_planes(layer, quantity) * [1, 1, 2]
-        return strains if quantity == "strain" and section.solid[layer] else strains @ section.stresses[layer].T
+        engineering = np.diag([1.0, 1.0, 2.0])
+        return engineering if quantity == "strain" and section.solid[layer] else engineering @ section.stresses[layer].T
 
     def tensor_planes(self, layer: int, quantity: str) -> Floats:
         """The same as the tensors that an active layer's history holds, in all directions."""
-        values = []
-        for block, cells, part_group in zip(self._blocks, self._cells, self.part_groups(layer), strict=True):
-            batch = part_group.batch
-            rows = block.rows(part_group, cells)
-            state = batch.stress(rows) if quantity == "stress" else block.integrator.strain_of(batch, rows)
-            values.append(state[:, :6] * [1, 1, 0.5, -1, -1, -0.5])  # as tensors, and as slopes
+        groups = zip(self.pieces, self.part_groups(layer), strict=True)
+        values = [history_tensors(b, group.batch, b.rows(group, cells), quantity) for (b, cells, _), group in groups]
         return self._at_nodes(values).reshape(-1, 2, 3)
 
     def stress_at(self, layer: int, z: float) -> Floats:
@@ -246,6 +241,21 @@ class Recovery:
             each = values(fibres)
             at_points.append(np.full(len(chosen), np.nan) if each is None else each[chosen].max(1))
         return np.maximum(self.scalars(at_points), 0)
+
+
+def history_tensors(block: CellBlock, batch: MaterialBatch, rows: Indices, quantity: str) -> Floats:
+    """(rows, 6): the stress or strain that a batch holds at z = 0, and its slope along z, as tensors."""
+    state = batch.stress(rows) if quantity == "stress" else block.integrator.strain_of(batch, rows)
+    return state[:, :6] * [1, 1, 0.5, -1, -1, -0.5]
+
+
+def tensors_at_nodes(blocks: list[CellBlock], values: list[Floats], angles: Floats, mean: csr_array) -> Floats:
+    """From pairs of tensors (xx, yy, xy) at the points of each block's cells."""
+    corners = [
+        np.linalg.inv(block.geometry.shapes) @ own.reshape(-1, block.corners, 6)
+        for block, own in zip(blocks, values, strict=True)
+    ]
+    return mean @ _rotate(np.concatenate([own.reshape(-1, 6) for own in corners]), angles)
 
 
 def angles_between(nodes: Floats, cells: Floats) -> Floats:
