@@ -8,6 +8,8 @@ from fecreep.assembly.stiffness import Pattern, Stiffness, split_pairs
 from fecreep.core.arrays import Floats, Indices, Mask, cleared
 from fecreep.core.kernel import serial
 
+_BITS = 1 << np.arange(36, dtype=np.int64).reshape(6, 6)
+
 
 class ReducedTriangle:
     """Tᵀ K T, for maps that have the same unknowns. Only the rows of slaves are multiplied as sparse matrices."""
@@ -34,14 +36,17 @@ class ReducedTriangle:
 
 
 class UpperTriangle:
-    """Uncoupled components of displacement get no entries, so a flat slab falls into two smaller problems."""
+    """Components of displacement that are uncoupled at a node get no entries there.
+
+    So a flat slab falls into two smaller problems, and the floors and walls of a building do so between their joints.
+    """
 
     def __init__(self, free: Mask) -> None:
         self._number = np.where(free, free.cumsum().reshape(free.shape) - 1, -1)
         self._size = int(free.sum())
         self._patterns: list[Pattern] = []
         self._entries = -1
-        self._dof_coupling = np.eye(6, dtype=bool)
+        self._couplings: Indices = np.zeros(len(free), np.int64)  # of each node: bit 6 i + j joins i and j
 
     def assemble(self, stiffness: Stiffness) -> tuple[csr_array, bool]:
         """The upper triangle over the unknowns, and whether its pattern is new."""
@@ -51,17 +56,28 @@ class UpperTriangle:
         blocks = cleared(len(self._rows[2]), 6, 6)
         for (factor, term), slots in zip(stiffness.terms, self._slots, strict=True):
             _accumulate(slots, factor, term.blocks, blocks)
-        dof_coupling = self._dof_coupling | blocks.any(0)
-        self._dof_coupling = np.linalg.matrix_power(dof_coupling | dof_coupling.T, 5)
-        room = int(self._dof_coupling.sum()) * len(blocks)
+        self._couple(blocks)
+        room = _BITS.size * len(blocks)  # pages that stay untouched cost nothing
         values = np.empty(room)
         columns = np.empty(room, np.int32)
         starts = np.zeros(self._size + 1, np.int32)
-        _scalars(*self._rows, self._number, self._dof_coupling, blocks, values, columns, starts)
+        _scalars(*self._rows, self._number, self._couplings, blocks, values, columns, starts)
         starts = np.maximum.accumulate(starts)  # a node of a rigid body may have no stiffness of its own
         new = int(starts[-1]) != self._entries
         self._entries = int(starts[-1])
         return csr_array((values[: starts[-1]], columns[: starts[-1]], starts), shape=(self._size,) * 2), new
+
+    def _couple(self, blocks: Floats) -> None:
+        couplings = self._couplings.copy()
+        _add_couplings(*self._rows, blocks, couplings)
+        if np.array_equal(couplings, self._couplings):
+            return
+        if self._couplings.any():  # it spreads, as cracks do, and each new pattern would need a new ordering
+            couplings[:] = np.bitwise_or.reduce(couplings)
+        distinct, which = np.unique(couplings, return_inverse=True)
+        joined = (distinct[:, None, None] & _BITS) > 0
+        joined = np.linalg.matrix_power(joined | joined.swapaxes(1, 2) | np.eye(6, dtype=bool), 5)
+        self._couplings = (joined * _BITS).sum((1, 2))[which]
 
     def _merge(self, patterns: list[Pattern]) -> None:
         uppers = [pattern.columns >= np.repeat(pattern.rows, np.diff(pattern.starts)) for pattern in patterns]
@@ -87,8 +103,20 @@ def _accumulate(slots: Indices, factor: float, blocks: Floats, total: Floats) ->
 
 
 @serial
+def _add_couplings(rows: Indices, firsts: Indices, others: Indices, blocks: Floats, couplings: Indices) -> None:
+    for k in range(len(rows)):
+        for slot in range(firsts[k], firsts[k + 1]):
+            bits = 0
+            for i in range(6):
+                for j in range(6):
+                    bits |= (blocks[slot, i, j] != 0) << (6 * i + j)
+            couplings[rows[k]] |= bits
+            couplings[others[slot]] |= bits
+
+
+@serial
 def _scalars(
-    rows: Indices, firsts: Indices, others: Indices, number: Indices, dof_coupling: Mask, blocks: Floats,
+    rows: Indices, firsts: Indices, others: Indices, number: Indices, couplings: Indices, blocks: Floats,
     values: Floats, columns: Indices, starts: Indices,
 ) -> None:  # fmt: skip
     count = 0
@@ -97,9 +125,10 @@ def _scalars(
             row = number[rows[k], i]
             if row >= 0:
                 for slot in range(firsts[k], firsts[k + 1]):
+                    coupled = (couplings[rows[k]] & couplings[others[slot]]) >> (6 * i)
                     for j in range(6):
                         column = number[others[slot], j]
-                        if column >= row and dof_coupling[i, j]:
+                        if column >= row and coupled >> j & 1:
                             values[count] = blocks[slot, i, j]
                             columns[count] = column
                             count += 1

@@ -35,6 +35,8 @@ def continue_tangentially(
     A new piece that touches nothing old stays where it is drawn. `pinned` marks the joints of trusses, whose
     rotations mean nothing: what is built on them follows their displacements alone.
     """
+    if not displacements.any():
+        return
     edges = _edges(elements)
     edges = np.unique(np.sort(edges[added[edges].any(1)], axis=1), axis=0)
     chords = points[edges[:, 1]] - points[edges[:, 0]]
@@ -65,7 +67,8 @@ def continue_tangentially(
     edge, row, column = np.nonzero(free[:, :, None] & free[:, None] & (squares != 0))
     values = np.append(squares[edge, row, column], _REGULARISATION * turning.ravel()[unknown])
     places = np.append(numbers[edge, row], np.arange(size)), np.append(numbers[edge, column], np.arange(size))
-    found = splu(csc_array((values, places), (size, size))).solve(right)
+    matrix = csc_array((values, places), (size, size))
+    found = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve(right)
     displacements.ravel()[moving] = found[moving[unknown]]
 
 

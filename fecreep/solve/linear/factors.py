@@ -14,6 +14,10 @@ from fecreep.core.arrays import Floats
 from fecreep.core.errors import AnalysisError, ModelError, suggest, warn
 from fecreep.solve.linear.mkl import load_mkl
 
+_MINIMUM_DEGREE = 0  # PARDISO's numbers of its orderings
+_DISSECTION = 2
+_SMALL = 5000  # unknowns, below which the ordering hardly matters
+
 
 class Factor(Protocol):
     name: str
@@ -43,7 +47,9 @@ class Pardiso:
         self._handle = np.zeros(64, np.int64)
         self._options = np.zeros(64, np.int32)
         # Non-default options; nested dissection; count the factor's entries; indices from 0.
-        self._options[[0, 1, 17, 34]] = 1, 2, -1, 1
+        self._options[[0, 1, 17, 34]] = 1, _DISSECTION, -1, 1
+        self._analyses = 0
+        self._compared = _SMALL / 2  # the size at which the orderings were last compared
         self._upper = csr_array(np.ones((1, 1)))
         weakref.finalize(self, _pardiso, self._library, self._handle, self._options, -1, self._upper, None, None)
 
@@ -57,11 +63,29 @@ class Pardiso:
         return error
 
     def analyse(self, upper: csr_array) -> None:
+        """Nested dissection suits a large surface, and minimum degree many small ones, such as floors on columns.
+
+        A structure that is analysed stage after stage tries both, whenever its size has doubled.
+        """
+        self._analyses += 1
+        best = int(self._options[1])
+        if self._analyses > 2 and upper.shape[0] >= 2 * self._compared:
+            self._compared = upper.shape[0]
+            other = _DISSECTION + _MINIMUM_DEGREE - best
+            if self._order(upper, other) < self._order(upper, best):
+                self._order(upper, other)
+        else:
+            self._order(upper, best)
+
+    def _order(self, upper: csr_array, ordering: int) -> int:
+        """Gives the entries of the factor."""
         self._call(-1)
         self._upper = upper
+        self._options[1] = ordering
         self._options[17] = -1
         self._call(11)
         self.entries = int(self._options[17]) if self._options[17] > 0 else int(self._options[16]) * 128
+        return self.entries
 
     def factorise(self, upper: csr_array) -> bool:
         self._upper = upper

@@ -28,6 +28,8 @@ _MODE_ITERATIONS = 12  # of inverse iteration, with a shift that is close to the
 _NULL = 1e-14  # of the largest: a smaller eigenvalue of the projected matrix belongs to a dependent vector
 _FREE_ITERATIONS = 3  # in one solve. Further ones count towards a new factorisation
 _WASTE_LIMIT = 1.5  # refactorise once such iterations have cost this many factorisations
+_CAUTION = 4.0  # an iteration is expected to leave so many times the share of the error's energy that the last did
+_FASTEST = 0.01  # and at least this share
 _DIAGONAL_ESTIMATE = 1e6  # without a factor, the work of a load is taken as so many times that on the diagonal
 _LARGEST_BAND = 20_000  # unknowns. A larger structure is hardly ever slender, and the search for its band takes time
 
@@ -58,6 +60,7 @@ class LinearSolver:
         self._upper_triangle = ReducedTriangle(dofs.unknown)
         self._diagonal = np.zeros(0)
         self._factored = False
+        self._weighed: tuple[Floats, Floats] | None = None  # the loads of the last `energy`, and their substitution
         self._steady = steady
         self._band: Band | None = None
         self._subspace = Subspace(dofs.shape[0], capacity, families(dofs.coupling) if steady else np.ones((1, 6), bool))
@@ -70,10 +73,12 @@ class LinearSolver:
             self.reset(dofs, self._subspace.capacity, self._steady)
         else:
             self.dofs = dofs
+            self._weighed = None
             self._subspace.clear()
 
     def _decompose(self, stiffness: Stiffness, shifts: Iterable[float] = (0.0,)) -> bool:
         """Factorise with the first shift of the diagonal that makes the matrix definite."""
+        self._weighed = None
         upper, new_pattern = self._upper_triangle.assemble(stiffness, self.dofs)
         diagonal = upper.data[upper.indptr[:-1]]
         if not np.isfinite(upper.data).all():
@@ -115,8 +120,9 @@ class LinearSolver:
             self._subspace.clear()
         self._factored = True
         self._wasted = 0
+        self._contraction = 1.0  # the share of the error's energy that an iteration is expected to leave
         # Of a factorisation, in iterations: a fixed part for assembly, and one that grows with the factor's bandwidth.
-        self._cost = 6 + self.factor.entries / len(self._diagonal) / 6
+        self._cost = 6 + self.factor.entries / len(self._diagonal) / 20
 
     def softest_mode(self, stiffness: Stiffness) -> Floats:
         """The movement that meets the least stiffness. `least_eigenvalue` is then its own, and may be negative."""
@@ -136,7 +142,8 @@ class LinearSolver:
             return np.inf
         if not self._factored:
             return float(self.dofs.reduce(loads) ** 2 @ (1 / self._diagonal)) * _DIAGONAL_ESTIMATE
-        return float(np.vdot(self.substitute(loads), loads))
+        self._weighed = loads.copy(), self.substitute(loads)
+        return float(np.vdot(*self._weighed))
 
     def solve(self, stiffness: Stiffness, loads: Floats) -> Floats:
         if not self.dofs.size:
@@ -147,7 +154,11 @@ class LinearSolver:
         if (direct := self._solve_band(stiffness, loads)) is not None:
             return direct
         subspace = self._subspace
+        if self._weighed and np.array_equal(self._weighed[0], loads) and subspace.size < subspace.capacity:
+            self._extend(self._weighed[1], loads)  # Newton's method has just asked for the work of these loads
+        self._weighed = None
         projected_loads = subspace.dots(loads)
+        energy = 0.0
         iterations = 0
         converged = False
         while True:
@@ -173,21 +184,22 @@ class LinearSolver:
                     projected_loads = projected_loads[:, :0]
                     residual = loads
             direction = self.substitute(residual)
-            energies = subspace.families @ np.einsum("ni,ni->i", direction, residual)
-            energy = float(energies.sum())
-            if not iterations:
+            previous = energy
+            energy = float(np.vdot(direction, residual))
+            if iterations:
+                self._contraction = np.clip(_CAUTION * energy / previous, _FASTEST, 1)
+            else:
                 self.predicted_work = energy
             if not energy > 0:
                 break
             if subspace.size == subspace.capacity:
                 subspace.shrink(coefficients)
                 projected_loads = subspace.dots(loads)
-            direction /= np.sqrt(np.where(energies > 1e-200, energies, np.inf))[subspace.families.argmax(0)]
-            subspace.add(direction)
+            self._extend(direction, residual)
             projected_loads = np.hstack([projected_loads, subspace.dots(loads, subspace.size - 1)])
             iterations += 1
             self._wasted += iterations > _FREE_ITERATIONS
-            converged = exact_factor or energy <= self._accuracy**2 * work
+            converged = exact_factor or self._contraction * energy <= self._accuracy**2 * work
         subspace.remember(coefficients)
         self.work = work
         return solution
@@ -204,6 +216,12 @@ class LinearSolver:
         self.predicted_work = float(np.vdot(loads, solution))
         self.work = max(self.work, self.predicted_work)
         return solution
+
+    def _extend(self, direction: Floats, residual: Floats) -> None:
+        """Add the substitution of a residual to the basis, with about a unit energy in each family."""
+        members = self._subspace.families
+        energies = members @ np.einsum("ni,ni->i", direction, residual)
+        self._subspace.add(direction / np.sqrt(np.where(energies > 1e-200, energies, np.inf))[members.argmax(0)])
 
     def _galerkin(self, eigenvalues: Floats, eigenvectors: Floats, projected_loads: Floats) -> Floats:
         """The coefficients (6, vectors) that solve the projected equations of each family."""
