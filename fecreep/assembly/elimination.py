@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fecreep.core.arrays import Floats, Indices, Mask
-from fecreep.core.kernel import serial
+from fecreep.core.kernel import helper, serial
 
 REDUNDANT = -1  # in place of a slave: the row follows from earlier ones and from fixed degrees of freedom
 _UNDECIDED = -2
@@ -36,8 +36,7 @@ def eliminate(matrix: csr_array, free: Mask, size: float, earlier: Indices | Non
     slaves = np.full(rows, _UNDECIDED) if earlier is None else earlier.copy()
     scales = np.tile(np.repeat([1, 1 / size], 3), count // 6)
     uses = np.bincount(matrix.indices, minlength=count)
-    pattern = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
-    numbers, columns, values = _eliminate(*pattern, matrix.data, free.ravel(), scales, uses, slaves)
+    numbers, columns, values = _reduced(matrix, free.ravel(), scales, uses, slaves)
     dofs = slaves[numbers]
     tie = (dofs >= 0) & (columns < count)
     target = (dofs >= 0) & (columns >= count)
@@ -51,88 +50,110 @@ def eliminate(matrix: csr_array, free: Mask, size: float, earlier: Indices | Non
     )
 
 
-@serial
-def _eliminate(
-    starts: Indices, indices: Indices, data: Floats, free: Mask, scales: Floats, uses: Indices, slaves: Indices
+def _reduced(
+    matrix: csr_array, free: Mask, scales: Floats, uses: Indices, slaves: Indices
 ) -> tuple[Indices, Indices, Floats]:
     """The entries of [C, −I] in reduced form, without the slaves' own, which are 1. It fills in `slaves`."""
+    rows, count = matrix.shape
+    ends = matrix.indptr[1:]
+    columns = np.insert(matrix.indices.astype(np.int64), ends, count + np.arange(rows))
+    values = np.insert(matrix.data.astype(float), ends, -1.0)
+    starts = matrix.indptr + np.arange(rows + 1, dtype=np.int64)
+    spans = np.column_stack([starts[:-1], starts[1:]])  # where each row is stored
+    row_of = np.full(count + rows, -1, np.int64)  # of each slave
+    work = np.zeros(count + rows)
+    listed = np.zeros(count + rows, bool)
+    touched = np.empty(count + rows, np.int64)
+    turn = 0
+    while turn < 2 * rows:
+        room = 2 * len(columns) + len(work)
+        columns = np.pad(columns, (0, room))
+        values = np.pad(values, (0, room))
+        turn = _eliminate(
+            turn, spans.max(), spans, columns, values, free, scales, uses, slaves, row_of, work, listed, touched
+        )
+    numbers = np.repeat(np.arange(rows)[::-1], (spans[:, 1] - spans[:, 0])[::-1])
+    last = slice(spans[-1, 0], spans[0, 1])
+    return numbers, columns[last], values[last]
+
+
+@serial
+def _eliminate(
+    first_turn: int, stored: int, spans: Indices, columns: Indices, values: Floats, free: Mask, scales: Floats,
+    uses: Indices, slaves: Indices, row_of: Indices, work: Floats, listed: Mask, touched: Indices,
+) -> int:  # fmt: skip
+    """Store each row anew after the `stored` entries. Returns the turn for which there may be no more room.
+
+    The first pass takes earlier slaves out of each row, and the second, backwards, the later ones.
+    """
     count = len(free)
     rows = len(slaves)
-    row_of = np.full(count + rows, -1)  # of each slave
-    spans = np.zeros((rows, 2), np.int64)  # where each row is stored
-    columns = [0][:0]
-    values = [0.0][:0]
-    work = np.zeros(count + rows)
-    listed = np.zeros(count + rows, np.bool_)
-    # The first pass takes earlier slaves out of each row, and the second, backwards, the later ones.
-    for turn in range(2 * rows):
+    for turn in range(first_turn, 2 * rows):
+        if stored + len(work) > len(columns):
+            return turn
         forward = turn < rows
         row = turn if forward else 2 * rows - 1 - turn
-        if forward:
-            entries = [(indices[k], data[k]) for k in range(starts[row], starts[row + 1])]
-            entries.append((count + row, -1.0))
-        else:
-            entries = [(columns[k], values[k]) for k in range(spans[row, 0], spans[row, 1])]
-        touched = [0][:0]
-        pending = [0][:0]  # a heap of the rows whose slaves are in this one
+        pending = [row]  # a heap of the rows whose slaves are in this one
+        length = 0
         largest = 0.0
-        while True:
-            for column, value in entries:
+        while pending:
+            other = heappop(pending)
+            factor = 1.0
+            if other != row:
+                factor = -work[slaves[other]]
+                work[slaves[other]] = 0.0
+            for k in range(spans[other, 0], spans[other, 1]):
+                column = columns[k]
                 if not listed[column]:
                     listed[column] = True
-                    touched.append(column)
+                    touched[length] = column
+                    length += 1
                     if row_of[column] >= 0:
                         heappush(pending, row_of[column])
-                work[column] += value
+                work[column] += factor * values[k]
                 if column < count:
-                    largest = max(largest, abs(value) * scales[column])
-            if not pending:
-                break
-            other = heappop(pending)
-            factor = work[slaves[other]]
-            work[slaves[other]] = 0.0
-            entries = [(columns[k], -factor * values[k]) for k in range(spans[other, 0], spans[other, 1])]
+                    largest = max(largest, abs(factor * values[k]) * scales[column])
         divisor = 1.0
         if forward:
-            slave = _choose_slave(touched, work, free, scales, uses, slaves[row], largest)
+            slave = _choose_slave(touched[:length], work, free, scales, uses, slaves[row], largest)
             slaves[row] = slave
             if slave >= 0:
                 divisor = work[slave]
                 work[slave] = 0.0
                 row_of[slave] = row
-        spans[row, 0] = len(columns)
-        for column in touched:
+        spans[row, 0] = stored
+        for column in touched[:length]:
             negligible = column < count and abs(work[column]) * scales[column] <= _ROUNDING * largest
             left_over = slaves[row] < 0 and column < count and free[column]
             if work[column] != 0 and not (negligible or left_over):
-                columns.append(column)
-                values.append(work[column] / divisor)
+                columns[stored] = column
+                values[stored] = work[column] / divisor
+                stored += 1
             work[column] = 0.0
             listed[column] = False
-        spans[row, 1] = len(columns)
-    numbers = np.repeat(np.arange(rows)[::-1], (spans[:, 1] - spans[:, 0])[::-1])
-    first = spans[rows - 1, 0]
-    return numbers, np.array(columns)[first:], np.array(values)[first:]
+        spans[row, 1] = stored
+    return 2 * rows
 
 
-@serial
+@helper
 def _choose_slave(
-    touched: list[int], work: Floats, free: Mask, scales: Floats, uses: Indices, earlier: int, largest: float
+    touched: Indices, work: Floats, free: Mask, scales: Floats, uses: Indices, earlier: int, largest: float
 ) -> int:
     """Among the large weights, the one that the fewest rows use, which keeps the result sparse (Markowitz)."""
-    candidates = [column for column in touched if column < len(free) and free[column]]
     greatest = 0.0
-    for column in candidates:
-        greatest = max(greatest, abs(work[column]) * scales[column])
+    for column in touched:
+        if column < len(free) and free[column]:
+            greatest = max(greatest, abs(work[column]) * scales[column])
     if earlier == REDUNDANT or greatest <= _DEPENDENT * largest:
         return REDUNDANT
     if earlier >= 0 and abs(work[earlier]) * scales[earlier] >= _KEPT_PIVOT * greatest:
         return earlier
     slave = REDUNDANT
     best = np.inf
-    for column in candidates:
-        share = abs(work[column]) * scales[column] / greatest
-        if share >= _PIVOT and uses[column] - share <= best:
-            best = uses[column] - share
-            slave = column
+    for column in touched:
+        if column < len(free) and free[column]:
+            share = abs(work[column]) * scales[column] / greatest
+            if share >= _PIVOT and uses[column] - share <= best:
+                best = uses[column] - share
+                slave = column
     return slave

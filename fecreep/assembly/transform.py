@@ -33,9 +33,9 @@ def transform_stiffness(active_ids: Indices, matrices: Floats, stiffness: Floats
     """out[index] = Tᵀ k T of the element active_ids[index]."""
     rows = matrices.shape[1]
     width = matrices.shape[2]
+    kt_row = np.empty(width)
     for index in prange(len(active_ids)):
         n = active_ids[index]
-        kt_row = np.empty(width)
         out[index] = 0.0
         for a in range(rows):
             kt_row[:] = 0.0
@@ -56,9 +56,9 @@ def deform_quadratic(
 ) -> None:  # fmt: skip
     """The deformations T u + ½ uᵀ H u, and their derivatives. The element n uses hessians[kinds[n]]."""
     width = linear.shape[2]
+    u = np.empty(width)
     for index in prange(len(active_ids)):
         n = active_ids[index]
-        u = np.empty(width)
         hessian = hessians[kinds[n]]
         for j in range(width):
             u[j] = displacements[nodes[n, j // 6], j % 6]

@@ -1,55 +1,60 @@
 """The one wrapper around numba.
 
 numba's cache notices a change only in the kernel's own file, so a kernel calls no function of another file.
-The exception is `stack`: after changing it, clear the cache.
+The exceptions are `stack` and `parallel.py`: after changing them, clear the cache.
 """
 
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, partial, wraps
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
+from fecreep.core.parallel import LAUNCHER_SIGNATURE, WithoutAliases, in_shares, on_all_threads
 from fecreep.core.threads import pools
 
 F = TypeVar("F", bound=Callable[..., Any])
 Count = tuple[int, ...]
 
+_OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-def _compile(function: F, parallel: bool, reorder: bool = True) -> F:
-    # Only loops over `prange` run in parallel; leaving array expressions alone halves the compile time.
-    loops = dict.fromkeys(
-        ("comprehension", "reduction", "inplace_binop", "setitem", "numpy", "stencil", "fusion"), False
-    )
-    options: dict[str, Any] = {
-        "parallel": loops | {"prange": True} if parallel else False,
-        "fastmath": {"contract", "reassoc"} if reorder else {"contract"},
-        "error_model": "numpy",
-        "nogil": True,
-    }
+
+def _cached(decorator: Callable[..., Any], function: Callable[..., Any]) -> Any:
     try:
-        compiled = numba.njit(cache=True, **options)(function)
+        return decorator(cache=True)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        compiled = numba.njit(**options)(function)
-    if not parallel:
-        return cast(F, compiled)
+        return decorator()(function)
 
-    @wraps(compiled, updated=())
-    def in_turn(*arguments: Any, **keywords: Any) -> Any:
+
+@cache
+def _launcher() -> Any:
+    return _cached(partial(numba.cfunc, LAUNCHER_SIGNATURE, parallel=True), on_all_threads)
+
+
+def _parallel(function: F, **options: Any) -> F:
+    @cache
+    def compiled() -> Any:
+        decorator = partial(numba.njit, nogil=True, pipeline_class=WithoutAliases, **_OPTIONS | options)
+        return _cached(decorator, in_shares(function))
+
+    @wraps(function)
+    def in_turn(*arguments: Any, **keywords: Any) -> None:
         with pools.turn:
-            return compiled(*arguments, **keywords)
+            compiled()(_launcher().address, 0, numba.get_num_threads(), *arguments, **keywords)
 
     return cast(F, in_turn)
 
 
 def kernel(function: F) -> F:
-    """A compiled loop whose `prange` runs on all threads. It is called from Python, and not from another kernel.
+    """A compiled function that ends with one loop over `prange(count)`, which the threads share.
 
-    An array that it writes must not overlap another argument: numba assumes so, and reorders reads and writes.
+    Each thread runs what precedes the loop, so arrays made there are its own, and no argument may be written there.
+    An array that it writes must not overlap another argument: the compiler assumes so, and reorders reads and writes.
+    It is called from Python, and not from another kernel.
     """
-    return _compile(function, parallel=True)
+    return _parallel(function)
 
 
 def sparse_kernel(function: F) -> F:
@@ -57,17 +62,22 @@ def sparse_kernel(function: F) -> F:
 
     Otherwise, sums over scattered indices become vector gathers, which take up to four times as long.
     """
-    return _compile(function, parallel=True, reorder=False)
+    return _parallel(function, fastmath={"contract"})
 
 
 def serial(function: F) -> F:
     """A compiled function for one thread."""
-    return _compile(function, parallel=False)
+    return cast(F, _cached(partial(numba.njit, nogil=True, **_OPTIONS), function))
+
+
+def helper(function: F) -> F:
+    """A function for the kernels of its own file. It compiles faster than a `serial` one, with no entry from Python."""
+    return cast(F, register_jitable(**_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
-    """A helper that is inlined into the kernels of its own file."""
-    return cast(F, numba.njit(fastmath={"contract", "reassoc"}, error_model="numpy", forceinline=True)(function))
+    """A `helper` that is always inlined."""
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def _stack(typing: Any, count: Any) -> Any:
@@ -88,4 +98,4 @@ def fixed(count: int) -> Count:
 
 
 stack = cast(Callable[[int], Any], intrinsic(prefer_literal=True)(_stack))
-prange: Callable[[int], range] = numba.prange
+prange: Callable[[int], range] = range

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
-from fecreep.core.kernel import kernel, prange, serial
+from fecreep.core.kernel import helper, kernel, prange
 
 MIN_RETENTION = 1e-6  # the fraction of its stiffness that a fully cracked fibre retains
 _FADING_RAMP = 0.1  # tension stiffening fades fully once the stress exceeds the strength by this fraction
@@ -61,7 +61,7 @@ class Sections(NamedTuple):
     ramp_rate: float  # the same of a rise of the target, which is spread evenly over the step
 
 
-@serial
+@helper
 def _rotating_crack(xx: float, yy: float, xy: float, damage: float, nu: float) -> tuple[Plane, Moduli]:
     """Stress and unit-modulus tangent with cracks in the principal directions, from the closed stress."""
     c = 1 / (1 - nu * nu)
@@ -90,7 +90,7 @@ def _rotating_crack(xx: float, yy: float, xy: float, damage: float, nu: float) -
     )
 
 
-@serial
+@helper
 def _fixed_crack(closed: Plane, fixed: float, damage: float, cos: float, sin: float, nu: float) -> tuple[Plane, Moduli]:
     """The same with a fixed crack in series, which lowers the closed stress by `fixed` times its normal stress."""
     stress, d = _rotating_crack(closed[0], closed[1], closed[2], damage, nu)
@@ -128,7 +128,7 @@ def _fixed_crack(closed: Plane, fixed: float, damage: float, cos: float, sin: fl
     )  # fmt: skip
 
 
-@serial
+@helper
 def _tensions(xx: float, yy: float, xy: float, cos: float, sin: float) -> tuple[float, float]:
     """The tension normal to the first crack, and the largest principal tension that remains without it."""
     mean = 0.5 * (xx + yy)
@@ -141,7 +141,7 @@ def _tensions(xx: float, yy: float, xy: float, cos: float, sin: float) -> tuple[
     )
 
 
-@serial
+@helper
 def _fibre_stresses(
     sections: Sections, parts: Indices, retention: Floats, closed: Floats, stress: Floats, tangent: Floats
 ) -> None:
@@ -149,7 +149,7 @@ def _fibre_stresses(
         _part_stresses(sections, part, retention, closed, stress, tangent)
 
 
-@serial
+@helper
 def _part_stresses(
     sections: Sections, s: int, retention: Floats, closed: Floats, stress: Floats, tangent: Floats
 ) -> None:
@@ -179,7 +179,7 @@ def _part_stresses(
             tangent[f, 2, 2] = d[5]
 
 
-@serial
+@helper
 def _share_among_walls(
     sections: Sections, parts: Indices, n: int, closed: Floats, stress: Floats, planes: Floats
 ) -> None:
@@ -198,7 +198,7 @@ def _share_among_walls(
                     planes[m, t] += sections.to_whole[s, t, u] * force
 
 
-@serial
+@helper
 def _uncracked_planes(sections: Sections, parts: Indices, closed: Floats, stress: Floats, planes: Floats) -> None:
     """The plane stress distribution of each part, with the section's cracks closed and under the same forces.
 
@@ -232,7 +232,7 @@ def _uncracked_planes(sections: Sections, parts: Indices, closed: Floats, stress
                 planes[n, i] -= sections.modulus[parts[n]] * sections.to_stress[kind, i, j] * planes[-2, j]
 
 
-@serial
+@helper
 def _evaluate_criterion(
     sections: Sections, parts: Indices, closed: Floats, stress: Floats, work: Floats, criterion: Floats
 ) -> None:
@@ -290,7 +290,7 @@ def _evaluate_criterion(
         criterion[k, 2] = target
 
 
-@serial
+@helper
 def _grow_cracks(
     sections: Sections, parts: Indices, retention: Floats, closed: Floats, stress: Floats, tangent: Floats,
     work: Floats, criterion: Floats,
@@ -328,7 +328,7 @@ def _grow_cracks(
             return
 
 
-@serial
+@helper
 def _add_resultants(sections: Sections, parts: Indices, stress: Floats, sign: float, forces: Floats) -> None:
     for s in parts:
         for f in range(sections.starts[s], sections.starts[s + 1]):
@@ -337,7 +337,7 @@ def _add_resultants(sections: Sections, parts: Indices, stress: Floats, sign: fl
                     forces[t * stress.shape[1] + c] += sign * sections.areas[f] * sections.levers[f, t] * stress[f, c]
 
 
-@serial
+@helper
 def _section_tangent(sections: Sections, parts: Indices, tangent: Floats, stiffness: Floats) -> None:
     """Of the whole section, with cracks that do not grow."""
     count = tangent.shape[1]
@@ -355,7 +355,7 @@ def _section_tangent(sections: Sections, parts: Indices, tangent: Floats, stiffn
                     stiffness[i, j] += moment * sections.modulus[s] * (cracked - sections.elasticity[c, d])
 
 
-@serial
+@helper
 def _perturb(sections: Sections, parts: Indices, strains: Floats, closed: Floats, saved: Floats) -> None:
     """Add a small multiple of some section strains to the closed stresses, which are `saved` first."""
     count = closed.shape[1]
@@ -372,7 +372,7 @@ def _perturb(sections: Sections, parts: Indices, strains: Floats, closed: Floats
             row += 1
 
 
-@serial
+@helper
 def _undo_perturbation(sections: Sections, parts: Indices, closed: Floats, saved: Floats) -> None:
     row = 0
     for s in parts:
@@ -382,7 +382,7 @@ def _undo_perturbation(sections: Sections, parts: Indices, closed: Floats, saved
             row += 1
 
 
-@serial
+@helper
 def _solve(matrix: Floats, vectors: Floats) -> None:
     """Solve in place, for right-hand sides in rows. The matrix is symmetric. Unknowns with a zero pivot are 0."""
     size = len(matrix)
@@ -404,7 +404,7 @@ def _solve(matrix: Floats, vectors: Floats) -> None:
                     vectors[v, i] -= factor * vectors[v, k]
 
 
-@serial
+@helper
 def _tangent_reduction(
     sections: Sections, parts: Indices, retention: Floats, closed: Floats, stress: Floats, tangent: Floats,
     work: Floats, criterion: Floats, reduction: Floats,
@@ -460,7 +460,7 @@ def _tangent_reduction(
     _symmetric_reduction(released, strains, by_retention, by_strain, reduction)
 
 
-@serial
+@helper
 def _symmetric_reduction(
     released: Floats, strains: Floats, by_retention: Floats, by_strain: Floats, reduction: Floats
 ) -> None:

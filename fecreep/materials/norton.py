@@ -16,7 +16,7 @@ import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import NoConvergence
-from fecreep.core.kernel import kernel, prange, serial
+from fecreep.core.kernel import helper, kernel, prange
 from fecreep.core.state import State, copy_into
 from fecreep.core.step import Step
 from fecreep.laws.norton import Norton
@@ -220,7 +220,7 @@ def _history_terms(
             known[f, c] = total if c < known.shape[1] - 2 else max(total, 0.0)  # p and the energy never fall
 
 
-@serial
+@helper
 def _solve_return(
     x: float, offset: float, n: float, m: float, creep_strain: float, first: float, k1: float, second: float, k2: float
 ) -> tuple[float, float, float, float]:

@@ -10,11 +10,13 @@ import pytest
 
 import fecreep
 
-HITS = """
+PASSES = """
 import numpy as np
+from numba.core import event
 from fecreep.materials.kelvin_state import accumulate
-accumulate(*np.zeros((3, 1)))
-print(sum(accumulate.__wrapped__.stats.cache_hits.values()))
+with event.install_recorder("numba:run_pass") as passes:
+    accumulate(*np.zeros((3, 1)))
+print(len(passes.buffer))
 """
 
 
@@ -26,6 +28,7 @@ def test_a_read_only_installation_uses_the_cache_of_its_user(tmp_path):
     (package / "materials" / "__pycache__").touch()  # permissions would not stop root, but a file in the way does
     variables = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     variables["XDG_CACHE_HOME"] = str(tmp_path / "user")
-    hits = [int(subprocess.check_output([sys.executable, "-c", HITS], cwd=tmp_path, env=variables)) for _ in range(2)]
-    assert hits == [0, 1]
+    command = [sys.executable, "-c", PASSES]
+    assert int(subprocess.check_output(command, cwd=tmp_path, env=variables)) > 0
+    assert int(subprocess.check_output(command, cwd=tmp_path, env=variables)) == 0
     assert list((tmp_path / "user").rglob("*.nbi"))

@@ -8,13 +8,13 @@ element's loads minus the resisting force at Δe = 0. `flexibility` comes in as 
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
-from fecreep.core.kernel import kernel, prange, serial
+from fecreep.core.kernel import helper, kernel, prange
 
 _SIMD_WIDTH = 48  # bowed elements that are processed together, so that the inner loops vectorise
 _ZERO_STIFFNESS = 1e-13  # a diagonal entry that releases reduce to this fraction is round-off
 
 
-@serial
+@helper
 def _invert(matrix: Floats, size: int) -> int:
     """Invert the leading block of a symmetric matrix in place, and clear the rest. Counts its negative eigenvalues."""
     negative = 0
@@ -41,7 +41,7 @@ def _invert(matrix: Floats, size: int) -> int:
     return negative
 
 
-@serial
+@helper
 def _solve_compatibility(
     k: Floats, size: int, gap: Floats, q: Floats, rows: Floats, loads: Floats, released: Mask
 ) -> int:
@@ -113,7 +113,7 @@ def condense(
         _solve_compatibility(k, sizes[n], gap, initial_forces[n], ends[n], end_loads[n], released[n])
 
 
-@serial
+@helper
 def _subtract_columns(m: Floats, top: int, column: int, ratios: Floats, first: int, end: int) -> None:
     """Subtract the columns `first` to `end` times their ratios from a column, from row `top` down.
 
@@ -129,7 +129,7 @@ def _subtract_columns(m: Floats, top: int, column: int, ratios: Floats, first: i
                 m[i, j, e] -= m[i, a, e] * ratios[a, e] + m[i, b, e] * ratios[b, e] + m[i, c, e] * ratios[c, e]
 
 
-@serial
+@helper
 def _eliminate(m: Floats) -> None:
     """Gaussian elimination on the lower triangles m[:, :, e] of symmetric matrices [[H, Sᵀ], [S, R]], with H (18, 18).
 

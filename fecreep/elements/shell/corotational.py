@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
-from fecreep.core.kernel import kernel, prange, serial
+from fecreep.core.kernel import helper, kernel, prange, serial
 from fecreep.elements.shell.strains import CellGeometry
 
 Vector = tuple[float, float, float]
@@ -95,7 +95,7 @@ def _frames(active_ids: Indices, cells: Cells, state: State, out: Floats) -> Non
             _put(out[n], i, 0, frame[i])
 
 
-@serial
+@helper
 def _deform_cell(n: int, cells: Cells, state: State, deformations: Floats, matrix: Floats) -> None:
     frame, motions, arms, spin = _corotate(n, cells, state)
     local = cells[1][n]
@@ -118,7 +118,7 @@ def _deform_cell(n: int, cells: Cells, state: State, deformations: Floats, matri
     _to_global(matrix, frame)
 
 
-@serial
+@helper
 def _stress_stiffness_cell(n: int, cells: Cells, state: State, forces: Floats, out: Floats) -> None:
     """Expand the work of the forces to second order. That is δᵀ half δ, and the Hessian is half + halfᵀ.
 
@@ -180,7 +180,7 @@ def _stress_stiffness_cell(n: int, cells: Cells, state: State, forces: Floats, o
             out[i, j] += half[i, j] + half[j, i]
 
 
-@serial
+@helper
 def _corotate(n: int, cells: Cells, state: State) -> tuple[Matrix, Floats, Floats, Floats]:
     """The frame's axes, and in them the corners' motions (c, 6), their links (c, 3) and ∂ω/∂(u, φ) as (3, 6c).
 
@@ -241,7 +241,7 @@ def _corotate(n: int, cells: Cells, state: State) -> tuple[Matrix, Floats, Float
     return _product(frame_rotation, axes), motions, arms, spin
 
 
-@serial
+@helper
 def _motion_jacobian(local: Floats, motions: Floats, arms: Floats, spin: Floats) -> Floats:
     """The derivatives (6c, 6c) of the corners' motions with respect to (u, φ) in the frame."""
     c = len(motions)
@@ -265,7 +265,7 @@ def _motion_jacobian(local: Floats, motions: Floats, arms: Floats, spin: Floats)
     return jacobian
 
 
-@serial
+@helper
 def _bending(n: int, cells: Cells, motions: Floats, jacobian: Floats) -> tuple[Floats, Vector, Floats, float]:
     """∂κ/∂motion (3, 6c), κ, ∂κ/∂(u, φ) and r², with the mean curvature κ as the tensor (xx, xy, yy)."""
     _, local, _, weights, shapes, plates, kinds = cells
@@ -299,14 +299,14 @@ def _bending(n: int, cells: Cells, motions: Floats, jacobian: Floats) -> tuple[F
     return mean, curvature, curvature_jacobian, (xx + yy) / 2 - math.hypot((xx - yy) / 2, xy)
 
 
-@serial
+@helper
 def _bowing(radius_squared: float, s: Vector) -> Matrix:
     """The matrix M with κ · M κ = r² s : κ κ."""
     xx, xy, yy = _plus(_ZERO, radius_squared, s)
     return (xx, xy, 0.0), (xy, xx + yy, xy), (0.0, xy, yy)
 
 
-@serial
+@helper
 def _log(r: Matrix) -> Vector:
     """The rotation vector of a rotation by less than half a turn."""
     axial = (r[2][1] - r[1][2]) / 2, (r[0][2] - r[2][0]) / 2, (r[1][0] - r[0][1]) / 2
@@ -315,7 +315,7 @@ def _log(r: Matrix) -> Vector:
     return factor * axial[0], factor * axial[1], factor * axial[2]
 
 
-@serial
+@helper
 def _log_factors(square: float) -> tuple[float, float]:
     """η = (1 - θ/2 cot θ/2) / θ² and μ = η' / θ, from θ²."""
     if square < _SERIES_LIMIT:
@@ -325,7 +325,7 @@ def _log_factors(square: float) -> tuple[float, float]:
     return (1 - cot) / square, (cot * cot + cot + square / 4 - 2) / square**2
 
 
-@serial
+@helper
 def _log_jacobian(angle: Vector) -> Matrix:
     """H = ∂θ/∂φ = I - ½ spin θ + η spin² θ."""
     x, y, z = angle
@@ -333,7 +333,7 @@ def _log_jacobian(angle: Vector) -> Matrix:
     return _sum(linear, _log_factors(_dot(angle, angle))[0], _twice_crossed(angle, angle))
 
 
-@serial
+@helper
 def _log_hessian(angle: Vector, moment: Vector) -> Matrix:
     """The Hessian of m · log(exp φ exp θ) in φ: the symmetric part of ∂(Hᵀ m)/∂θ H."""
     eta, mu = _log_factors(_dot(angle, angle))
@@ -345,7 +345,7 @@ def _log_hessian(angle: Vector, moment: Vector) -> Matrix:
     return _sum(_NULL, 0.5, _sum(product, 1.0, _transposed(product)))
 
 
-@serial
+@helper
 def _to_global(matrix: Floats, frame: Matrix) -> None:
     """Rotate each three columns from the frame's axes to the global ones."""
     transposed = _transposed(frame)
@@ -354,84 +354,84 @@ def _to_global(matrix: Floats, frame: Matrix) -> None:
             matrix[i, j], matrix[i, j + 1], matrix[i, j + 2] = _times(transposed, _get(matrix, i, j))
 
 
-@serial
+@helper
 def _dof_index(c: int, corner: int, dof: int) -> int:
     """The cell's local index of a corner's degree of freedom, which is counted as (u, v, w, θx, θy, θz)."""
     return 3 * corner + (0, 1, 3 * c, 3 * c + 1, 3 * c + 2, 2)[dof]
 
 
-@serial
+@helper
 def _position(local: Floats, motions: Floats, k: int) -> Vector:
     return local[k, 0] + motions[k, 0], local[k, 1] + motions[k, 1], motions[k, 2]
 
 
-@serial
+@helper
 def _get(array: Floats, i: int, j: int) -> Vector:
     return array[i, j], array[i, j + 1], array[i, j + 2]
 
 
-@serial
+@helper
 def _put(array: Floats, i: int, j: int, v: Vector) -> None:
     array[i, j], array[i, j + 1], array[i, j + 2] = v
 
 
-@serial
+@helper
 def _column(array: Floats, j: int) -> Vector:
     return array[0, j], array[1, j], array[2, j]
 
 
-@serial
+@helper
 def _block(array: Floats, j: int) -> Matrix:
     return _get(array, 0, j), _get(array, 1, j), _get(array, 2, j)
 
 
-@serial
+@helper
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@serial
+@helper
 def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@serial
+@helper
 def _plus(a: Vector, factor: float, b: Vector) -> Vector:
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
 
 
-@serial
+@helper
 def _normalised(a: Vector) -> Vector:
     return _plus(_ZERO, 1 / math.sqrt(_dot(a, a)), a)
 
 
-@serial
+@helper
 def _times(m: Matrix, v: Vector) -> Vector:
     return _dot(m[0], v), _dot(m[1], v), _dot(m[2], v)
 
 
-@serial
+@helper
 def _transposed(m: Matrix) -> Matrix:
     return (m[0][0], m[1][0], m[2][0]), (m[0][1], m[1][1], m[2][1]), (m[0][2], m[1][2], m[2][2])
 
 
-@serial
+@helper
 def _product(a: Matrix, b: Matrix) -> Matrix:
     columns = _transposed(b)
     return _times(columns, a[0]), _times(columns, a[1]), _times(columns, a[2])
 
 
-@serial
+@helper
 def _sum(a: Matrix, factor: float, b: Matrix) -> Matrix:
     return _plus(a[0], factor, b[0]), _plus(a[1], factor, b[1]), _plus(a[2], factor, b[2])
 
 
-@serial
+@helper
 def _outer(a: Vector, b: Vector) -> Matrix:
     return _plus(_ZERO, a[0], b), _plus(_ZERO, a[1], b), _plus(_ZERO, a[2], b)
 
 
-@serial
+@helper
 def _twice_crossed(a: Vector, b: Vector) -> Matrix:
     """The matrix M with v · M v = a · (v × (v × b))."""
     return _sum(_outer(a, b), -_dot(a, b), _IDENTITY)

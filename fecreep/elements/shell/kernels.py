@@ -199,7 +199,7 @@ def respond(
     """
     count = len(corners)
     for task in prange(sizes.size):
-        block, field = divmod(int(np.int64(task)), len(fields))
+        block, field = divmod(task, len(fields))
         w = fields[field]
         largest = 0.0
         corner_values = carray(stack(24), (1, 24))
@@ -257,10 +257,10 @@ def local_stiffness(
 ) -> None:  # fmt: skip
     """out[index] = ∫ Bᵀ D B dA of the cell cells[index], where D is sections[kinds[index, point]]."""
     width = membrane.shape[3]
+    b = np.zeros((STRAINS, 2 * width))
+    db_row = np.empty(2 * width)
     for index in prange(len(cells)):
         n = cells[index]
-        b = np.zeros((STRAINS, 2 * width))
-        db_row = np.empty(2 * width)
         out[index] = 0.0
         for p in range(membrane.shape[1]):
             for j in range(width):

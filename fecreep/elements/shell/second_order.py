@@ -21,7 +21,7 @@ import math
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
-from fecreep.core.kernel import kernel, prange, serial
+from fecreep.core.kernel import helper, kernel, prange
 from fecreep.elements.shell.strains import CellGeometry
 
 # The linear measures of a cell are ω, then ε and κ as tensors (xx, xy, yy), then its local degrees of freedom.
@@ -109,7 +109,7 @@ def _stress_stiffness(
         _add_hessian(measures, _terms(local[n], links[n], weights[n], shapes), forces[n], out[index])
 
 
-@serial
+@helper
 def _evaluate(
     measures: Floats, terms: Terms, nodes: Indices, displacements: Floats, deformations: Floats, matrix: Floats
 ) -> None:
@@ -132,7 +132,7 @@ def _evaluate(
     _add_product(jacobian, measures, matrix)
 
 
-@serial
+@helper
 def _add_hessian(measures: Floats, terms: Terms, forces: Floats, out: Floats) -> None:
     count, width = measures.shape
     form = np.zeros((count, count))
@@ -148,7 +148,7 @@ def _add_hessian(measures: Floats, terms: Terms, forces: Floats, out: Floats) ->
     _add_product(left, right, out)
 
 
-@serial
+@helper
 def _add_product(sparse: Floats, dense: Floats, out: Floats) -> None:
     for i in range(sparse.shape[0]):
         for k in range(sparse.shape[1]):
@@ -158,13 +158,13 @@ def _add_product(sparse: Floats, dense: Floats, out: Floats) -> None:
                     out[i, j] += factor * dense[k, j]
 
 
-@serial
+@helper
 def _dof_index(c: int, corner: int, dof: int) -> int:
     """The cell's local index of a corner's degree of freedom, which is counted as (u, v, w, θx, θy, θz)."""
     return 3 * corner + (0, 1, 3 * c, 3 * c + 1, 3 * c + 2, 2)[dof]
 
 
-@serial
+@helper
 def _measures(axes: Floats, local: Floats, links: Floats, weights: Floats, plate: Floats) -> Floats:
     """The matrix (9 + 6c, 6c) that gives the linear measures from the nodal displacements."""
     c = len(links)
@@ -205,7 +205,7 @@ def _measures(axes: Floats, local: Floats, links: Floats, weights: Floats, plate
     return measures
 
 
-@serial
+@helper
 def _terms(local: Floats, links: Floats, weights: Floats, shapes: Floats) -> Terms:
     """The quadratic part of the deformations."""
     c = len(links)
@@ -237,7 +237,7 @@ def _terms(local: Floats, links: Floats, weights: Floats, shapes: Floats) -> Ter
     return terms
 
 
-@serial
+@helper
 def _radius_squared(local: Floats, weights: Floats, shapes: Floats) -> float:
     """r²: the least principal second moment of the area, over the area."""
     area = sx = sy = xx = xy = yy = 0.0

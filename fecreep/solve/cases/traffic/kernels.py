@@ -6,7 +6,7 @@
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
-from fecreep.core.kernel import inlined, kernel, prange, serial
+from fecreep.core.kernel import helper, inlined, kernel, prange, serial
 
 FAR = 1e30
 _EDGE = 1e-10  # of the road's length: an influence line is 0 from this far beyond its ends
@@ -73,7 +73,7 @@ def _thinned(stations: Floats, values: Floats, tolerance: float, line: Floats) -
         line[2, k] = (line[1, k + 1] - line[1, k]) / (line[0, k + 1] - line[0, k])
 
 
-@serial
+@helper
 def _peaks(
     line: Floats, offsets: Floats, weights: Floats, least: float, sign: float, sides: Indices, out: Floats
 ) -> int:
@@ -133,7 +133,7 @@ def _may_stand(rule: int, piers: Floats, first: float, second: float) -> bool:
     return rule == ANYWHERE or np.searchsorted(piers, second) - np.searchsorted(piers, first) == 1
 
 
-@serial
+@helper
 def _worst_place(
     line: Floats, offsets: Floats, weights: Floats, split: int, slack: float, least: float, sign: float, rule: int,
     piers: Floats, sides: Indices, shifted: Floats, peaks: Floats,
