@@ -10,10 +10,11 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.compiler import Compiler
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 _INTEGER = ir.IntType(64)
 _TASK = ir.FunctionType(ir.VoidType(), [_INTEGER] * 3)  # (address of the arguments, share, shares)
@@ -75,17 +76,11 @@ def _define_call(typing: Any, task: Any, arguments: Any, share: Any, shares: Any
 _call = cast(Callable[[int, int, int, int], None], intrinsic(_define_call))
 
 
-@intrinsic
-def _bounds(typing: Any, count: Any, share: Any, shares: Any) -> Any:
-    """The first index of a share, and that of the next. The compiler can see that neither is negative."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        count, share, shares = values
-        ends = [builder.sdiv(builder.mul(count, k), shares) for k in (share, builder.add(share, _INTEGER(1)))]
-        ends = [builder.select(builder.icmp_signed(">", end, _INTEGER(0)), end, _INTEGER(0)) for end in ends]
-        return context.make_tuple(builder, signature.return_type, ends)
-
-    return types.UniTuple(types.int64, 2)(*[types.int64] * 3), generate
+@register_jitable(error_model="numpy", no_cfunc_wrapper=True)
+def _bounds(count: int, share: int, shares: int) -> tuple[np.uint64, np.uint64]:
+    """The first index of a share, and that of the next. They are unsigned, so that no index is tested for its sign."""
+    total = np.int64(count) if count > 0 else 0
+    return np.uint64(total * share // shares), np.uint64(total * (share + 1) // shares)
 
 
 @intrinsic

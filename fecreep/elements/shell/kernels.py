@@ -199,7 +199,7 @@ def respond(
     """
     count = len(corners)
     for task in prange(sizes.size):
-        block, field = divmod(task, len(fields))
+        block, field = divmod(int(np.int64(task)), len(fields))
         w = fields[field]
         largest = 0.0
         corner_values = carray(stack(24), (1, 24))
