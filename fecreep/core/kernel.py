@@ -5,11 +5,15 @@ The exceptions are `stack` and `parallel.py`: after changing them, clear the cac
 """
 
 from collections.abc import Callable
-from functools import cache, partial, wraps
+from contextlib import suppress
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import cgutils
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
+from numba.core.types import CompileResultWAP
 from numba.extending import intrinsic, register_jitable
 
 from fecreep.core.parallel import LAUNCHER_SIGNATURE, WithoutAliases, in_shares, on_all_threads
@@ -21,28 +25,39 @@ Count = tuple[int, ...]
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _cached(decorator: Callable[..., Any], function: Callable[..., Any]) -> Any:
-    try:
-        return decorator(cache=True)(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return decorator()(function)
+class _Cache(FunctionCache):
+    """Loads a kernel without first importing and registering all that numba can compile, which takes far longer."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS | options)(function)
+    with suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
+        compiled._cache = _Cache(function)
+    return compiled
 
 
 @cache
-def _launcher() -> Any:
-    return _cached(partial(numba.cfunc, LAUNCHER_SIGNATURE, parallel=True), on_all_threads)
+def _launcher() -> int:
+    """The address of `on_all_threads`."""
+    compiled = _compiled(on_all_threads, parallel=True, no_cfunc_wrapper=False)
+    entry: Any = CompileResultWAP(compiled.get_compile_result(LAUNCHER_SIGNATURE))
+    return int(entry.address)
 
 
 def _parallel(function: F, **options: Any) -> F:
     @cache
     def compiled() -> Any:
-        decorator = partial(numba.njit, nogil=True, pipeline_class=WithoutAliases, **_OPTIONS | options)
-        return _cached(decorator, in_shares(function))
+        return _compiled(in_shares(function), pipeline_class=WithoutAliases, **options)
 
     @wraps(function)
     def in_turn(*arguments: Any, **keywords: Any) -> None:
         with pools.turn:
-            compiled()(_launcher().address, 0, numba.get_num_threads(), *arguments, **keywords)
+            compiled()(_launcher(), 0, numba.get_num_threads(), *arguments, **keywords)
 
     return cast(F, in_turn)
 
@@ -67,7 +82,7 @@ def sparse_kernel(function: F) -> F:
 
 def serial(function: F) -> F:
     """A compiled function for one thread."""
-    return cast(F, _cached(partial(numba.njit, nogil=True, **_OPTIONS), function))
+    return cast(F, _compiled(function))
 
 
 def helper(function: F) -> F:

@@ -44,7 +44,7 @@ def in_shares(function: Callable[..., None]) -> Callable[..., None]:
     launch = f"if _launcher: return _launch(_launcher, _shares, ({', '.join(names)},))"
     definition.body.insert(0, ast.parse("\n" * (first_line - 1) + launch).body[0])
     loop.iter = ast.parse("\n" * (loop.lineno - 1) + share, mode="eval").body
-    scope = function.__globals__ | {"_launch": _launch, "_bounds": _bounds}
+    scope: dict[str, Any] = function.__globals__ | {"_launch": _launch, "_bounds": _bounds}
     exec(compile(ast.fix_missing_locations(module), function.__code__.co_filename, "exec"), scope)
     return scope[function.__name__]
 

@@ -12,19 +12,9 @@ from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import ModelError, warn
 from fecreep.core.table import LARGEST
 from fecreep.core.text import read_bytes
-from fecreep.mesh.formats.abaqus.reader import read_abaqus
-from fecreep.mesh.formats.gmsh import read_gmsh
-from fecreep.mesh.formats.med import read_med
-from fecreep.mesh.formats.nastran.reader import is_nastran, read_nastran
-from fecreep.mesh.formats.obj import read_obj
-from fecreep.mesh.formats.other import read_other
 from fecreep.mesh.formats.raw import STRIDE, RawMesh, damaged
-from fecreep.mesh.formats.vtk.legacy import read_legacy
-from fecreep.mesh.formats.vtk.markup import read_markup
-from fecreep.mesh.formats.xdmf import read_xdmf
 
 CORNERS = (2, 3, 4)  # lines, triangles, quadrilaterals
-_READERS = {".med": read_med, ".obj": read_obj, ".vtk": read_legacy, ".vtu": read_markup, ".vtp": read_markup}
 
 
 @dataclass(frozen=True)
@@ -58,27 +48,13 @@ def read_mesh(path: Path) -> MeshFile:
     """Read a mesh. A fault in the file is a ModelError."""
     if mesh := _substitute.get():
         return mesh
+    from fecreep.mesh.formats.catalogue import read_raw  # slow to import
+
     data = read_bytes(path)
     if not data.strip():
         raise ModelError(f"{path}: the file is empty. Export the mesh again.")
     with np.errstate(all="ignore"):  # a coordinate that is not finite is named later
-        return _assemble(_read(path, data), str(path))
-
-
-def _read(path: Path, data: bytes) -> RawMesh:
-    ending = path.suffix.lower()
-    ansys = data.lstrip().startswith(b"(")  # its meshes end in .msh too
-    if data.startswith(b"$MeshFormat") or (ending in (".msh", ".msh2", ".msh4") and not ansys):
-        return read_gmsh(data, str(path))
-    if reader := _READERS.get(ending):
-        return reader(data, str(path))
-    if ending in (".xdmf", ".xmf"):
-        return read_xdmf(path, data)
-    if ending in (".bdf", ".nas", ".fem") or is_nastran(data):
-        return read_nastran(path)
-    if ending == ".inp":
-        return read_abaqus(path)
-    return read_other(path, data)
+        return _assemble(read_raw(path, data), str(path))
 
 
 class _Numbering:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pydantic import ValidationError
@@ -13,7 +13,6 @@ from fecreep.laws.rule import UserRule
 from fecreep.mesh.mesh import Elements, Lines, Mesh
 from fecreep.model.analysis import Probe
 from fecreep.model.expansion.expansion import girder_names, quietly_expanded
-from fecreep.model.expansion.girders.names import GirderNames
 from fecreep.model.model import Model
 from fecreep.model.reading import validate_table
 from fecreep.model.sequence import changes
@@ -22,6 +21,9 @@ from fecreep.model.targets.varied import Varied, changes_of, resized, size_keys
 from fecreep.model.zones import with_zones
 from fecreep.preprocess.context import ModelContext
 from fecreep.results.index import ResultIndex
+
+if TYPE_CHECKING:
+    from fecreep.model.expansion.girders.names import GirderNames
 
 _KEPT = ("poisson", "tensile_strength", "yield_stress", "rule")  # they tell how the stored stresses are to be read
 
@@ -97,7 +99,7 @@ class Stored:
             return validate_table(Probe, self._girder_names.resolved(plain(probe)), self.model.units, place)
 
     @cached_property
-    def _girder_names(self) -> GirderNames:
+    def _girder_names(self) -> "GirderNames":
         return girder_names(self.written)
 
     def _validated(self, units: Units) -> Model:

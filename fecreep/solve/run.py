@@ -14,7 +14,6 @@ import numpy as np
 from fecreep.core.errors import ModelError, collecting_warnings
 from fecreep.core.signals import Interrupted, StopRequest, deferring_signals
 from fecreep.core.threads import pools
-from fecreep.loads.traffic.placing import road_of
 from fecreep.materials.kelvin_state import accumulate
 from fecreep.model.combinations.causes import permanent_cases
 from fecreep.model.combinations.shares import followed_shares
@@ -165,6 +164,8 @@ def check(model: Source) -> dict[str, Any]:
         if plan.model.targets:
             Unknowns(plan.model)  # it checks their bounds
         for case in plan.model._traffic():
+            from fecreep.loads.traffic.placing import road_of  # slow to import
+
             road_of(plan.context, case, [])
         with using_threads(None, plan) as count:
             unknowns = plan.dry_run(choose_factor(None)(count), first=True)
@@ -202,5 +203,5 @@ def using_threads(wanted: int | None, plan: Plan) -> Iterator[int]:
         raise ModelError(f"threads: {wanted} is not possible. Give 1 or more.")
     count = min(wanted, pools.most) if wanted else 1 if len(plan.context.mesh.points) < _SMALL else pools.most
     with pools.using(count):
-        accumulate(*np.zeros((3, 1)))  # numba imports most of itself at the first kernel, which is no part of a solve
+        accumulate(*np.zeros((3, 1)))  # numba starts up at the first kernel, which is no part of a solve
         yield count

@@ -32,8 +32,6 @@ from fecreep.preprocess.context import ModelContext
 
 
 def shell_components(context: ModelContext) -> list[Component]:
-    if not context.model.shells:
-        return []
     shells = Shells(context)
     components: list[Component] = [shells]
     if any(tendon.shells for tendon in context.model.tendons.values()):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from functools import cached_property, reduce
 from operator import or_
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,11 +21,12 @@ from fecreep.results.cases.envelope import SIGNS, Envelope, Values
 from fecreep.results.cases.readings import CONCURRENT, Reading, Readings
 from fecreep.results.failure_monitor import FailureMonitor
 from fecreep.solve.cases.shares import Shares
-from fecreep.solve.cases.traffic.roads import roads_of, traffic_columns
 from fecreep.solve.cases.trials import Trials
-from fecreep.solve.cases.variable import VariableEffects, variable_effects
 from fecreep.solve.linear.factors import Factor
 from fecreep.solve.nonlinear.equilibrium import Equilibrium
+
+if TYPE_CHECKING:
+    from fecreep.solve.cases.variable import VariableEffects
 
 _MINUTE = 1 / 1440  # of a day
 _QUICK_CREEP = 0.1  # of the instant strain, within a minute
@@ -66,6 +67,8 @@ class CaseAnalyses:
         self.instants = case_instants(model) if wanted else []
         if not self.instants:
             return
+        from fecreep.solve.cases.traffic.roads import roads_of, traffic_columns  # slow to import
+
         self._readings = {share: Readings(model, each, keeps_fields, checks) for share, each in shares.fields.items()}
         permanent = permanent_cases(model)
         columns = [("permanent", name) for name in followed if name in permanent]
@@ -104,6 +107,8 @@ class CaseAnalyses:
     def _outcomes(
         self, instant: Instant, history: dict[Share, Values], new_factor: Callable[[], Factor]
     ) -> Iterator[Outcome]:
+        from fecreep.solve.cases.variable import variable_effects  # slow to import
+
         model = self._model
         acting = acting_cases(model, instant)
         if acting:
@@ -123,7 +128,11 @@ class CaseAnalyses:
         return self._keeps_fields or any(getattr(probe, kind) == name for probe in self._probes.values())
 
     def _combined(
-        self, combination: Combination, acting: list[str], history: dict[Share, Values], effects: VariableEffects | None
+        self,
+        combination: Combination,
+        acting: list[str],
+        history: dict[Share, Values],
+        effects: "VariableEffects | None",
     ) -> tuple[Envelope, Values | None]:
         envelope = self._permanent(rules.permanent_factors(self._model, combination), history)
         single = rules.is_single(self._model, combination)
