@@ -4,6 +4,7 @@ numba's cache notices a change only in the kernel's own file, so a kernel calls 
 The exceptions are `stack` and `parallel.py`: after changing them, clear the cache.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
@@ -16,6 +17,7 @@ from numba.core.runtime import rtsys
 from numba.core.types import CompileResultWAP
 from numba.extending import intrinsic, register_jitable
 
+from fecreep.core.arrays import Floats
 from fecreep.core.parallel import LAUNCHER_SIGNATURE, WithoutAliases, in_shares, on_all_threads
 from fecreep.core.threads import pools
 
@@ -35,7 +37,7 @@ class _Cache(FunctionCache):
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
-    compiled: Any = numba.njit(nogil=True, **_OPTIONS | options)(function)
+    compiled: Any = numba.njit(nogil=True, _nrt=True, **_OPTIONS | options)(function)
     with suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
         compiled._cache = _Cache(function)
     return compiled
@@ -86,25 +88,35 @@ def serial(function: F) -> F:
 
 
 def helper(function: F) -> F:
-    """A function for the kernels of its own file. It compiles faster than a `serial` one, with no entry from Python."""
-    return cast(F, register_jitable(**_OPTIONS)(function))
+    """A function for the kernels of its own file, which makes no array but on the `stack`, and returns none.
+
+    It compiles and runs faster than a `serial` one, since it has no entry from Python and counts no references.
+    """
+    return cast(F, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
     """A `helper` that is always inlined."""
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(F, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
-def _stack(typing: Any, count: Any) -> Any:
-    """Stack memory for a constant `count` of floats within a kernel, for `numba.carray`.
+def _stack(typing: Any, shape: Any) -> Any:
+    """An array of floats on the stack of a kernel, like `np.empty` for a constant `shape`.
 
     The compiler knows that it aliases no array, and only then does it vectorise short loops.
     """
+    lengths = [each.literal_value for each in (shape if isinstance(shape, numba.types.BaseTuple) else [shape])]
+    kind = numba.types.Array(numba.float64, len(lengths), "C")
 
     def allocate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_data_type(numba.float64), size=count.literal_value)
+        data = cgutils.alloca_once(builder, context.get_data_type(numba.float64), size=math.prod(lengths))
+        strides = [8 * math.prod(lengths[k + 1 :]) for k in range(len(lengths))]
+        sizes = [[context.get_constant(numba.intp, n) for n in each] for each in (lengths, strides)]
+        array = context.make_array(kind)(context, builder)
+        context.populate_array(array, data=data, shape=sizes[0], strides=sizes[1], itemsize=8, meminfo=None)
+        return array._getvalue()
 
-    return numba.types.CPointer(numba.float64)(count), allocate
+    return kind(shape), allocate
 
 
 def fixed(count: int) -> Count:
@@ -112,5 +124,5 @@ def fixed(count: int) -> Count:
     return (0,) * count
 
 
-stack = cast(Callable[[int], Any], intrinsic(prefer_literal=True)(_stack))
+stack = cast(Callable[[int | tuple[int, ...]], Floats], intrinsic(prefer_literal=True)(_stack))
 prange: Callable[[int], range] = range

@@ -41,10 +41,11 @@ def in_shares(function: Callable[..., None]) -> Callable[..., None]:
     definition.args.args = [ast.arg(name) for name in ("_launcher", "_share", "_shares", *names)]
     definition.decorator_list = []
     definition.returns = None
-    launch = f"if _launcher: return _launch(_launcher, _shares, ({', '.join(names)},))"
-    definition.body.insert(0, ast.parse("\n" * (first_line - 1) + launch).body[0])
+    own = f"({', '.join(names)},)"
+    start = f"if _launcher: return _launch(_launcher, _shares, {own})\n{own} = _borrow({own})"
+    definition.body[:0] = ast.parse("\n" * (first_line - 1) + start).body
     loop.iter = ast.parse("\n" * (loop.lineno - 1) + share, mode="eval").body
-    scope: dict[str, Any] = function.__globals__ | {"_launch": _launch, "_bounds": _bounds}
+    scope: dict[str, Any] = function.__globals__ | {"_launch": _launch, "_borrow": _borrow, "_bounds": _bounds}
     exec(compile(ast.fix_missing_locations(module), function.__code__.co_filename, "exec"), scope)
     return scope[function.__name__]
 
@@ -116,6 +117,16 @@ def _launch(typing: Any, launcher: Any, shares: Any, arguments: Any) -> Any:
             context.call_conv.return_status_propagate(builder, status._replace(code=code, excinfoptr=exception))
 
     return types.void(types.int64, types.int64, arguments), generate
+
+
+@intrinsic
+def _borrow(typing: Any, arguments: Any) -> Any:
+    """Shows the compiler that the arguments are borrowed, so that it drops the calls that count references to them."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _borrowed(context, builder, arguments, values[0])
+
+    return arguments(arguments), generate
 
 
 def _borrowed(context: Any, builder: Any, kind: Any, value: Any) -> Any:

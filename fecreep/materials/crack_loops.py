@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
-from fecreep.core.kernel import helper, kernel, prange
+from fecreep.core.kernel import helper, kernel, prange, serial
 
 MIN_RETENTION = 1e-6  # the fraction of its stiffness that a fully cracked fibre retains
 _FADING_RAMP = 0.1  # tension stiffening fades fully once the stress exceeds the strength by this fraction
@@ -382,7 +382,7 @@ def _undo_perturbation(sections: Sections, parts: Indices, closed: Floats, saved
             row += 1
 
 
-@helper
+@serial
 def _solve(matrix: Floats, vectors: Floats) -> None:
     """Solve in place, for right-hand sides in rows. The matrix is symmetric. Unknowns with a zero pivot are 0."""
     size = len(matrix)
@@ -404,7 +404,7 @@ def _solve(matrix: Floats, vectors: Floats) -> None:
                     vectors[v, i] -= factor * vectors[v, k]
 
 
-@helper
+@serial
 def _tangent_reduction(
     sections: Sections, parts: Indices, retention: Floats, closed: Floats, stress: Floats, tangent: Floats,
     work: Floats, criterion: Floats, reduction: Floats,

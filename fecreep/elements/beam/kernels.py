@@ -8,7 +8,7 @@ element's loads minus the resisting force at Δe = 0. `flexibility` comes in as 
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
-from fecreep.core.kernel import helper, kernel, prange
+from fecreep.core.kernel import helper, kernel, prange, serial, stack
 
 _SIMD_WIDTH = 48  # bowed elements that are processed together, so that the inner loops vectorise
 _ZERO_STIFFNESS = 1e-13  # a diagonal entry that releases reduce to this fraction is round-off
@@ -51,8 +51,8 @@ def _solve_compatibility(
     eigenvalues of the flexibility, minus those of the releases.
     """
     negative = _invert(k, size)
-    diagonal = np.empty(6)
-    ka = np.empty(6)
+    diagonal = stack(6)
+    ka = stack(6)
     for a in range(6):
         q[a] = 0.0
         diagonal[a] = abs(k[a, a])
@@ -129,7 +129,7 @@ def _subtract_columns(m: Floats, top: int, column: int, ratios: Floats, first: i
                 m[i, j, e] -= m[i, a, e] * ratios[a, e] + m[i, b, e] * ratios[b, e] + m[i, c, e] * ratios[c, e]
 
 
-@helper
+@serial
 def _eliminate(m: Floats) -> None:
     """Gaussian elimination on the lower triangles m[:, :, e] of symmetric matrices [[H, Sᵀ], [S, R]], with H (18, 18).
 

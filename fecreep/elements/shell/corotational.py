@@ -95,7 +95,7 @@ def _frames(active_ids: Indices, cells: Cells, state: State, out: Floats) -> Non
             _put(out[n], i, 0, frame[i])
 
 
-@helper
+@serial
 def _deform_cell(n: int, cells: Cells, state: State, deformations: Floats, matrix: Floats) -> None:
     frame, motions, arms, spin = _corotate(n, cells, state)
     local = cells[1][n]
@@ -118,7 +118,7 @@ def _deform_cell(n: int, cells: Cells, state: State, deformations: Floats, matri
     _to_global(matrix, frame)
 
 
-@helper
+@serial
 def _stress_stiffness_cell(n: int, cells: Cells, state: State, forces: Floats, out: Floats) -> None:
     """Expand the work of the forces to second order. That is δᵀ half δ, and the Hessian is half + halfᵀ.
 
@@ -180,7 +180,7 @@ def _stress_stiffness_cell(n: int, cells: Cells, state: State, forces: Floats, o
             out[i, j] += half[i, j] + half[j, i]
 
 
-@helper
+@serial
 def _corotate(n: int, cells: Cells, state: State) -> tuple[Matrix, Floats, Floats, Floats]:
     """The frame's axes, and in them the corners' motions (c, 6), their links (c, 3) and ∂ω/∂(u, φ) as (3, 6c).
 
@@ -241,7 +241,7 @@ def _corotate(n: int, cells: Cells, state: State) -> tuple[Matrix, Floats, Float
     return _product(frame_rotation, axes), motions, arms, spin
 
 
-@helper
+@serial
 def _motion_jacobian(local: Floats, motions: Floats, arms: Floats, spin: Floats) -> Floats:
     """The derivatives (6c, 6c) of the corners' motions with respect to (u, φ) in the frame."""
     c = len(motions)
@@ -265,7 +265,7 @@ def _motion_jacobian(local: Floats, motions: Floats, arms: Floats, spin: Floats)
     return jacobian
 
 
-@helper
+@serial
 def _bending(n: int, cells: Cells, motions: Floats, jacobian: Floats) -> tuple[Floats, Vector, Floats, float]:
     """∂κ/∂motion (3, 6c), κ, ∂κ/∂(u, φ) and r², with the mean curvature κ as the tensor (xx, xy, yy)."""
     _, local, _, weights, shapes, plates, kinds = cells

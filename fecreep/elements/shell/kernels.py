@@ -5,7 +5,6 @@ Its section strains are (εxx, εyy, γxy, κxx, κyy, κxy, γxz, γyz, drill).
 """
 
 import numpy as np
-from numba import carray
 
 from fecreep.core.arrays import Floats, Indices
 from fecreep.core.kernel import Count, inlined, kernel, prange, serial, stack
@@ -84,7 +83,7 @@ def _to_points(m: Floats, b: Floats, k: Row, local: Floats, row: Row, s: Floats,
 def _from_points(m: Floats, b: Floats, k: Row, s: Floats, local: Floats, n: Row, corners: Count) -> None:
     """local[n] += Bᵀ s[0]. With the points innermost, the loop over the degrees of freedom vectorises."""
     width = 3 * len(corners)
-    sums = carray(stack(24), 24)
+    sums = stack(24)
     for j in range(width):
         membrane = plate = 0.0
         for p in range(len(corners)):
@@ -175,7 +174,7 @@ def internal_forces(
     """The cells' local internal forces, ∫ Bᵀ s dA."""
     for index in prange(len(active_ids)):
         n = np.uint64(active_ids[index])
-        s = carray(stack(36), (1, 4, STRAINS))
+        s = stack((1, 4, STRAINS))
         for p in range(len(corners)):
             for c in range(STRAINS):
                 s[0, p, c] = weights[n, p] * forces[n, p, c]
@@ -202,9 +201,9 @@ def respond(
         block, field = divmod(int(np.int64(task)), len(fields))
         w = fields[field]
         largest = 0.0
-        corner_values = carray(stack(24), (1, 24))
-        s = carray(stack(36), (1, 4, STRAINS))
-        forces = carray(stack(36), (1, 4, STRAINS))
+        corner_values = stack((1, 24))
+        s = stack((1, 4, STRAINS))
+        forces = stack((1, 4, STRAINS))
         for index in range(PIECE * block, min(PIECE * (block + 1), len(chosen))):
             if chosen[index] < 0:
                 continue

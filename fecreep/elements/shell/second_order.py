@@ -21,7 +21,7 @@ import math
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices
-from fecreep.core.kernel import helper, kernel, prange
+from fecreep.core.kernel import helper, kernel, prange, serial
 from fecreep.elements.shell.strains import CellGeometry
 
 # The linear measures of a cell are ω, then ε and κ as tensors (xx, xy, yy), then its local degrees of freedom.
@@ -109,7 +109,7 @@ def _stress_stiffness(
         _add_hessian(measures, _terms(local[n], links[n], weights[n], shapes), forces[n], out[index])
 
 
-@helper
+@serial
 def _evaluate(
     measures: Floats, terms: Terms, nodes: Indices, displacements: Floats, deformations: Floats, matrix: Floats
 ) -> None:
@@ -132,7 +132,7 @@ def _evaluate(
     _add_product(jacobian, measures, matrix)
 
 
-@helper
+@serial
 def _add_hessian(measures: Floats, terms: Terms, forces: Floats, out: Floats) -> None:
     count, width = measures.shape
     form = np.zeros((count, count))
@@ -164,7 +164,7 @@ def _dof_index(c: int, corner: int, dof: int) -> int:
     return 3 * corner + (0, 1, 3 * c, 3 * c + 1, 3 * c + 2, 2)[dof]
 
 
-@helper
+@serial
 def _measures(axes: Floats, local: Floats, links: Floats, weights: Floats, plate: Floats) -> Floats:
     """The matrix (9 + 6c, 6c) that gives the linear measures from the nodal displacements."""
     c = len(links)
@@ -205,7 +205,7 @@ def _measures(axes: Floats, local: Floats, links: Floats, weights: Floats, plate
     return measures
 
 
-@helper
+@serial
 def _terms(local: Floats, links: Floats, weights: Floats, shapes: Floats) -> Terms:
     """The quadratic part of the deformations."""
     c = len(links)
