@@ -1,10 +1,13 @@
 """The one wrapper around numba.
 
 numba's cache notices a change only in the kernel's own file, so a kernel calls no function of another file.
-The exceptions are `stack` and `parallel.py`: after changing them, clear the cache.
+A change in this file or in `parallel.py` compiles all kernels again.
 """
 
+import inspect
 import math
+import sys
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
@@ -17,8 +20,8 @@ from numba.core.runtime import rtsys
 from numba.core.types import CompileResultWAP
 from numba.extending import intrinsic, register_jitable
 
+from fecreep.core import parallel
 from fecreep.core.arrays import Floats
-from fecreep.core.parallel import LAUNCHER_SIGNATURE, WithoutAliases, in_shares, on_all_threads
 from fecreep.core.threads import pools
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -35,9 +38,18 @@ class _Cache(FunctionCache):
         with self._guard_against_spurious_io_errors():
             return self._load_overload(sig, target_context)
 
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return super()._index_key(sig, codegen), _checksum()
+
+
+@cache
+def _checksum() -> int:
+    """Of the code that goes into every kernel."""
+    return zlib.crc32((inspect.getsource(sys.modules[__name__]) + inspect.getsource(parallel)).encode())
+
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
-    compiled: Any = numba.njit(nogil=True, _nrt=True, **_OPTIONS | options)(function)
+    compiled: Any = numba.njit(**_OPTIONS | {"nogil": True, "_nrt": True} | options)(function)
     with suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
         compiled._cache = _Cache(function)
     return compiled
@@ -46,15 +58,15 @@ def _compiled(function: Callable[..., Any], **options: Any) -> Any:
 @cache
 def _launcher() -> int:
     """The address of `on_all_threads`."""
-    compiled = _compiled(on_all_threads, parallel=True, no_cfunc_wrapper=False)
-    entry: Any = CompileResultWAP(compiled.get_compile_result(LAUNCHER_SIGNATURE))
+    compiled = _compiled(parallel.on_all_threads, parallel=True, no_cfunc_wrapper=False)
+    entry: Any = CompileResultWAP(compiled.get_compile_result(parallel.LAUNCHER_SIGNATURE))
     return int(entry.address)
 
 
-def _parallel(function: F, **options: Any) -> F:
+def _shared(function: F, **options: Any) -> F:
     @cache
     def compiled() -> Any:
-        return _compiled(in_shares(function), pipeline_class=WithoutAliases, **options)
+        return _compiled(parallel.in_shares(function), pipeline_class=parallel.WithoutAliases, **options)
 
     @wraps(function)
     def in_turn(*arguments: Any, **keywords: Any) -> None:
@@ -71,7 +83,7 @@ def kernel(function: F) -> F:
     An array that it writes must not overlap another argument: the compiler assumes so, and reorders reads and writes.
     It is called from Python, and not from another kernel.
     """
-    return _parallel(function)
+    return _shared(function)
 
 
 def sparse_kernel(function: F) -> F:
@@ -79,7 +91,7 @@ def sparse_kernel(function: F) -> F:
 
     Otherwise, sums over scattered indices become vector gathers, which take up to four times as long.
     """
-    return _parallel(function, fastmath={"contract"})
+    return _shared(function, fastmath={"contract"})
 
 
 def serial(function: F) -> F:
@@ -105,7 +117,7 @@ def _stack(typing: Any, shape: Any) -> Any:
 
     The compiler knows that it aliases no array, and only then does it vectorise short loops.
     """
-    lengths = [each.literal_value for each in (shape if isinstance(shape, numba.types.BaseTuple) else [shape])]
+    lengths = [each.literal_value for each in getattr(shape, "types", [shape])]
     kind = numba.types.Array(numba.float64, len(lengths), "C")
 
     def allocate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

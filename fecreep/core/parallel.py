@@ -130,7 +130,7 @@ def _borrow(typing: Any, arguments: Any) -> Any:
 
 
 def _borrowed(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    """The value with no reference counts in its arrays. Each view would change those, and the threads would contend."""
+    """The value with no reference counts in its arrays. Threads would contend for those at every view."""
     if isinstance(kind, types.Array):
         array = context.make_array(kind)(context, builder, value)
         array.meminfo = array.meminfo.type(None)
