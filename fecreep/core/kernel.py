@@ -5,17 +5,17 @@ A change in this file or in `parallel.py` compiles all kernels again.
 """
 
 import inspect
+import linecache
 import math
 import sys
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import cgutils
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, NullCache
 from numba.core.runtime import rtsys
 from numba.core.types import CompileResultWAP
 from numba.extending import intrinsic, register_jitable
@@ -28,6 +28,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 Count = tuple[int, ...]
 
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy", "no_cfunc_wrapper": True}
+_CHECKSUM = zlib.crc32((inspect.getsource(sys.modules[__name__]) + inspect.getsource(parallel)).encode())
 
 
 class _Cache(FunctionCache):
@@ -39,34 +40,40 @@ class _Cache(FunctionCache):
             return self._load_overload(sig, target_context)
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return super()._index_key(sig, codegen), _checksum()
+        return super()._index_key(sig, codegen), _CHECKSUM
 
 
-@cache
-def _checksum() -> int:
-    """Of the code that goes into every kernel."""
-    return zlib.crc32((inspect.getsource(sys.modules[__name__]) + inspect.getsource(parallel)).encode())
+def _cache_of(function: Callable[..., Any]) -> Any:
+    try:
+        return _Cache(function)
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return NullCache()
 
 
-def _compiled(function: Callable[..., Any], **options: Any) -> Any:
-    compiled: Any = numba.njit(**_OPTIONS | {"nogil": True, "_nrt": True} | options)(function)
-    with suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
-        compiled._cache = _Cache(function)
+def _compiled(function: Callable[..., Any], kept: Any, **options: Any) -> Any:
+    options = _OPTIONS | {"nogil": True, "_nrt": True} | options
+    compiled: Any = numba.njit(**options)(function)
+    compiled._cache = kept
     return compiled
 
 
 @cache
 def _launcher() -> int:
     """The address of `on_all_threads`."""
-    compiled = _compiled(parallel.on_all_threads, parallel=True, no_cfunc_wrapper=False)
+    function = parallel.on_all_threads
+    compiled = _compiled(function, _cache_of(function), parallel=True, no_cfunc_wrapper=False)
     entry: Any = CompileResultWAP(compiled.get_compile_result(parallel.LAUNCHER_SIGNATURE))
     return int(entry.address)
 
 
 def _shared(function: F, **options: Any) -> F:
+    # Both read the file now, since it may be replaced before the first call.
+    lines = linecache.getlines(function.__code__.co_filename, function.__globals__)
+    kept = _cache_of(function)
+
     @cache
     def compiled() -> Any:
-        return _compiled(parallel.in_shares(function), pipeline_class=parallel.WithoutAliases, **options)
+        return _compiled(parallel.in_shares(function, lines), kept, pipeline_class=parallel.WithoutAliases, **options)
 
     @wraps(function)
     def in_turn(*arguments: Any, **keywords: Any) -> None:
@@ -96,7 +103,7 @@ def sparse_kernel(function: F) -> F:
 
 def serial(function: F) -> F:
     """A compiled function for one thread."""
-    return cast(F, _compiled(function))
+    return cast(F, _compiled(function, _cache_of(function)))
 
 
 def helper(function: F) -> F:

@@ -22,13 +22,14 @@ _LAUNCHER = ir.FunctionType(ir.VoidType(), [_INTEGER] * 3)  # (address of the ta
 LAUNCHER_SIGNATURE = types.void(types.int64, types.int64, types.int64)
 
 
-def in_shares(function: Callable[..., None]) -> Callable[..., None]:
+def in_shares(function: Callable[..., None], lines: list[str]) -> Callable[..., None]:
     """The function with three more arguments, `_launcher`, `_share` and `_shares`, before its own.
 
     With a launcher it calls itself on each thread. With 0 in its place, its `prange` covers one share of the loop.
+    `lines` are those of its file.
     """
-    lines, first_line = inspect.getsourcelines(function)
-    module = ast.parse("\n" * (first_line - 1) + "".join(lines))
+    first_line = function.__code__.co_firstlineno
+    module = ast.parse("\n" * (first_line - 1) + "".join(inspect.getblock(lines[first_line - 1 :])))
     definition: Any = module.body[0]
     loop = definition.body[-1]
     uses = [node for node in ast.walk(definition) if isinstance(node, ast.Name) and node.id == "prange"]
