@@ -19,7 +19,7 @@ IN_BENDING = " in bending"  # after the name of a material, for the error of its
 MIN_BENDING = 1e-4  # of the whole stress: the floor of the bending stress by which a bending error is scaled
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class PartGroup:
     """One named part of a member or shell, or its unnamed parts of one material and age: they share a history.
 
@@ -39,6 +39,10 @@ class PartGroup:
     rows: slice = field(init=False)  # their rows in the batch
     is_active: bool = False
     joined: bool = False  # whether a later part was added to it while it was loaded
+
+    def copy_for(self, owner: str, points: slice) -> "PartGroup":
+        """For a like member, whose parts no stage names."""
+        return PartGroup(owner, self.name, self.material, self.cast, self.parts, owner, points, self.size, self.wall_of)
 
 
 def make_part_groups(
@@ -96,7 +100,7 @@ class MaterialBatch:
             part_group.rows = slice(first, first + count)
         casts = np.array([part_group.cast for part_group in part_groups])
         self.sizes: Floats | None = None  # the notional size of each point, unless all have their material's
-        if any(np.any(part_group.size != OWN_SIZE) for part_group in part_groups):
+        if any(isinstance(group.size, np.ndarray) or group.size != OWN_SIZE for group in part_groups):
             each = zip(part_groups, counts.tolist(), strict=True)
             self.sizes = np.concatenate([np.broadcast_to(part_group.size, count) for part_group, count in each])
         self.active: Mask = np.zeros(len(self.points), bool)

@@ -1,6 +1,6 @@
 """The centroid and the shear centre of the parts of a member that stand, and forces about them."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Hashable, Iterator
 
 import numpy as np
 
@@ -64,8 +64,18 @@ def member_centres(context: ModelContext, member: str, parts: tuple[int, ...]) -
 
 def all_centres(context: ModelContext, active: Container[str]) -> Floats:
     """(lines, stations, 4)."""
-    each = [member_centres(context, name, standing_parts(context, name, active)) for name in context.mesh.members]
-    return np.concatenate([np.zeros((0, len(STATIONS), 4)), *each])
+    lines = context.mesh.lines
+    found = np.zeros((len(lines), len(STATIONS), 4))
+    own_parts = {owner for owner, _ in context.staged.values()}
+    kinds: dict[Hashable, Floats] = {}  # of prismatic members that stand with all their parts
+    for name, number in context.mesh.members.items():
+        member = context.model.members[name]
+        kind = name if name in own_parts or name not in active or member._tapers else (member.section, member.type)
+        if kind not in kinds:
+            own = member_centres(context, name, standing_parts(context, name, active))
+            kinds[kind] = own if member._tapers else own[0]
+        found[lines.of(number)] = kinds[kind]
+    return found
 
 
 def about_centres(forces: Floats, places: Floats) -> Floats:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from fecreep.core.arrays import Floats, padded_rows
-from fecreep.outputs.centres import station_positions, station_sections
+from fecreep.outputs.centres import station_sections
+from fecreep.outputs.output import STATIONS
 from fecreep.preprocess.context import ModelContext
 from fecreep.sections.beam import BeamProperties
 from fecreep.sections.faces import face_middles
@@ -25,7 +26,8 @@ def faces_and_corners(context: ModelContext, member: str, parts: tuple[int, ...]
     def along() -> Floats:
         return padded_rows([of(section)[None] for section in station_sections(context, member)], axis=1)
 
-    shape = station_positions(context, member).shape
+    elements = context.mesh.lines.of(context.mesh.members[member])
+    shape = elements.stop - elements.start, len(STATIONS)
     if not isinstance(table.section, str):
         return context.cached(f"faces of {parts} along {member}", along).reshape(*shape, -1, 2)
     key = f"faces of {parts} of the {table.type} {table.section}"

@@ -27,6 +27,7 @@ from fecreep.results.reader import Results
 _BUFFER = 256  # rows
 _SMALL = 1000  # values: a smaller field gains nothing by compression
 _LARGE = 8000  # and up to here it repays the time only if most of its rows are absent, as in a launch
+_CHECK_ROW = 1024  # bytes, at most, with its texts
 _SPARE = 2**18  # bytes that stay free on the disk, for closing the file
 _AHEAD = 2**23  # bytes: to ask the disk for room is slow, so we ask for this much more than is needed
 _AHEAD_SECONDS = 1.0  # for which its answer holds
@@ -65,6 +66,7 @@ class Writer:
         self.keeps_checks = False  # not in a run that serves another tool
         self.summary: dict[str, Any] = {}
         self._pending: list[tuple[float, int, Floats]] = []
+        self._pending_checks: list[dict[str, Any]] = []
         self._written = self._fields = 0
         self._room = 0  # bytes that the disk is known to have
         self._room_until = 0.0
@@ -191,6 +193,14 @@ class Writer:
 
     def add_checks(self, rows: list[dict[str, Any]]) -> None:
         """Rows of the table of their states."""
+        self._need(_CHECK_ROW * len(rows))
+        self._pending_checks += rows
+        if len(self._pending_checks) >= _BUFFER:
+            self._flush_checks()
+
+    def _flush_checks(self) -> None:
+        rows = self._pending_checks
+        self._pending_checks = []
         for key in rows[0] if rows else ():
             is_text = isinstance(rows[0][key], str)
             column = [_text(row[key]) if is_text else row[key] for row in rows]
@@ -212,6 +222,7 @@ class Writer:
         return dynamics.read(self._file, shapes)
 
     def _flush(self) -> None:
+        self._flush_checks()
         for name, column in zip(("time", "stage", "probes"), zip(*self._pending, strict=True), strict=False):
             dataset = self._file[f"history/{name}"]
             dataset.resize(self._rows, axis=0)

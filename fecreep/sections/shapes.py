@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -57,7 +58,7 @@ def outlines(part: Part) -> list[Floats]:
 
 def sides(rings: list[Floats]) -> tuple[Floats, Floats]:
     """The first and the last point of every side."""
-    return np.concatenate(rings), np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
+    return np.concatenate(rings), np.concatenate([piece for ring in rings for piece in (ring[1:], ring[:1])])
 
 
 def heights(part: Part) -> tuple[float, float]:
@@ -165,6 +166,11 @@ def _polygon_fibres(part: Part, count: int, levels: Sequence[float]) -> tuple[Fl
     return np.concatenate(points), np.concatenate(areas)
 
 
+@cache
+def _legendre_rule(order: int) -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(order)
+
+
 def gauss(low: float, high: float, order: int) -> tuple[Floats, Floats]:
-    points, weights = np.polynomial.legendre.leggauss(order)
+    points, weights = _legendre_rule(order)
     return (low + high) / 2 + (high - low) / 2 * points, (high - low) / 2 * weights

@@ -13,6 +13,9 @@ from fecreep.sections.shear import Shear, has_closed_form
 
 # Where torsion and shear are solved on a mesh, as Chebyshev points of the progress from the first section to the last.
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2
+_FEW_SAMPLES = np.array([0, 0.5, 1])  # for a slight taper, which has:
+_SMALL_CHANGE = 0.2  # at most this relative change from end to end
+_STRAIGHT = 2e-3  # and at most this deviation from a straight line in the middle
 _DIGITS = 12  # of the progress: mirrored members share their sections
 _BY_TOP = "A part's centroid moves as its sizes change, so place the parts by 'top'."
 
@@ -45,11 +48,26 @@ class TaperedSection:
         if present not in self._curves:
             from scipy.interpolate import PchipInterpolator  # it is slow to import
 
-            samples = [BeamProperties.shear(self.at(each), present) for each in _SAMPLES.tolist()]
-            rows = [np.concatenate([each.centre, np.abs(each.torsion) ** 0.25, each.areas.ravel()]) for each in samples]
-            self._curves[present] = PchipInterpolator(_SAMPLES, rows)
+            places = _FEW_SAMPLES if self._changes_little(present) else _SAMPLES
+            self._curves[present] = PchipInterpolator(places, [self._solved(each, present) for each in places.tolist()])
         centre, roots, areas = np.split(self._curves[present](progress), [2, 2 + len(present)])
         return Shear(centre, areas.reshape(-1, 2, 2), self._first.shear(present).rigid, roots**4)
+
+    def _solved(self, progress: float, present: tuple[bool, ...]) -> Floats:
+        """The quantities that are interpolated."""
+        shear = BeamProperties.shear(self.at(progress), present)
+        return np.concatenate([shear.centre, np.abs(shear.torsion) ** 0.25, shear.areas.ravel()])
+
+    def _changes_little(self, present: tuple[bool, ...]) -> bool:
+        """Whether the ends are alike and the middle lies between them, as in one segment of a haunch."""
+        first, middle, last = (self._solved(each, present) for each in _FEW_SAMPLES.tolist())
+        roots, areas = np.split(middle[2:], [len(present)])
+        size = np.sqrt(self._first.areas.sum())
+        areas = areas.reshape(-1, 2, 2).sum(0).diagonal()
+        of_areas = np.tile(np.sqrt(np.outer(areas, areas)).ravel(), len(present))
+        scales = np.concatenate([[size, size], np.full(len(present), roots.max() / 4), of_areas])
+        alike = np.abs(last - first) <= _SMALL_CHANGE * scales
+        return bool((alike & (np.abs(middle - (first + last) / 2) <= _STRAIGHT * scales)).all())
 
 
 class _Between(BeamProperties):

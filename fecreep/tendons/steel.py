@@ -13,7 +13,7 @@ from abc import ABC, abstractmethod
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csc_array, csr_array, diags_array
 
 from fecreep.core import quadrature
 from fecreep.core.arrays import Floats, Indices, Mask
@@ -173,7 +173,7 @@ class Tendons(ABC, Generic[P]):
                 cause = f"the tendon '{name}' lies in '{min(missing)}', which is not there"
                 remedy = "Stress it once that part stands, and remove it with it."
                 raise ModelError(f"stage '{change.stage.name}': {cause}. {remedy}")
-        self._any_unbonded = not self.bonded.all()
+        self._sliding = np.flatnonzero(active & ~self.bonded)
 
     def _set_levers(self, levers: Floats, sections: int) -> None:
         """`levers` (points, section forces) are the section forces of a unit force in each point."""
@@ -259,7 +259,7 @@ class Tendons(ABC, Generic[P]):
         return self._mean_if_unbonded(local)
 
     def _mean_if_unbonded(self, local: Floats) -> Floats:
-        if not self._any_unbonded:
+        if not len(self._sliding):
             return local
         mean = np.bincount(self.tendon, local * self.lengths) / np.bincount(self.tendon, self.lengths)
         return np.where(self.bonded, local, mean[self.tendon])
@@ -304,7 +304,7 @@ class Tendons(ABC, Generic[P]):
         of_relaxation = (self._to_forces @ relaxation).reshape(creep.shape)
         forces = np.array([creep, shrinkage, of_relaxation]).transpose(1, 2, 0).copy()
         causes = self._direct_losses(flexibility, forces)
-        if self._any_unbonded:
+        if len(self._sliding):
             unit_forces, coupling = self._unbonded_coupling(flexibility)
             lost = np.linalg.solve(coupling, causes[:, self._firsts].T)
             causes = self._direct_losses(flexibility, forces - (unit_forces @ lost).reshape(forces.shape))
@@ -318,20 +318,23 @@ class Tendons(ABC, Generic[P]):
         strains = self._to_strains @ (flexibility @ forces).reshape(-1, forces.shape[2])
         return np.array([self._modulus * self._steel_strain(local) for local in strains.T])
 
-    def _unbonded_coupling(self, flexibility: Floats) -> tuple[csr_array, Floats]:
+    def _unbonded_coupling(self, flexibility: Floats) -> tuple[csc_array, Floats]:
         """Unbonded tendons are in no section's stiffness, yet they too restrain the concrete.
 
         Gives the section forces of a unit stress in each, and 1 + the stress that this takes from each of them.
         """
+        rows = self._sliding
         size = flexibility.shape[1]
-        places = (size * self.points[:, None] + np.arange(size)).ravel(), np.repeat(self.tendon, size)
-        shape = size * len(flexibility), len(self.paths)
-        levers = self._levers * ~self.bonded[:, None]
-        unit_forces = csr_array(((self.area[:, None] * levers).ravel(), places), shape)
-        shares = self._modulus * self._cosines * self.lengths / np.bincount(self.tendon, self.lengths)[self.tendon]
-        stresses = np.einsum("p,pi,pij->pj", shares, levers, flexibility[self.points])
-        response = csr_array((stresses.ravel(), places), shape)
-        return unit_forces, np.eye(shape[1]) + (response.T @ unit_forces).toarray()
+        tendons = self.tendon[rows]
+        starts = size * np.searchsorted(tendons, np.arange(len(self.paths) + 1))
+        places = (size * self.points[rows, None] + np.arange(size)).ravel(), starts
+        shape = len(self.paths), size * len(flexibility)
+        levers = self._levers[rows]
+        unit_forces = csr_array(((self.area[rows, None] * levers).ravel(), *places), shape).T
+        shares = (self._modulus * self._cosines * self.lengths)[rows] / np.bincount(self.tendon, self.lengths)[tendons]
+        stresses = shares[:, None] * (levers[:, None] @ flexibility[self.points[rows]])[:, 0]
+        response = csr_array((stresses.ravel(), *places), shape)
+        return unit_forces, np.eye(shape[0]) + (response @ unit_forces).toarray()
 
     def nearest_to_yield(self) -> tuple[str, float] | None:
         """The tendon with the highest trial stress over its yield stress, and that ratio, if any steel has one."""

@@ -1,5 +1,6 @@
 """The sections of all members, with the parts that are active in the present stage."""
 
+from collections.abc import Hashable
 from functools import partial
 
 import numpy as np
@@ -32,13 +33,7 @@ class ActiveSections:
         self._tendons = tendons
         self._properties = BeamSections(context)
         self._sums: dict[tuple[int, tuple[int, ...]], tuple[Floats, Floats]] = {}  # over the parts of a group
-        groups = []
-        for name, member in context.model.members.items():
-            elements = geometry.elements_of(name)
-            points = slice(3 * elements.start, 3 * elements.stop)
-            parts = context.beam_section(name).parts
-            sizes = notional_sizes(context, name)
-            groups += join_castings(make_part_groups(name, member.cast, parts, context.staged, points, sizes))
+        groups = self._part_groups()
         holes = tendons.holes if tendons else {}
         mesher = member_fibre_mesher(context, holes, self._properties.in_plane)
         self.integrator = SectionIntegrator(context.model, context.chains, groups, np.eye(6)[0], False, mesher)
@@ -51,6 +46,25 @@ class ActiveSections:
         self.weights = np.zeros((len(geometry), 3, 3))  # per length, and their moments about the axis: Σ w (1, y, z)
         self.rigidities = np.zeros((len(geometry), 6))  # at the nominal moduli, to compare strains by their energy
 
+    def _part_groups(self) -> list[PartGroup]:
+        """Of all members. A large frame has few kinds of them, so each kind is sorted into groups once."""
+        context = self._context
+        own_parts = {owner for owner, _ in context.staged.values()}
+        kinds: dict[Hashable, list[PartGroup]] = {}
+        groups = []
+        for name, member in context.model.members.items():
+            elements = self._geometry.elements_of(name)
+            points = slice(3 * elements.start, 3 * elements.stop)
+            kind = name if name in own_parts or member._tapers else (member.section, member.cast)
+            if kind in kinds:
+                groups += [group.copy_for(name, points) for group in kinds[kind]]
+            else:
+                parts = context.beam_section(name).parts
+                sizes = notional_sizes(context, name)
+                kinds[kind] = join_castings(make_part_groups(name, member.cast, parts, context.staged, points, sizes))
+                groups += kinds[kind]
+        return groups
+
     def in_plane(self, member: str) -> int:
         return self._properties.in_plane(member)
 
@@ -58,21 +72,51 @@ class ActiveSections:
         """Tells whether any section has changed."""
         owners = self._context.touched_owners(stage.change)
         changed = self.integrator.switch(stage.active_names, owners)
+        kinds: dict[Hashable, list[str]] = {}
+        added = set(stage.change.added)
         for name in owners:
-            if name in self._context.mesh.members and (name in changed or name in stage.change.added):
-                elements = self._geometry.elements_of(name)
-                self.weights[elements] = self.rigidities[elements] = 0
+            if name in self._context.mesh.members and (name in changed or name in added):
                 if name in stage.active_names:
-                    self._rebuild(name, changed.get(name, []), stage)
+                    kinds.setdefault(name if changed.get(name) else self._kind(name), []).append(name)
+                else:
+                    elements = self._geometry.elements_of(name)
+                    self.weights[elements] = self.rigidities[elements] = 0
+        for names in kinds.values():
+            self._rebuild(names[0], changed.get(names[0], []), stage)
+            if len(names) > 1:
+                self._copy(names[0], names[1:])
         if changed:
             self.integrator.activate(stage.time)
             self.from_chords = statics.about(self.shear_centres)
             self.from_chords[self._geometry.arcs.ids] @= self._to_arcs
         return bool(changed)
 
+    def _kind(self, name: str) -> Hashable:
+        """It is the same for members that have the same matrices in all their sections."""
+        member = self._context.model.members[name]
+        if member._tapers or (self._tendons and name in self._tendons.holes):
+            return name
+        groups = tuple((group.batch, group.parts, group.is_active) for group in self.integrator.part_groups[name])
+        return member.section, member.type, self.in_plane(name), groups
+
+    def _copy(self, source: str, members: list[str]) -> None:
+        """Give some members the section of another of their kind."""
+        numbers = np.array([self._context.mesh.members[name] for name in members])
+        starts = self._geometry.lines.starts
+        counts = starts[numbers + 1] - starts[numbers]
+        elements = _ranges(starts[numbers], counts)
+        for array in (self.weights, self.rigidities, self.shear_centres):
+            array[elements] = array[self._geometry.elements_of(source).start]
+        part_groups = self.integrator.part_groups
+        for k, group in enumerate(part_groups[source]):
+            if group.is_active:
+                rows = _ranges(np.array([part_groups[name][k].rows.start for name in members]), 3 * counts)
+                group.batch.matrices[rows] = group.batch.matrices[group.rows.start]
+
     def _rebuild(self, member: str, staying: list[PartGroup], stage: Activation) -> None:
         """Give a member's part groups the matrices of its sections as they now are."""
         elements = self._geometry.elements_of(member)
+        self.weights[elements] = self.rigidities[elements] = 0
         along = self._context.sections_along(member, quadrature.POINTS)
         active = self.integrator.active_parts(member)
         present = tuple(k in active for k in range(len(along[0][0].parts)))
@@ -166,3 +210,8 @@ class ActiveSections:
             each = weights * _TO_COORDINATES @ batch.matrices[rows, :3, :3] @ _TO_COORDINATES
             np.add.at(moments, batch.points[rows] // 3, each)
         return moments
+
+
+def _ranges(firsts: Indices, counts: Indices) -> Indices:
+    """So many numbers from each first one on."""
+    return np.arange(counts.sum()) + np.repeat(firsts - (counts.cumsum() - counts), counts)

@@ -24,6 +24,7 @@ class BeamGeometry:
         self.tapered: Mask = np.array([member._tapers for member in members], bool)[lines.owner]
         self.tapers = bool(self.tapered.any())
         self.arcs = context.arcs
+        self._to_arcs: dict[tuple[bytes, bytes], Floats] = {}  # for the places that outputs read again and again
         self.in_zone = in_zones(context.model, lines)  # a rigid end of a beam
         self.bends = self.is_beam & ~self.in_zone
         self.basic_counts = np.where(self.bends, 6, 1)  # how many of its basic forces strain each
@@ -53,7 +54,9 @@ class BeamGeometry:
     def move_to_arcs(self, elements: Indices, fractions: Floats, forces: Floats) -> None:
         """The same for some forces (elements, fractions, 6), in place."""
         if self.arcs and len(rows := np.flatnonzero(self.arcs.curved[elements])):
-            forces[rows] = (self.to_arcs(elements[rows], fractions) @ forces[rows, ..., None])[..., 0]
+            if (key := (elements[rows].tobytes(), fractions.tobytes())) not in self._to_arcs:
+                self._to_arcs[key] = self.to_arcs(elements[rows], fractions)
+            forces[rows] = (self._to_arcs[key] @ forces[rows, ..., None])[..., 0]
 
     def compatibility(self, elements: Indices | slice = slice(None)) -> Floats:
         """(elements, 6, 12): the basic deformations of small displacements of their nodes."""

@@ -176,6 +176,10 @@ class BeamTendons(Tendons[MemberTendonPath]):
 
     def add_to_sections(self, tangents: Floats, intercepts: Floats) -> None:
         """Add the tendons' stiffness to their sections, and their forces at no strain increment."""
+        if (stress := self.stress + (self._held_change + self.guess)).any():
+            intercepts += (self._to_forces @ stress).reshape(-1, 6)
+        if self._prescribed:
+            return
         rigidities = self.rigidities()
         if self._tangents is None or not np.array_equal(rigidities, self._tangents[0]):
             rows = np.flatnonzero(rigidities)
@@ -184,7 +188,6 @@ class BeamTendons(Tendons[MemberTendonPath]):
             summed = sparse.csc_array(((rigidities * self._cosines)[rows], *places), (len(tangents), len(rows)))
             self._tangents = rigidities, (summed @ matrices).reshape(-1, 6, 6)
         tangents += self._tangents[1]
-        intercepts += (self._to_forces @ (self.stress + (self._held_change + self.guess))).reshape(-1, 6)
 
     def on_sections(self, forces: Floats, fractions: Floats) -> Floats:
         """(elements, fractions, 6) about the members' axes, from the forces (spans, fractions) of all tendons."""

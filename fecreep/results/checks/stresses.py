@@ -158,12 +158,13 @@ class Stress(OfMaterials):
         """(2, rows): the limits, and the scales of a limit that is no size."""
         found = np.ones((2, self._rows.index.counts[kind]))
         known: dict[tuple[str, float], list[list[float]]] = {}
+        scales = {material: self._tensile_scale(material) for material in self._limits}
         for piece in (piece for piece in self._pieces if piece.kind == kind):
             material = piece.group.material
             key = material, piece.group.cast
             if key not in known:
                 limit = float(self._limits[material](np.array(max(time - piece.group.cast, 0.0))))
-                known[key] = [[limit], [self._tensile_scale(material)]]
+                known[key] = [[limit], [scales[material]]]
             found[:, piece.rows] = known[key]
         return found
 

@@ -34,9 +34,13 @@ class PlasticHinges:
         model = context.model
         lines = context.mesh.lines
         members = model.members.values()
-        ends = np.array(
-            [[_strengths(model, each, name) for name in (each._section, each._sections[-1])] for each in members]
-        )
+        kinds = {(each.section, each.type): each for each in members}
+        of_kinds = {
+            kind: [_strengths(model, each, name) for name in (each._section, each._sections[-1])]
+            for kind, each in kinds.items()
+        }
+        numbers = {kind: number for number, kind in enumerate(kinds)}
+        ends = np.array(list(of_kinds.values()))[[numbers[each.section, each.type] for each in members]]
         first, last = ends[lines.owner].swapaxes(0, 1)
         self._strengths = first.repeat(2, axis=1)
         for number, member in enumerate(members):

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_array, lil_array
 
 from fecreep.core import quadrature
 from fecreep.core.arrays import Floats
@@ -10,7 +11,6 @@ from fecreep.elements.beam.block import BeamBlock
 from fecreep.integration.batch import MaterialBatch, PartGroup
 from fecreep.integration.fibre_batch import FibreBatch
 from fecreep.integration.fibre_values import fibres_of
-from fecreep.integration.warming import Warming
 from fecreep.model.sections import General
 from fecreep.outputs.output import STATIONS
 from fecreep.outputs.part_points import faces_and_corners, plane_values
@@ -21,12 +21,13 @@ def face_stresses(block: BeamBlock, number: int, planes: Floats) -> Floats:
     """(rows, stations, 2) of one batch, from its planes of stress."""
     batch = block.integrator.batches[number]
     stresses = plane_values(planes, block.context.cached(f"faces of batch {number}", partial(_faces, block, batch)))
-    for group in (group for group in batch.part_groups if group.is_active):
-        own = stresses[group.rows.start // 3 : group.rows.stop // 3]
-        if isinstance(batch, FibreBatch):
+    if isinstance(batch, FibreBatch):
+        for group in (group for group in batch.part_groups if group.is_active):
+            own = stresses[group.rows.start // 3 : group.rows.stop // 3]
             own[:] = _of_fibres(block, group) + 0 * own
-        elif warming := block.integrator.remainders_in(group):
-            own += _remainders(block, group, warming)
+    elif (warming := block.integrator.warming.get(batch)) and warming.remainders:
+        units = block.context.cached(f"remainders at faces of batch {number}", partial(_remainders, block, batch))
+        stresses += (units @ warming.restraints()).reshape(stresses.shape)
     return stresses
 
 
@@ -44,17 +45,16 @@ def _of_fibres(block: BeamBlock, group: PartGroup) -> Floats:
     return each[0][0].inelastic.admissible(at_stations[..., None]).reshape(-1, 3, 2, 2).mean(-1)
 
 
-def _remainders(block: BeamBlock, group: PartGroup, warming: Warming) -> Floats:
-    """(elements, stations, 2): what profiles of temperature add to the plane of stress at both faces."""
-    numbers = warming.numbers(group)
-
-    def unit_stresses() -> Floats:
+def _remainders(block: BeamBlock, batch: MaterialBatch) -> csr_array:
+    """From the restraints of the profiles of temperature to what they add at both faces of each station."""
+    warming = block.integrator.warming[batch]
+    matrix = lil_array((2 * len(batch.points), len(warming.remainders)))
+    for group in (group for group in batch.part_groups if block.integrator.remainders_in(group)):
+        numbers = warming.numbers(group)
         units = np.zeros((group.rows.stop - group.rows.start, 2, len(numbers)))
         for section, rows in block.context.sections_along(group.owner, STATIONS):
             if corners := {k: section.corners(k) for k in group.parts if not isinstance(section.parts[k], General)}:
                 each = np.concatenate([warming.shapes(group, k, own, section)[:, 0] for k, own in corners.items()])
                 units[rows] = each[face_corners(np.concatenate(list(corners.values())))].mean(1)
-        return units.reshape(-1, len(STATIONS), 2, len(numbers))
-
-    units = block.context.cached(("remainders at faces", group.owner, group.parts), unit_stresses)
-    return units @ warming.restraints(numbers)
+        matrix[2 * group.rows.start : 2 * group.rows.stop, numbers] = units.reshape(-1, len(numbers))
+    return csr_array(matrix)
