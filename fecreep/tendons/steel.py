@@ -327,13 +327,13 @@ class Tendons(ABC, Generic[P]):
         size = flexibility.shape[1]
         tendons = self.tendon[rows]
         starts = size * np.searchsorted(tendons, np.arange(len(self.paths) + 1))
-        places = (size * self.points[rows, None] + np.arange(size)).ravel(), starts
+        columns: Indices = (size * self.points[rows, None] + np.arange(size)).ravel()
         shape = len(self.paths), size * len(flexibility)
         levers = self._levers[rows]
-        unit_forces = csr_array(((self.area[rows, None] * levers).ravel(), *places), shape).T
+        unit_forces = csr_array(((self.area[rows, None] * levers).ravel(), columns, starts), shape).T
         shares = (self._modulus * self._cosines * self.lengths)[rows] / np.bincount(self.tendon, self.lengths)[tendons]
         stresses = shares[:, None] * (levers[:, None] @ flexibility[self.points[rows]])[:, 0]
-        response = csr_array((stresses.ravel(), *places), shape)
+        response = csr_array((stresses.ravel(), columns, starts), shape)
         return unit_forces, np.eye(shape[0]) + (response @ unit_forces).toarray()
 
     def nearest_to_yield(self) -> tuple[str, float] | None:

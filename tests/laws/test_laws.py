@@ -250,6 +250,9 @@ def test_relaxation_and_its_inverse(table, fraction, units):
     duration = np.array(5e5 * units._size("h"))
     assert relaxation._loss(stress, duration, units) == pytest.approx(fraction * stress)
     assert relaxation._duration(stress, fraction * stress, units) == pytest.approx(duration)
+    early = relaxation._loss(stress, duration / 100, units)
+    for loss, rest in ((0 * stress, duration), (early, 0.99 * duration)):
+        assert loss + relaxation._further_loss(stress, loss, rest, units) == pytest.approx(fraction * stress)
 
 
 @pytest.mark.parametrize("table", [STRAND, CAMPUS])
@@ -260,6 +263,8 @@ def test_relaxation_is_finite_at_any_stress(table):
     for values in (relaxation._loss(stress, amounts, MPA), relaxation._duration(stress, amounts, MPA)):
         assert np.isfinite(values).all() and (values >= 0).all()
         assert not values[:2].any() and not values[:, :2].any()
+    further = relaxation._further_loss(stress, amounts, 1.0, MPA)
+    assert np.isfinite(further).all() and (further >= 0).all() and not further[:2].any()
 
 
 def measured(age, phi, durations):

@@ -75,6 +75,16 @@ def test_bars_displace_solids_only():
         section(rectangle(1, 2), bar(314, 0, 0))
 
 
+def test_many_points_at_once_against_shapely():
+    import shapely
+
+    properties = section(polygon(ANGLE), Circle(material="m", diameter=0.4, y=0.4, z=0.3))
+    places = np.vstack([np.random.default_rng(0).uniform(-0.5, 0.7, (500, 2)), ANGLE])
+    in_circle = np.linalg.norm(places - [0.4, 0.3], axis=1) <= 0.2
+    expected = np.where(shapely.intersects_xy(shapely.Polygon(ANGLE), places), 0, np.where(in_circle, 1, -1))
+    assert properties.hosts_of(places).tolist() == expected.tolist()
+
+
 def test_points_in_parts():
     properties = section(polygon(regular(4, 2), regular(4, 1)), bar(0.01, 1.5, 0))
     assert [properties.host(y, y) for y in (0, 0.5, 0.7, 1, 1.01)] == [-1, 0, 0, 0, -1]

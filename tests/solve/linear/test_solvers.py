@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, random_array, triu
 import fecreep
 from benchmarks.verification._models import ALL, solve
 from fecreep.assembly.stiffness import Pattern, Stiffness, Term
+from fecreep.solve.linear import band
 from fecreep.solve.linear.factors import FACTORS
 from fecreep.solve.linear.solver import LinearSolver
 from tests.support.building import GAMMA, IY, SLENDER, E, L, beam, close, force, growth, line, moved, plate, reaction
@@ -24,6 +25,12 @@ def solver(request):
     except (ImportError, OSError):
         pytest.skip(f"{request.param} is not installed")
     return request.param
+
+
+@pytest.fixture(autouse=True)
+def without_band(monkeypatch):
+    """These models are small enough to be solved as a band, which would leave the libraries little to do."""
+    monkeypatch.setattr(band, "_WIDEST", -1)
 
 
 @cache
@@ -79,12 +86,14 @@ def slab_of_many_ages(**tables):
 
 
 @pytest.mark.parametrize("model", [staged, slab_of_many_ages])
-def test_reused_factor_agrees_with_a_fresh_one_at_every_step(model, monkeypatch):
+@pytest.mark.parametrize("widest", [-1, 100], ids=["subspace", "band"])
+def test_reused_factor_agrees_with_a_fresh_one_at_every_step(model, widest, monkeypatch):
     def afresh(self, stiffness, loads):
         self.factorise(stiffness)
         return self.substitute(loads)
 
     analysis = {"end": 30_000, "steps": 80}
+    monkeypatch.setattr(band, "_WIDEST", widest)
     reused = model(analysis=analysis)
     monkeypatch.setattr(LinearSolver, "solve", afresh)
     fresh = model(analysis=analysis)
