@@ -1,5 +1,7 @@
 """The loads on line elements that are not uniform, or not on the axis."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from fecreep.assembly.component import NodalLoads
@@ -23,6 +25,9 @@ class PieceLoads:
         self._cables = np.unique(pieces.elements[geometry.is_cable[pieces.elements]])
         self.resultants = np.zeros((len(pieces), 6))
         self._local = np.zeros((len(pieces), 6))
+        # Outputs read the same places again and again. Their diagrams stay, and their forces until the loads change.
+        self._diagrams: dict[Hashable, tuple[Indices, Indices, Floats]] = {}
+        self._read: dict[Hashable, Floats] = {}
         self.axial_jumps = np.zeros(len(geometry))  # what uneven loads change N by within each element
         self._shear_squares = np.zeros((len(self._cables), 3, 3))
 
@@ -55,6 +60,7 @@ class PieceLoads:
     def resolve(self, axes: Floats, sections: Floats, ends: Floats, end_moments: Floats, sag_terms: Floats) -> None:
         """Take the elements to have these axes, and add to the arrays of `SpanLoads`."""
         elements = self.pieces.elements
+        self._read = {}
         self._local = local = self.pieces.local(self.resultants, axes)
         np.add.at(sections, elements, piece_forces(self._at_sections, local, self._lengths))
         np.subtract.at(ends, elements, (self._shares[..., None] * local[:, None]).reshape(-1, 12))
@@ -65,15 +71,28 @@ class PieceLoads:
 
     def add_forces(self, elements: Indices, fractions: Floats, out: Floats) -> None:
         """To section forces (elements, fractions, 6) about the member's axis."""
-        rows, index = self.pieces.on(elements)
-        diagrams = self.pieces.diagrams(rows, fractions)
-        np.add.at(out, index, piece_forces(diagrams, self._local[rows], self._lengths[rows]))
+        out += self._forces(elements, fractions, remainders=False)
 
     def add_remainders(self, elements: Indices, fractions: Floats, forces: Floats) -> None:
         """The same, less the parabolas that the sections carry."""
-        rows, index = self.pieces.on(elements)
-        rest = self.pieces.diagrams(rows, fractions) - quadrature.interpolation(fractions) @ self._at_sections[rows]
-        np.add.at(forces, index, piece_forces(rest, self._local[rows], self._lengths[rows]))
+        forces += self._forces(elements, fractions, remainders=True)
+
+    def _forces(self, elements: Indices, fractions: Floats, remainders: bool) -> Floats:
+        key = elements.tobytes(), fractions.tobytes(), remainders
+        if key not in self._diagrams:
+            rows, index = self.pieces.on(elements)
+            diagrams = self.pieces.diagrams(rows, fractions)
+            if remainders:
+                diagrams -= quadrature.interpolation(fractions) @ self._at_sections[rows]
+            felt = diagrams.any((1, 2))  # a load on a node is not
+            self._diagrams[key] = rows[felt], index[felt], diagrams[felt]
+        if key not in self._read:
+            rows, index, diagrams = self._diagrams[key]
+            each = piece_forces(diagrams, self._local[rows], self._lengths[rows])
+            self._read[key] = np.zeros((len(elements), len(fractions), 6))
+            firsts = np.flatnonzero(np.diff(index, prepend=-1))
+            self._read[key][index[firsts]] = np.add.reduceat(each, firsts)
+        return self._read[key]
 
     def add_resultants(self, out: Floats) -> None:
         np.add.at(out, self.pieces.elements, np.column_stack([np.abs(self._local[:, :3]), self._local[:, 3]]))
