@@ -31,6 +31,7 @@ _CHECK_ROW = 1024  # bytes, at most, with its texts
 _SPARE = 2**18  # bytes that stay free on the disk, for closing the file
 _AHEAD = 2**23  # bytes: to ask the disk for room is slow, so we ask for this much more than is needed
 _AHEAD_SECONDS = 1.0  # for which its answer holds
+_FLUSH_SECONDS = 0.25  # a flush takes longer than the fields of a small model, so several states may share one
 
 
 class NoSpace(AnalysisError):
@@ -69,7 +70,7 @@ class Writer:
         self._pending_checks: list[dict[str, Any]] = []
         self._written = self._fields = 0
         self._room = 0  # bytes that the disk is known to have
-        self._room_until = 0.0
+        self._room_until = self._next_flush = 0.0
         self._placement: tuple[bytes, h5py.Dataset] | None = None  # the last that was written
         self._saved: Path | None = None  # the last checkpoint
 
@@ -178,6 +179,10 @@ class Writer:
                 self._placement = values.tobytes(), group[name]
         put_numbers(group, time=self._last[0], stage=self._last[1], row=self._rows - 1)
         self._fields += 1
+        if monotonic() >= self._next_flush:  # so that a killed run leaves a draft that can be read
+            self._flush()
+            self._file.flush()
+            self._next_flush = monotonic() + _FLUSH_SECONDS
 
     def add_to_fields(self, datasets: dict[str, Any]) -> None:
         """By their paths within the last state that was kept."""
