@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
-from fecreep.core.kernel import helper, kernel, prange, serial
+from fecreep.core.kernel import Count, helper, inlined, kernel, prange, stack
 
 MIN_RETENTION = 1e-6  # the fraction of its stiffness that a fully cracked fibre retains
 _FADING_RAMP = 0.1  # tension stiffening fades fully once the stress exceeds the strength by this fraction
@@ -23,19 +23,22 @@ _FADING_RAMP = 0.1  # tension stiffening fades fully once the stress exceeds the
 _RMS_WEIGHT = 0.05
 _MIN_TANGENT = 1e-3  # the least fraction of its stiffness that a section's tangent retains while its cracks grow
 _EXCESS_TOLERANCE = 1e-13  # the cracking criterion is solved to near round-off
+_SWEEP_TOLERANCE = 0.03  # of its excess: how closely one of two growing cracks is solved for in each sweep
 _PERTURBATION = 1e-6  # relative, for the finite differences of the tangent
 _ROOT_TOLERANCE = 1e-13  # relative: the scalar iterations also stop near round-off
 _MAX_ITERATIONS = 60  # of a bracketed scalar iteration: enough for bisection alone to reach round-off
-_MAX_SWEEPS = 30  # over the two cracks of a shell, which interact and are solved in turn
+_MAX_SWEEPS = 40  # over the two cracks of a shell, which interact and are solved in turn
 _PIVOT_TOLERANCE = 1e-12  # a pivot below this fraction of its diagonal entry counts as zero
 
 Plane = tuple[float, float, float]  # xx, yy, xy
 Moduli = tuple[float, float, float, float, float, float]  # the upper triangle of a symmetric matrix, by rows
+Scratch = tuple[Floats, Floats, Floats]  # room for the planes of a section's parts, and for closed and true stresses
 
 
 class Sections(NamedTuple):
     """Fibres sorted by part. A plane (linear) stress distribution has one term for each lever and component."""
 
+    components: Count  # of a fibre's stress: 1 in a member, with three levers, or 3 in a shell, with two
     starts: Indices  # (parts + 1,): the first fibre of each
     levers: Floats
     areas: Floats
@@ -56,6 +59,7 @@ class Sections(NamedTuple):
     to_stress: Floats  # from section forces to the plane stress distribution that they cause in it, divided by E
     fading: Floats  # (own parts, 2, 2): for each crack, how far its tension stiffening has faded, and the target
     elasticity: Floats
+    compliance: Floats  # its inverse
     poisson: float
     fading_rate: float  # the fraction of the outstanding fading that occurs in the step
     ramp_rate: float  # the same of a rise of the target, which is spread evenly over the step
@@ -128,7 +132,7 @@ def _fixed_crack(closed: Plane, fixed: float, damage: float, cos: float, sin: fl
     )  # fmt: skip
 
 
-@helper
+@inlined
 def _tensions(xx: float, yy: float, xy: float, cos: float, sin: float) -> tuple[float, float]:
     """The tension normal to the first crack, and the largest principal tension that remains without it."""
     mean = 0.5 * (xx + yy)
@@ -141,42 +145,84 @@ def _tensions(xx: float, yy: float, xy: float, cos: float, sin: float) -> tuple[
     )
 
 
-@helper
-def _fibre_stresses(
-    sections: Sections, parts: Indices, retention: Floats, closed: Floats, stress: Floats, tangent: Floats
-) -> None:
-    for part in parts:
-        _part_stresses(sections, part, retention, closed, stress, tangent)
+@inlined
+def _sizes(sections: Sections) -> tuple[int, int]:
+    """The numbers of levers and of components. They are known in compiling, so the short loops over them unroll."""
+    count = len(sections.components)
+    return 3 if count == 1 else 2, count
 
 
-@helper
-def _part_stresses(
-    sections: Sections, s: int, retention: Floats, closed: Floats, stress: Floats, tangent: Floats
-) -> None:
-    first_compliance = (1 / min(retention[0], sections.committed[s, 0]) - 1) * sections.modulus_ratio[s]
-    other_compliance = (1 / min(retention[1], sections.committed[s, 1]) - 1) * sections.modulus_ratio[s]
-    fixed = max(first_compliance - other_compliance, 0.0)
-    damage = other_compliance / (1 + other_compliance)
+@inlined
+def _fibres(sections: Sections, s: int) -> range:
+    return range(np.uint64(sections.starts[s]), np.uint64(sections.starts[s + 1]))
+
+
+@inlined
+def _compliances(sections: Sections, s: int, retention: Floats) -> tuple[float, float]:
+    """Of the two cracks, times E″."""
+    first = (1 / min(retention[0], sections.committed[s, 0]) - 1) * sections.modulus_ratio[s]
+    other = (1 / min(retention[1], sections.committed[s, 1]) - 1) * sections.modulus_ratio[s]
+    return first, other
+
+
+@inlined
+def _part_stresses(sections: Sections, s: int, retention: Floats, closed: Floats, stress: Floats) -> None:
+    first, other = _compliances(sections, s, retention)
+    released = first / (1 + first)
     cos = sections.normals[s, 0]
     sin = sections.normals[s, 1]
-    for f in range(sections.starts[s], sections.starts[s + 1]):
-        if closed.shape[1] == 1:
-            tangent[f, 0, 0] = 1 / (1 + first_compliance) if closed[f, 0] > 0 else 1.0
-            stress[f, 0] = tangent[f, 0, 0] * closed[f, 0]
+    nu = sections.poisson
+    p = 0.5 * (1 + cos)
+    q = 0.5 * (1 - cos)
+    for f in _fibres(sections, s):
+        if len(sections.components) == 1:
+            stress[f, 0] = closed[f, 0] / (1 + first) if closed[f, 0] > 0 else closed[f, 0]
+        elif other == 0:  # one crack is linear, and needs no iteration
+            stress_drop = released * max(p * closed[f, 0] + q * closed[f, 1] + sin * closed[f, 2], 0.0)
+            stress[f, 0] = closed[f, 0] - stress_drop * (p + nu * q)
+            stress[f, 1] = closed[f, 1] - stress_drop * (q + nu * p)
+            stress[f, 2] = closed[f, 2] - stress_drop * 0.5 * (1 - nu) * sin
         else:
-            plane, d = _fixed_crack(
-                (closed[f, 0], closed[f, 1], closed[f, 2]), fixed, damage, cos, sin, sections.poisson
-            )
+            plane = closed[f, 0], closed[f, 1], closed[f, 2]
+            plane = _fixed_crack(plane, max(first - other, 0.0), other / (1 + other), cos, sin, nu)[0]
             stress[f, 0], stress[f, 1], stress[f, 2] = plane
-            tangent[f, 0, 0] = d[0]
-            tangent[f, 0, 1] = d[1]
-            tangent[f, 0, 2] = d[2]
-            tangent[f, 1, 0] = d[1]
-            tangent[f, 1, 1] = d[3]
-            tangent[f, 1, 2] = d[4]
-            tangent[f, 2, 0] = d[2]
-            tangent[f, 2, 1] = d[4]
-            tangent[f, 2, 2] = d[5]
+
+
+@helper
+def _part_tangents(sections: Sections, s: int, retention: Floats, closed: Floats, tangent: Floats) -> None:
+    """For a unit modulus, with cracks that do not grow."""
+    first, other = _compliances(sections, s, retention)
+    cos = sections.normals[s, 0]
+    sin = sections.normals[s, 1]
+    nu = sections.poisson
+    for f in _fibres(sections, s):
+        if len(sections.components) == 1:
+            tangent[f, 0, 0] = 1 / (1 + first) if closed[f, 0] > 0 else 1.0
+            continue
+        plane = closed[f, 0], closed[f, 1], closed[f, 2]
+        if other == 0:
+            d = _one_crack(plane, first, cos, sin, nu)
+        else:
+            d = _fixed_crack(plane, max(first - other, 0.0), other / (1 + other), cos, sin, nu)[1]
+        tangent[f, 0, 0] = d[0]
+        tangent[f, 0, 1] = tangent[f, 1, 0] = d[1]
+        tangent[f, 0, 2] = tangent[f, 2, 0] = d[2]
+        tangent[f, 1, 1] = d[3]
+        tangent[f, 1, 2] = tangent[f, 2, 1] = d[4]
+        tangent[f, 2, 2] = d[5]
+
+
+@inlined
+def _one_crack(closed: Plane, fixed: float, cos: float, sin: float, nu: float) -> Moduli:
+    """The tangent of `_fixed_crack` where there is no other."""
+    c = 1 / (1 - nu * nu)
+    p = 0.5 * (1 + cos)
+    q = 0.5 * (1 - cos)
+    k = c * fixed / (1 + fixed) if p * closed[0] + q * closed[1] + sin * closed[2] > 0 else 0.0
+    u = p + nu * q
+    v = q + nu * p
+    w = 0.5 * (1 - nu) * sin
+    return c - k * u * u, c * nu - k * u * v, -k * u * w, c - k * v * v, -k * v * w, 0.5 / (1 + nu) - k * w * w
 
 
 @helper
@@ -198,69 +244,78 @@ def _share_among_walls(
                     planes[m, t] += sections.to_whole[s, t, u] * force
 
 
-@helper
+@inlined
 def _uncracked_planes(sections: Sections, parts: Indices, closed: Floats, stress: Floats, planes: Floats) -> None:
-    """The plane stress distribution of each part, with the section's cracks closed and under the same forces.
-
-    The last two rows of `planes` are scratch.
-    """
-    terms = sections.levers.shape[1]
-    count = closed.shape[1]
-    planes.fill(0.0)
+    """The plane stress distribution of each part, with the section's cracks closed and under the same forces."""
+    terms, count = _sizes(sections)
+    closing = stack(6)  # the resultants of E times the crack strains, in all parts
+    own = stack(6)  # those of one part's stresses, with its cracks closed at a constant strain
+    for i in range(terms * count):
+        closing[i] = 0.0
     for n in range(len(parts)):
         s = parts[n]
+        to_nominal = 1 / sections.modulus_ratio[s]
         for i in range(terms * count):
-            planes[-1, i] = 0.0
-            planes[n, i] = sections.offset[s, i]
-        for f in range(sections.starts[s], sections.starts[s + 1]):
+            own[i] = 0.0
+        for f in _fibres(sections, s):
             for c in range(count):
-                opening = (closed[f, c] - stress[f, c]) / sections.modulus_ratio[s]  # E times the crack strain
+                opening = (closed[f, c] - stress[f, c]) * to_nominal
                 for t in range(terms):
-                    planes[-1, t * count + c] += sections.areas[f] * sections.levers[f, t] * (stress[f, c] + opening)
-                    planes[-2, t * count + c] += sections.areas[f] * sections.levers[f, t] * opening
+                    own[t * count + c] += sections.areas[f] * sections.levers[f, t] * (stress[f, c] + opening)
+                    closing[t * count + c] += sections.areas[f] * sections.levers[f, t] * opening
         for t in range(terms):
-            for u in range(terms):
-                for c in range(count):
-                    planes[n, t * count + c] += sections.to_plane[s, t, u] * planes[-1, u * count + c]
+            for c in range(count):
+                total = sections.offset[s, t * count + c]
+                for u in range(terms):
+                    total += sections.to_plane[s, t, u] * own[u * count + c]
+                planes[n, t * count + c] = total
     for n in range(len(parts)):
-        if sections.wall_of[parts[n]] >= 0:
+        if count == 1 and sections.wall_of[parts[n]] >= 0:
             _share_among_walls(sections, parts, n, closed, stress, planes)
     kind = sections.kinds[parts[0]]
-    for n in range(len(parts)):
-        for i in range(terms * count):
-            for j in range(terms * count):
-                planes[n, i] -= sections.modulus[parts[n]] * sections.to_stress[kind, i, j] * planes[-2, j]
+    for i in range(terms * count):
+        total = 0.0
+        for j in range(terms * count):
+            total += sections.to_stress[kind, i, j] * closing[j]
+        for n in range(len(parts)):
+            planes[n, i] -= sections.modulus[parts[n]] * total
 
 
 @helper
-def _evaluate_criterion(
-    sections: Sections, parts: Indices, closed: Floats, stress: Floats, work: Floats, criterion: Floats
-) -> None:
-    """Fill `criterion` for each crack: its excess (0 where the crack is just wide enough), ζ, and the fading target.
+def _evaluate(
+    sections: Sections, parts: Indices, retention: Floats, closed: Floats, stress: Floats, planes: Floats,
+    criterion: Floats,
+) -> None:  # fmt: skip
+    """Fill in the stresses of some retention, the uncracked planes of the parts, and the `criterion`.
 
-    `work` has two rows more than there are parts, and begins with their uncracked planes afterwards.
+    That holds for each crack its excess (0 where the crack is just wide enough), ζ, and the fading target.
     """
-    _uncracked_planes(sections, parts, closed, stress, work)
-    for k in range(10):
-        work[-1, k] = 0.0
+    for s in parts:
+        _part_stresses(sections, s, retention, closed, stress)
+    _uncracked_planes(sections, parts, closed, stress, planes)
+    # For each crack: the sums of the cracked and the uncracked tension, those of their squares, and the greatest ratio.
+    sums = stack((2, 5))
+    for k in range(2):
+        for i in range(5):
+            sums[k, i] = 0.0
     warmed = len(sections.self_stresses) > 0
     for n in range(len(parts)):
         s = parts[n]
         cos = sections.normals[s, 0]
         sin = sections.normals[s, 1]
         per_strength = 1 / sections.strength[s] if sections.strength[s] > 0 else 0.0
-        for f in range(sections.starts[s], sections.starts[s + 1]):
+        for f in _fibres(sections, s):
             lever = sections.levers[f, 1]
-            if closed.shape[1] == 1:
-                uncracked = work[n, 0] + lever * work[n, 1] + sections.levers[f, 2] * work[n, 2]
+            if len(sections.components) == 1:
+                uncracked = planes[n, 0] + lever * planes[n, 1] + sections.levers[f, 2] * planes[n, 2]
                 if warmed:
                     uncracked += sections.self_stresses[f, 0]
                 cracked_tension = (max(stress[f, 0], 0.0), 0.0)
                 uncracked_tension = (max(uncracked, 0.0), 0.0)
             else:
-                xx = work[n, 0] + lever * work[n, 3]
-                yy = work[n, 1] + lever * work[n, 4]
-                xy = work[n, 2] + lever * work[n, 5]
+                xx = planes[n, 0] + lever * planes[n, 3]
+                yy = planes[n, 1] + lever * planes[n, 4]
+                xy = planes[n, 2] + lever * planes[n, 5]
                 if warmed:
                     xx += sections.self_stresses[f, 0]
                     yy += sections.self_stresses[f, 1]
@@ -268,17 +323,17 @@ def _evaluate_criterion(
                 uncracked_tension = _tensions(xx, yy, xy, cos, sin)
                 cracked_tension = _tensions(stress[f, 0], stress[f, 1], stress[f, 2], cos, sin)
             for k in range(2):
-                work[-1, k] += sections.weights[f] * cracked_tension[k]
-                work[-1, 2 + k] += sections.weights[f] * uncracked_tension[k]
-                work[-1, 6 + k] += sections.weights[f] * cracked_tension[k] * cracked_tension[k]
-                work[-1, 8 + k] += sections.weights[f] * uncracked_tension[k] * uncracked_tension[k]
-                work[-1, 4 + k] = max(work[-1, 4 + k], uncracked_tension[k] * per_strength)
+                sums[k, 0] += sections.weights[f] * cracked_tension[k]
+                sums[k, 1] += sections.weights[f] * uncracked_tension[k]
+                sums[k, 2] += sections.weights[f] * cracked_tension[k] * cracked_tension[k]
+                sums[k, 3] += sections.weights[f] * uncracked_tension[k] * uncracked_tension[k]
+                sums[k, 4] = max(sums[k, 4], uncracked_tension[k] * per_strength)
     s = parts[0]
     for k in range(2):
-        tension_ratio = work[-1, k] / work[-1, 2 + k] if work[-1, k] < work[-1, 2 + k] else 1.0
-        squares = work[-1, 6 + k] / work[-1, 8 + k] if work[-1, 6 + k] < work[-1, 8 + k] else 1.0
+        tension_ratio = sums[k, 0] / sums[k, 1] if sums[k, 0] < sums[k, 1] else 1.0
+        squares = sums[k, 2] / sums[k, 3] if sums[k, 2] < sums[k, 3] else 1.0
         tension_ratio += _RMS_WEIGHT * (np.sqrt(max(squares, 0.0)) - tension_ratio)
-        ratio = work[-1, 4 + k]
+        ratio = sums[k, 4]
         overstress = min(max((ratio - 1) / _FADING_RAMP, 0.0), 1.0)
         faded = sections.fading[s, k, 0]
         target = max(sections.fading[s, k, 1], overstress * overstress * (3 - 2 * overstress))
@@ -292,122 +347,115 @@ def _evaluate_criterion(
 
 @helper
 def _grow_cracks(
-    sections: Sections, parts: Indices, retention: Floats, closed: Floats, stress: Floats, tangent: Floats,
-    work: Floats, criterion: Floats,
+    sections: Sections, parts: Indices, retention: Floats, closed: Floats, stress: Floats, planes: Floats,
+    criterion: Floats,
 ) -> None:  # fmt: skip
     """Widen each crack in turn, by the secant method within a bracket, until none has an excess."""
     committed = sections.committed[parts[0]]
+    slopes = stack(2)  # of each excess in its retention, from the last secant
+    slopes[0] = slopes[1] = 0.0
+    _evaluate(sections, parts, retention, closed, stress, planes, criterion)
     for _ in range(_MAX_SWEEPS):
         moved = False
-        for k in range(1 if closed.shape[1] == 1 else 2):
+        for k in range(1 if len(sections.components) == 1 else 2):
             low = MIN_RETENTION
             high = committed[k]
             previous = 0.0
-            previous_excess = -1.0
+            # While the other crack grows too, it will change this one's excess again.
+            both = criterion[1 - k, 0] > 0 or retention[1 - k] < committed[1 - k]
+            tolerance = max(_EXCESS_TOLERANCE, _SWEEP_TOLERANCE * min(abs(criterion[k, 0]), 1.0) * both)
             for _ in range(_MAX_ITERATIONS):
                 current = retention[k]
                 excess = criterion[k, 0]
                 if (
-                    abs(excess) <= _EXCESS_TOLERANCE
+                    abs(excess) <= tolerance
                     or current == (MIN_RETENTION if excess > 0 else committed[k])
                     or high - low < _ROOT_TOLERANCE * high
                 ):
                     break
                 low, high = (low, current) if excess > 0 else (current, high)
-                guess = current - excess * (current - previous) / (excess - previous_excess)
+                guess = current - excess / slopes[k] if previous or slopes[k] > 0 else current / (1 + excess)
                 if not low < guess < high:
                     bound = MIN_RETENTION if excess > 0 else committed[k]
                     guess = bound if bound in (low, high) and previous != bound else np.sqrt(low * high)
                 previous = current
-                previous_excess = excess
                 retention[k] = guess
                 moved = True
-                _fibre_stresses(sections, parts, retention, closed, stress, tangent)
-                _evaluate_criterion(sections, parts, closed, stress, work, criterion)
+                _evaluate(sections, parts, retention, closed, stress, planes, criterion)
+                slopes[k] = (criterion[k, 0] - excess) / (guess - current)
         if not moved:
             return
 
 
-@helper
-def _add_resultants(sections: Sections, parts: Indices, stress: Floats, sign: float, forces: Floats) -> None:
+@inlined
+def _add_resultants(sections: Sections, parts: Indices, stress: Floats, factor: float, forces: Floats) -> None:
+    terms, count = _sizes(sections)
     for s in parts:
-        for f in range(sections.starts[s], sections.starts[s + 1]):
-            for t in range(sections.levers.shape[1]):
-                for c in range(stress.shape[1]):
-                    forces[t * stress.shape[1] + c] += sign * sections.areas[f] * sections.levers[f, t] * stress[f, c]
+        for f in _fibres(sections, s):
+            for t in range(terms):
+                for c in range(count):
+                    forces[t * count + c] += factor * sections.areas[f] * sections.levers[f, t] * stress[f, c]
 
 
-@helper
+@inlined
 def _section_tangent(sections: Sections, parts: Indices, tangent: Floats, stiffness: Floats) -> None:
     """Of the whole section, with cracks that do not grow."""
-    count = tangent.shape[1]
-    for i in range(len(stiffness)):
-        for j in range(len(stiffness)):
-            t = i // count
-            c = i % count
-            u = j // count
-            d = j % count
+    terms, count = _sizes(sections)
+    for i in range(terms * count):
+        for j in range(terms * count):
             stiffness[i, j] = sections.stiffness[sections.kinds[parts[0]], i, j]
-            for s in parts:
-                for f in range(sections.starts[s], sections.starts[s + 1]):
-                    cracked = sections.modulus_ratio[s] * sections.closed_slopes[f] * tangent[f, c, d]
-                    moment = sections.areas[f] * sections.levers[f, t] * sections.levers[f, u]
-                    stiffness[i, j] += moment * sections.modulus[s] * (cracked - sections.elasticity[c, d])
-
-
-@helper
-def _perturb(sections: Sections, parts: Indices, strains: Floats, closed: Floats, saved: Floats) -> None:
-    """Add a small multiple of some section strains to the closed stresses, which are `saved` first."""
-    count = closed.shape[1]
-    row = 0
     for s in parts:
-        modulus = sections.modulus[s] * sections.modulus_ratio[s]
-        for f in range(sections.starts[s], sections.starts[s + 1]):
+        for f in _fibres(sections, s):
+            slope = sections.modulus_ratio[s] * sections.closed_slopes[f]
             for c in range(count):
-                saved[row, c] = closed[f, c]
-                for t in range(sections.levers.shape[1]):
-                    for d in range(count):
-                        strain = _PERTURBATION * sections.levers[f, t] * strains[t * count + d]
-                        closed[f, c] += modulus * sections.closed_slopes[f] * sections.elasticity[c, d] * strain
-            row += 1
+                for d in range(count):
+                    change = sections.modulus[s] * (slope * tangent[f, c, d] - sections.elasticity[c, d])
+                    for t in range(terms):
+                        for u in range(terms):
+                            moment = sections.areas[f] * sections.levers[f, t] * sections.levers[f, u]
+                            stiffness[t * count + c, u * count + d] += moment * change
 
 
-@helper
-def _undo_perturbation(sections: Sections, parts: Indices, closed: Floats, saved: Floats) -> None:
-    row = 0
+@inlined
+def _perturb(sections: Sections, parts: Indices, strains: Floats, closed: Floats, perturbed: Floats) -> None:
+    """The closed stresses after a small multiple of some section strains."""
+    terms, count = _sizes(sections)
     for s in parts:
-        for f in range(sections.starts[s], sections.starts[s + 1]):
-            for c in range(closed.shape[1]):
-                closed[f, c] = saved[row, c]
-            row += 1
+        modulus = _PERTURBATION * sections.modulus[s] * sections.modulus_ratio[s]
+        for f in _fibres(sections, s):
+            for c in range(count):
+                change = 0.0
+                for t in range(terms):
+                    for d in range(count):
+                        change += sections.elasticity[c, d] * sections.levers[f, t] * strains[t * count + d]
+                perturbed[f, c] = closed[f, c] + modulus * sections.closed_slopes[f] * change
 
 
-@serial
-def _solve(matrix: Floats, vectors: Floats) -> None:
-    """Solve in place, for right-hand sides in rows. The matrix is symmetric. Unknowns with a zero pivot are 0."""
-    size = len(matrix)
-    diagonal = np.empty(size)
+@inlined
+def _solve(matrix: Floats, vectors: Floats, size: int) -> None:
+    """Solve in place, for two right-hand sides in rows. The matrix is symmetric. Unknowns with a zero pivot are 0."""
+    diagonal = stack(6)
     for k in range(size):
         diagonal[k] = matrix[k, k]
     for k in range(size):
         pivot = 1 / matrix[k, k] if matrix[k, k] > _PIVOT_TOLERANCE * diagonal[k] else 0.0
         for j in range(size):
             matrix[k, j] *= pivot
-        for v in range(len(vectors)):
+        for v in range(2):
             vectors[v, k] *= pivot
         for i in range(size):
             if i != k:
                 factor = matrix[i, k]
                 for j in range(size):
                     matrix[i, j] -= factor * matrix[k, j]
-                for v in range(len(vectors)):
+                for v in range(2):
                     vectors[v, i] -= factor * vectors[v, k]
 
 
-@serial
+@helper
 def _tangent_reduction(
     sections: Sections, parts: Indices, retention: Floats, closed: Floats, stress: Floats, tangent: Floats,
-    work: Floats, criterion: Floats, reduction: Floats,
+    scratch: Scratch, criterion: Floats, reduction: Floats,
 ) -> None:  # fmt: skip
     """The reduction of a section's tangent by crack growth, from finite differences.
 
@@ -415,48 +463,41 @@ def _tangent_reduction(
     causes under constant forces, which is the softest direction of the section.
     """
     committed = sections.committed[parts[0]]
-    size = len(reduction)
     grows = MIN_RETENTION < retention[0] < min(committed[0], retention[1]), MIN_RETENTION < retention[1] < committed[1]
     if not (grows[0] or grows[1]):
         return
-    fibres = 0
-    for s in parts:
-        fibres += sections.starts[s + 1] - sections.starts[s]
-    perturbed = np.empty((2, 3))
-    perturbed_retention = np.empty(2)
-    saved = np.empty((fibres, closed.shape[1]))
-    stiffness = np.empty((size, size))
-    released = np.zeros((2, size))
-    strains = np.zeros((2, size))
-    by_retention = np.zeros((2, 2))  # the derivative of each excess with respect to the growth of each crack
-    by_strain = np.zeros((2, 2))  # and with respect to the strains that this growth causes
-    by_retention[0, 0] = by_retention[1, 1] = 1
-    _section_tangent(sections, parts, tangent, stiffness)
+    terms, count = _sizes(sections)
+    planes, other_closed, other_stress = scratch
+    perturbed = stack((2, 3))
+    other_retention = stack(2)
+    stiffness = stack((6, 6))
+    released = stack((2, 6))
+    strains = stack((2, 6))
+    by_retention = stack((2, 2))  # the derivative of each excess with respect to the growth of each crack
+    by_strain = stack((2, 2))  # and with respect to the strains that this growth causes
     for k in range(2):
+        for i in range(6):
+            released[k, i] = 0.0
+        for i in range(2):
+            by_retention[i, k] = i == k
+            by_strain[i, k] = 0.0
+            other_retention[i] = retention[i] * (1 - _PERTURBATION * (i == k))
         if grows[k]:
+            _evaluate(sections, parts, other_retention, closed, other_stress, planes, perturbed)
             _add_resultants(sections, parts, stress, 1 / _PERTURBATION, released[k])
-    for k in range(2):
-        if grows[k]:
-            perturbed_retention[0] = retention[0]
-            perturbed_retention[1] = retention[1]
-            perturbed_retention[k] *= 1 - _PERTURBATION
-            _fibre_stresses(sections, parts, perturbed_retention, closed, stress, tangent)
-            _evaluate_criterion(sections, parts, closed, stress, work, perturbed)
-            _add_resultants(sections, parts, stress, -1 / _PERTURBATION, released[k])
-            for i in range(size):
-                strains[k, i] = released[k, i]
+            _add_resultants(sections, parts, other_stress, -1 / _PERTURBATION, released[k])
             for i in range(2):
                 by_retention[i, k] = grows[i] * (perturbed[i, 0] - criterion[i, 0]) / _PERTURBATION
-    _solve(stiffness, strains)
+        for i in range(6):
+            strains[k, i] = released[k, i]
+    _section_tangent(sections, parts, tangent, stiffness)
+    _solve(stiffness, strains, terms * count)
     for k in range(2):
         if grows[k]:
-            _perturb(sections, parts, strains[k], closed, saved)
-            _fibre_stresses(sections, parts, retention, closed, stress, tangent)
-            _evaluate_criterion(sections, parts, closed, stress, work, perturbed)
-            _undo_perturbation(sections, parts, closed, saved)
+            _perturb(sections, parts, strains[k], closed, other_closed)
+            _evaluate(sections, parts, retention, other_closed, other_stress, planes, perturbed)
             for i in range(2):
                 by_strain[i, k] = grows[i] * (perturbed[i, 0] - criterion[i, 0]) / _PERTURBATION
-    _fibre_stresses(sections, parts, retention, closed, stress, tangent)
     _symmetric_reduction(released, strains, by_retention, by_strain, reduction)
 
 
@@ -505,52 +546,76 @@ def _symmetric_reduction(
 
 
 @kernel
-def find_first_cracks(
-    uncracked_ids: Indices, starts: Indices, closed: Floats, strength: Floats, cracked: Mask, oriented: Mask,
-    normals: Floats,
+def close_cracks(
+    starts: Indices, moduli: Floats, elasticity: Floats, opening: Floats, stress: Floats, closed: Floats,
+    uncracked: Mask, strength: Floats, cracked: Mask, oriented: Mask, normals: Floats, components: Count,
 ) -> None:  # fmt: skip
-    """Mark the parts whose largest tension exceeds their strength.
+    """Find the closed stresses, and mark the `uncracked` parts whose largest tension exceeds their strength.
 
     A shell's first crack is normal to that tension in the first trial that finds it, so that iterations settle.
     """
-    for index in prange(len(uncracked_ids)):
-        s = uncracked_ids[index]
+    for s in prange(len(moduli)):
         largest = 0.0
-        for f in range(starts[s], starts[s + 1]):
-            if closed.shape[1] == 1:
+        for f in range(np.uint64(starts[s]), np.uint64(starts[s + 1])):
+            for c in range(len(components)):
+                closing = 0.0
+                for d in range(len(components)):
+                    closing += elasticity[c, d] * opening[f, d]
+                closed[f, c] = stress[f, c] + moduli[s] * closing
+            if len(components) == 1:
                 largest = max(largest, closed[f, 0])
-                continue
-            half = 0.5 * (closed[f, 0] - closed[f, 1])
-            shear = closed[f, 2]
-            radius = np.sqrt(half * half + shear * shear)
-            if closed[f, 1] + half + radius > largest * (1 + 1e-9):
-                largest = closed[f, 1] + half + radius
-                distinct = radius > 1e-6 * largest
-                if not oriented[s]:
-                    normals[s, 0], normals[s, 1] = (half / radius, shear / radius) if distinct else (1.0, 0.0)
-        cracked[s] = largest > strength[s]
-        oriented[s] = oriented[s] or cracked[s]
+            elif uncracked[s]:
+                half = 0.5 * (closed[f, 0] - closed[f, 1])
+                shear = closed[f, 2]
+                radius = np.sqrt(half * half + shear * shear)
+                if closed[f, 1] + half + radius > largest * (1 + 1e-9):
+                    largest = closed[f, 1] + half + radius
+                    distinct = radius > 1e-6 * largest
+                    if not oriented[s]:
+                        normals[s, 0], normals[s, 1] = (half / radius, shear / radius) if distinct else (1.0, 0.0)
+        if uncracked[s]:
+            cracked[s] = largest > strength[s]
+            oriented[s] = oriented[s] or cracked[s]
 
 
 @kernel
 def respond(
     sections: Sections, active_ids: Indices, cracked_parts: Indices, counts: Indices, retention: Floats,
-    closed: Floats, stress: Floats, tangent: Floats, criterion: Floats, uncracked: Floats, reductions: Floats,
+    closed: Floats, stress: Floats, tangent: Floats, opening: Floats, criterion: Floats, uncracked: Floats,
+    reductions: Floats, spare: Floats,
 ) -> None:  # fmt: skip
-    """The trial `retention` of some parts, and the resulting stresses and unit-modulus tangents of their fibres.
+    """The trial `retention` of some parts, and the resulting stresses, tangents and crack strains of their fibres.
 
     Each has a row of `cracked_parts`, which lists so many `counts` of parts. It has none while it is uncracked itself.
+    `spare` is room for two more arrays like `closed`.
     """
+    terms, count = _sizes(sections)
+    planes = np.empty((cracked_parts.shape[1], 6))
     for index in prange(len(active_ids)):
         s = active_ids[index]
+        for i in range(terms * count):
+            for j in range(terms * count):
+                reductions[s, i, j] = 0.0
         if counts[s] == 0 or sections.strength[s] == 0:
-            _part_stresses(sections, s, retention[s], closed, stress, tangent)
-            continue
-        parts = cracked_parts[s, : counts[s]]
-        work = np.empty((len(parts) + 2, 10))
-        _fibre_stresses(sections, parts, retention[s], closed, stress, tangent)
-        _evaluate_criterion(sections, parts, closed, stress, work, criterion[s])
-        _grow_cracks(sections, parts, retention[s], closed, stress, tangent, work, criterion[s])
-        for i in range(uncracked.shape[1]):
-            uncracked[s, i] = work[0, i]
-        _tangent_reduction(sections, parts, retention[s], closed, stress, tangent, work, criterion[s], reductions[s])
+            _part_stresses(sections, s, retention[s], closed, stress)
+            _part_tangents(sections, s, retention[s], closed, tangent)
+        else:
+            parts = cracked_parts[s, : counts[s]]
+            _grow_cracks(sections, parts, retention[s], closed, stress, planes, criterion[s])
+            for i in range(terms * count):
+                uncracked[s, i] = planes[0, i]
+            for part in parts:
+                _part_tangents(sections, part, retention[s], closed, tangent)
+            scratch = planes, spare[0], spare[1]
+            _tangent_reduction(
+                sections, parts, retention[s], closed, stress, tangent, scratch, criterion[s], reductions[s]
+            )
+        modulus = sections.modulus[s] * sections.modulus_ratio[s]
+        flexibility = 1 / modulus
+        for f in _fibres(sections, s):
+            for c in range(count):
+                strain = 0.0
+                for d in range(count):
+                    strain += sections.compliance[c, d] * (closed[f, d] - stress[f, d])
+                    tangent[f, c, d] *= modulus * sections.closed_slopes[f]
+                opening[f, c] = flexibility * strain

@@ -11,9 +11,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
+from fecreep.core.kernel import fixed
 from fecreep.core.state import State, copy_into
 from fecreep.core.step import Step
-from fecreep.materials.crack_loops import MIN_RETENTION, Sections, find_first_cracks, respond
+from fecreep.materials.crack_loops import MIN_RETENTION, Sections, close_cracks, respond
 from fecreep.materials.cracked_walls import RelievedStress
 from fecreep.materials.inelastic import FibreLayout, InelasticModel
 from fecreep.materials.tensile_strength import TensileStrength
@@ -74,7 +75,7 @@ class Cracking(InelasticModel):
         self._relieved = RelievedStress(layout, firsts) if (self._wall_of >= 0).any() else None
         mean = np.bincount(self._section, layout.areas) / np.diff(self._starts)
         self._weights = np.where(layout.areas == 0, 1e-3 * mean[self._section], layout.areas)
-        self._compliance = np.linalg.inv(layout.elasticity)
+        self._compliance: Floats = np.asarray(np.linalg.inv(layout.elasticity), float)
         self.slopes = np.ones(fibres)
         self.self_stresses = np.zeros((0, components))  # of the uncracked fibres, if a temperature is not plane
 
@@ -170,7 +171,7 @@ class Cracking(InelasticModel):
         self._fading = self._shared_fading()
         self._cracked = self.retention.min(1) < 1
         self._oriented = self._cracked.copy()
-        self._uncracked_ids = np.flatnonzero(self.active[self._firsts] & ~self._cracked)
+        self._may_crack = self.active[self._firsts] & ~self._cracked
         self._trial_retention[:] = self.retention
         if self._relieved:
             self._relieved.begin(step)
@@ -181,20 +182,20 @@ class Cracking(InelasticModel):
             return self.fading
         return np.concatenate([self._joined(lambda each: each.fading), np.zeros((1, 2, 2))])[self._parts].max(1)
 
-    def close(self, stress: Floats) -> Floats:
-        """Take the trial stresses, and find which parts crack. Gives the moduli E″ of the fibres."""
-        moduli = np.where(self.active, self._moduli, self._modulus)[:, None]
-        self._closed = stress + moduli * (self.opening @ self.layout.elasticity)
-        self._modulus_ratio = moduli[self._firsts, 0] / self._modulus
-        found = self._cracked, self._oriented, self.normals
-        find_first_cracks(self._uncracked_ids, self._starts, self._closed, self.cracking_stresses, *found)
+    def close(self, stress: Floats) -> None:
+        """Take the trial stresses, and find which parts crack."""
+        moduli = np.where(self.active[self._firsts], self._moduli[self._firsts], self._modulus)
+        self._modulus_ratio = moduli / self._modulus
+        close_cracks(
+            self._starts, moduli, self.layout.elasticity, self.opening, stress, self._closed, self._may_crack,
+            self.cracking_stresses, self._cracked, self._oriented, self.normals, fixed(stress.shape[1]),
+        )  # fmt: skip
         self._trial_retention[~self._cracked] = 1
         self._criterion[~self._cracked] = 0
-        return moduli
 
     def update(self, stress: Floats, tangent: Floats) -> None:
         """The neighbours must have been given their trial stresses by `close`."""
-        moduli = self.close(stress)
+        self.close(stress)
         cracked = self.over_walls(lambda each: each._cracked)  # a part cracks as a whole, however it dries
         self._cracked[:] = cracked[:, 0]
         cracked &= self._cracked[:, None]
@@ -206,21 +207,20 @@ class Cracking(InelasticModel):
         if self.has_neighbours:
             stresses = closed.copy()
             tangents = np.zeros((len(closed), *tangent.shape[1:]))
-        self._reductions[:] = 0
         respond(
             self._sections(), self._active_sections, cracked_parts, self._counts, self._trial_retention,
-            closed, stresses, tangents, self._criterion, self.uncracked, self._reductions,
+            closed, stresses, tangents, self._trial_opening, self._criterion, self.uncracked, self._reductions,
+            np.empty((2, *closed.shape)),
         )  # fmt: skip
         if self.has_neighbours:
             stress[:] = stresses[: len(stress)]
             tangent[:] = tangents[: len(stress)]
-        self._trial_opening = (self._closed - stress) @ self._compliance / moduli
-        self._tension = np.maximum(stress[:, :2].max(1), 0)
-        tangent *= (moduli[:, 0] * self.slopes)[:, None, None]
+        self._stress = stress
 
     def _sections(self) -> Sections:
         elasticity = self.layout.elasticity
         return Sections(
+            components=fixed(len(elasticity)),
             starts=self._starts,
             levers=self._joined(lambda each: each.layout.levers),
             areas=self._joined(lambda each: each.layout.areas),
@@ -241,6 +241,7 @@ class Cracking(InelasticModel):
             to_stress=self._to_stress,
             fading=self._fading,
             elasticity=elasticity,
+            compliance=self._compliance,
             poisson=float(elasticity[0, 1] / elasticity[0, 0]) if self.layout.shell else 0.0,
             fading_rate=self._fading_rate,
             ramp_rate=self._ramp_rate,
@@ -268,7 +269,7 @@ class Cracking(InelasticModel):
         target = np.maximum(self._criterion[..., 2], before)
         deviation = (target - before) ** 2 / np.maximum(np.minimum(target, 1 - before), 1e-300) / 2
         of_beta = 0.5 * deviation.max(1) * self._ramp_rate * (1 - self._ramp_rate)
-        return of_beta[self._section] * self._tension
+        return of_beta[self._section] * self._stress.T[:2].max(0, initial=0)
 
     def trial_fading(self) -> Floats:
         """(parts, 2): how far β has fallen at the end of the step, from 0 where it is 1 to 1 where it is 0.5."""
