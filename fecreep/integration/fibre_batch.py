@@ -9,7 +9,7 @@ import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import NoConvergence
-from fecreep.core.kernel import kernel, prange
+from fecreep.core.kernel import Count, fixed, kernel, prange, stack
 from fecreep.core.state import State, numbered_states, restore_numbered
 from fecreep.core.step import Step
 from fecreep.integration.batch import MaterialBatch, PartGroup
@@ -122,7 +122,10 @@ class Fibres:
         if self.tangent_creep is not None:
             in_series = np.eye(len(self.elasticity)) + self.tangent @ self.tangent_creep
             self.tangent[:] = np.linalg.solve(in_series, self.tangent)
-        _integrate(active_ids, self.starts, self.levers, self.areas, self.stress, self.tangent, forces, tangents)
+        _integrate(
+            active_ids, self.starts, self.levers, self.areas, self.stress, self.tangent, forces, tangents,
+            fixed(self.levers.shape[1]), fixed(len(self.elasticity)),
+        )  # fmt: skip
         if softening := self.inelastic.softening():
             tangents[self.rows[softening[0]], : forces.shape[1], : forces.shape[1]] -= softening[1]
 
@@ -306,32 +309,31 @@ def _trial_stresses(
 @kernel
 def _integrate(
     active_ids: Indices, starts: Indices, levers: Floats, areas: Floats, stress: Floats, tangent: Floats,
-    forces: Floats, tangents: Floats,
+    forces: Floats, tangents: Floats, terms: Count, components: Count,
 ) -> None:  # fmt: skip
+    count = len(components)
+    size = len(terms) * count
+    force = stack(6)
+    stiffness = stack((6, 6))
     for index in prange(len(active_ids)):
-        p = active_ids[index]
-        if stress.shape[1] == 1:
-            for f in range(starts[p], starts[p + 1]):
-                for i in range(levers.shape[1]):
-                    weight = areas[f] * levers[f, i]
-                    forces[p, i] += weight * stress[f, 0]
-                    for j in range(levers.shape[1]):
-                        tangents[p, i, j] += weight * tangent[f, 0, 0] * levers[f, j]
-        else:
-            for f in range(starts[p], starts[p + 1]):
-                if areas[f] != 0:
-                    area = areas[f]
-                    first = areas[f] * levers[f, 1]
-                    second = areas[f] * levers[f, 1] ** 2
-                    for i in range(3):
-                        forces[p, i] += area * stress[f, i]
-                        forces[p, 3 + i] += first * stress[f, i]
-                        for j in range(3):
-                            entry = tangent[f, i, j]
-                            tangents[p, i, j] += area * entry
-                            tangents[p, i, 3 + j] += first * entry
-                            tangents[p, 3 + i, j] += first * entry
-                            tangents[p, 3 + i, 3 + j] += second * entry
+        p = np.uint64(active_ids[index])
+        for i in range(size):
+            force[i] = forces[p, i]
+            for j in range(size):
+                stiffness[i, j] = tangents[p, i, j]
+        for f in range(np.uint64(starts[p]), np.uint64(starts[p + 1])):
+            if areas[f] != 0:
+                for t in range(len(terms)):
+                    weight = areas[f] * levers[f, t]
+                    for c in range(count):
+                        force[t * count + c] += weight * stress[f, c]
+                        for u in range(len(terms)):
+                            for d in range(count):
+                                stiffness[t * count + c, u * count + d] += weight * levers[f, u] * tangent[f, c, d]
+        for i in range(size):
+            forces[p, i] = force[i]
+            for j in range(size):
+                tangents[p, i, j] = stiffness[i, j]
 
 
 @kernel

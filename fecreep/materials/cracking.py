@@ -269,7 +269,8 @@ class Cracking(InelasticModel):
         target = np.maximum(self._criterion[..., 2], before)
         deviation = (target - before) ** 2 / np.maximum(np.minimum(target, 1 - before), 1e-300) / 2
         of_beta = 0.5 * deviation.max(1) * self._ramp_rate * (1 - self._ramp_rate)
-        return of_beta[self._section] * self._stress.T[:2].max(0, initial=0)
+        tension = np.maximum(self._stress[:, 0], self._stress[:, 1 if self.layout.shell else 0])
+        return of_beta[self._section] * np.maximum(tension, 0)
 
     def trial_fading(self) -> Floats:
         """(parts, 2): how far β has fallen at the end of the step, from 0 where it is 1 to 1 where it is 0.5."""

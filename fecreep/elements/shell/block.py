@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from fecreep.assembly import transform
 from fecreep.assembly.component import Activation
 from fecreep.assembly.configuration import Configuration
 from fecreep.assembly.stiffness import Pattern, Term, Terms
@@ -36,6 +35,11 @@ _GAPS = 0.1  # of the shear energy: gaps between layers that hold more earn a wa
 def _linear_batch(context: ModelContext, nodes: Indices, geometry: CellGeometry) -> Callable[..., MaterialBatch]:
     """What keeps the history of a linear material."""
     return MaterialBatch if context.nonlinear_geometry else partial(NodalBatch, nodes, geometry)
+
+
+def _differs(values: np.ndarray) -> Mask:
+    """From the row before."""
+    return np.append(True, (values[1:] != values[:-1]).any(tuple(range(1, values.ndim))))
 
 
 class CellBlock:
@@ -237,16 +241,15 @@ class CellBlock:
         term = Term(pattern)
         geometry = self.geometry
         matrices = geometry.like, geometry.membranes, geometry.plates, geometry.weights
-        local = np.empty((min(_CHUNK, len(cells)), 6 * self.corners, 6 * self.corners))
-        rotated = np.empty_like(local)
+        rotated = np.empty((min(_CHUNK, len(cells)), 6 * self.corners, 6 * self.corners))
         for first in range(0, len(cells), _CHUNK):
             chunk = cells[first : first + _CHUNK]
             points = kinds[first : first + _CHUNK]
-            traits = [geometry.like[chunk], points, geometry.axes[chunk].reshape(-1, 9), geometry.links[chunk]]
             # A cell like the one before it has the same matrix, unless each has moved in its own way.
-            new = np.diff(np.column_stack(traits), axis=0, prepend=-1).any(1) | self.context.nonlinear_geometry
-            kernels.local_stiffness(chunk[new], *matrices, points[new], sections, local)
-            transform.transform_stiffness(np.arange(new.sum()), self.kinematics.matrices(chunk[new]), local, rotated)
+            turned = _differs(geometry.axes[chunk]) | _differs(geometry.links[chunk]) | self.context.nonlinear_geometry
+            new = turned | _differs(geometry.like[chunk]) | _differs(points)
+            transforms = (turned.cumsum() - 1)[new], self.kinematics.matrices(chunk[turned])
+            kernels.stiffness(chunk[new], *matrices, points[new], sections, *transforms, rotated, fixed(self.corners))
             if geometric:
                 self.kinematics.add_geometric_stiffness(chunk, self._local_forces, rotated[: len(chunk)])
             term.add(first, rotated, new.cumsum() - 1)

@@ -11,7 +11,6 @@ from fecreep.core.kernel import Count, inlined, kernel, prange, serial, stack
 
 STRAINS = 9
 PIECE = 64  # cells in a block, whose matrices stay in the cache
-_MEMBRANE = np.array([0, 1, 2, 8])  # where the rows of the membrane matrix go among the section strains
 
 Row = int | np.uint64  # an unsigned index skips numba's test for negative indices
 
@@ -250,31 +249,56 @@ def _to_forces(d: Floats, k: Row, weights: Floats, n: Row, s: Floats, forces: Fl
 
 
 @kernel
-def local_stiffness(
-    cells: Indices, cell_kinds: Indices, membrane: Floats, plate: Floats, weights: Floats, kinds: Indices,
-    sections: Floats, out: Floats,
+def stiffness(
+    cells: Indices, cell_kinds: Indices, m: Floats, b: Floats, weights: Floats, kinds: Indices, sections: Floats,
+    turns: Indices, transforms: Floats, out: Floats, corners: Count,
 ) -> None:  # fmt: skip
-    """out[index] = ∫ Bᵀ D B dA of the cell cells[index], where D is sections[kinds[index, point]]."""
-    width = membrane.shape[3]
-    b = np.zeros((STRAINS, 2 * width))
-    db_row = np.empty(2 * width)
+    """out[index] = Tᵀ (∫ Bᵀ D B dA) T of the cell cells[index].
+
+    D is sections[kinds[index, point]], and T is transforms[turns[index]], from nodal displacements to local ones.
+    """
+    width = 3 * len(corners)
+    db = stack((4, 9, 24))
+    local = stack((24, 24))
+    half_turned = stack((24, 24))
     for index in prange(len(cells)):
-        n = cells[index]
-        out[index] = 0.0
-        for p in range(membrane.shape[1]):
-            for j in range(width):
-                for row in range(4):
-                    b[_MEMBRANE[row], j] = membrane[cell_kinds[n], p, row, j]
-                for row in range(5):
-                    b[3 + row, width + j] = plate[cell_kinds[n], p, row, j]
+        n = np.uint64(cells[index])
+        k = np.uint64(cell_kinds[n])
+        for p in range(len(corners)):
+            d = sections[kinds[index, p]]
             for a in range(STRAINS):
-                db_row[:] = 0.0
-                for c in range(STRAINS):
-                    modulus = weights[n, p] * sections[kinds[index, p], a, c]
-                    if modulus != 0:
-                        for j in range(2 * width):
-                            db_row[j] += modulus * b[c, j]
-                for i in range(2 * width):
-                    if b[a, i] != 0:
-                        for j in range(2 * width):
-                            out[index, i, j] += b[a, i] * db_row[j]
+                for j in range(width):
+                    membrane = d[a, 0] * m[k, p, 0, j] + d[a, 1] * m[k, p, 1, j]
+                    membrane += d[a, 2] * m[k, p, 2, j] + d[a, 8] * m[k, p, 3, j]
+                    plate = d[a, 3] * b[k, p, 0, j] + d[a, 4] * b[k, p, 1, j] + d[a, 5] * b[k, p, 2, j]
+                    plate += d[a, 6] * b[k, p, 3, j] + d[a, 7] * b[k, p, 4, j]
+                    db[p, a, j] = weights[n, p] * membrane
+                    db[p, a, width + j] = weights[n, p] * plate
+        for i in range(width):
+            for j in range(2 * width):
+                membrane = plate = 0.0
+                for p in range(len(corners)):
+                    membrane += m[k, p, 0, i] * db[p, 0, j] + m[k, p, 1, i] * db[p, 1, j]
+                    membrane += m[k, p, 2, i] * db[p, 2, j] + m[k, p, 3, i] * db[p, 8, j]
+                    plate += b[k, p, 0, i] * db[p, 3, j] + b[k, p, 1, i] * db[p, 4, j] + b[k, p, 2, i] * db[p, 5, j]
+                    plate += b[k, p, 3, i] * db[p, 6, j] + b[k, p, 4, i] * db[p, 7, j]
+                local[i, j] = membrane
+                local[width + i, j] = plate
+        _turn(local, transforms[turns[index]], half_turned, corners)
+        _turn(half_turned, transforms[turns[index]], out[index], corners)
+
+
+@inlined
+def _turn(matrix: Floats, transform: Floats, out: Floats, corners: Count) -> None:
+    """out = (matrix · transform)ᵀ. Under linear geometry most entries of the transform are zero."""
+    size = 6 * len(corners)
+    transposed = stack((24, 24))
+    for i in range(size):
+        for j in range(size):
+            transposed[i, j] = matrix[j, i]
+            out[i, j] = 0.0
+    for a in range(size):
+        for i in range(size):
+            if transform[a, i] != 0:
+                for j in range(size):
+                    out[i, j] += transform[a, i] * transposed[a, j]
