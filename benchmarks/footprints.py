@@ -6,7 +6,7 @@ The arguments are the numbers of cells along a side, as multiples of 6.
 import sys
 from itertools import product
 
-from benchmarks.speed.workloads import CENTURY, _model
+from benchmarks.speed.workloads import CENTURY, concrete_model
 from benchmarks.verification._models import ALL, solve
 
 BAY = 7.5
@@ -21,7 +21,7 @@ def deflection(divisions: int, footprint: bool) -> float:
     bars = [{"material": "steel", "area": f"{area} mm2/m", "z": z, "angle": f"{angle} deg"} for area, z, angle in BARS]
     column = {"section": "column", "footprint": footprint}
     corners = ["n001", "n301", "n331", "n031"]
-    tables = _model(
+    tables = concrete_model(
         sections={
             "slab": {"layers": [{"material": "concrete", "thickness": 0.26}, *bars]},
             "column": {"shape": "rectangle", "material": "column", "width": 0.45, "depth": 0.45},

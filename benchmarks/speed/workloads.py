@@ -7,7 +7,7 @@ STRUCK = 105  # the day on which the slab is loaded
 COVER = 0.05
 
 
-def _model(**tables) -> dict:
+def concrete_model(**tables) -> dict:
     concrete = {
         "law": "mc2010",
         "fcm": 38,
@@ -19,14 +19,14 @@ def _model(**tables) -> dict:
     return {"units": {"length": "m", "force": "MN", "time": "day"}, "materials": {"concrete": concrete}, **tables}
 
 
-def _reinforced(width: float, depth: float, bar: float) -> dict:
+def reinforced(width: float, depth: float, bar: float) -> dict:
     y = round(width / 2 - COVER, 6)
     z = round(depth / 2 - COVER, 6)
     bars = [{"shape": "bar", "material": "steel", "area": bar, "y": a, "z": b} for a in (-y, y) for b in (-z, z)]
     return {"parts": [{"shape": "rectangle", "material": "concrete", "width": width, "depth": depth}, *bars]}
 
 
-def _node(i: int, j: int, level: int) -> str:
+def grid_node(i: int, j: int, level: int) -> str:
     return f"n{i}_{j}_{level}"
 
 
@@ -38,7 +38,7 @@ def _storey(bays: int, level: int) -> dict:
         for letter, start in starts.items():
             if -1 not in start:
                 members[f"{letter}{i}_{j}_{level}"] = {
-                    "nodes": [_node(*start), _node(i, j, level)],
+                    "nodes": [grid_node(*start), grid_node(i, j, level)],
                     "section": "column" if letter == "c" else "beam",
                     "cast": 7 * (level - 1),
                     "divisions": 1,
@@ -50,14 +50,14 @@ def tower(bays: int, storeys: int, **analysis) -> dict:
     """A reinforced frame on a grid of 6 m that gains a loaded storey each week."""
     side = 0.25 + storeys / 40
     across = range(bays + 1)
-    model = _model(
-        sections={"column": _reinforced(side, side, 0.0015), "beam": _reinforced(0.3, 0.6, 0.0005)},
-        nodes={_node(i, j, k): [6 * i, 6 * j, 3.5 * k] for k, i, j in product(range(storeys + 1), across, across)},
+    model = concrete_model(
+        sections={"column": reinforced(side, side, 0.0015), "beam": reinforced(0.3, 0.6, 0.0005)},
+        nodes={grid_node(i, j, k): [6 * i, 6 * j, 3.5 * k] for k, i, j in product(range(storeys + 1), across, across)},
         members={},
         supports={"base": {"at": {"z": 0}, "fix": ["ux", "uy", "uz", "rx", "ry", "rz"]}},
         loads={},
         stages=[],
-        probes={"top": {"quantity": "uz", "at": _node(bays // 2, bays // 2, storeys)}},
+        probes={"top": {"quantity": "uz", "at": grid_node(bays // 2, bays // 2, storeys)}},
         analysis={"end": CENTURY, "shear_deformation": False, **analysis},
     )
     model["materials"]["steel"] = {"law": "elastic", "E": 200_000}
@@ -92,7 +92,7 @@ def slab(divisions: int, pours: int = 8, **analysis) -> dict:
         for k in range(pours)
     }
     grid = list(range(0, 61, 6))
-    return _model(
+    return concrete_model(
         sections={"slab": {"material": "concrete", "thickness": 0.25}},
         nodes=nodes,
         shells=shells,

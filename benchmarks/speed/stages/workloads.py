@@ -1,11 +1,11 @@
 """Small structures that gain one load a day."""
 
-from benchmarks.speed.workloads import CENTURY, _model
+from benchmarks.speed.workloads import CENTURY, concrete_model
 
 
 def _loaded(count: int, loads: list[dict], **tables) -> dict:
     """The `loads` take turns."""
-    return _model(
+    return concrete_model(
         **tables,
         loads={f"load{k}": loads[k % len(loads)] for k in range(count)},
         stages=[{"name": f"day {28 + k}", "time": 28 + k, "add": [f"load{k}"]} for k in range(count)],
