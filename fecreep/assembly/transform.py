@@ -36,9 +36,12 @@ def transform_stiffness(active_ids: Indices, matrices: Floats, stiffness: Floats
     kt_row = np.empty(width)
     for index in prange(len(active_ids)):
         n = active_ids[index]
-        out[index] = 0.0
+        for i in range(width):
+            for j in range(width):
+                out[index, i, j] = 0.0
         for a in range(rows):
-            kt_row[:] = 0.0
+            for j in range(width):
+                kt_row[j] = 0.0
             for c in range(rows):
                 if stiffness[n, a, c] != 0:
                     for j in range(width):

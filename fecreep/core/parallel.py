@@ -10,11 +10,11 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numba
-import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.callconv import RETCODE_NONE, RETCODE_OK
 from numba.core.compiler import Compiler
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic
 
 _INTEGER = ir.IntType(64)
 _TASK = ir.FunctionType(ir.VoidType(), [_INTEGER] * 3)  # (address of the arguments, share, shares)
@@ -35,18 +35,18 @@ def in_shares(function: Callable[..., None], lines: list[str]) -> Callable[..., 
     uses = [node for node in ast.walk(definition) if isinstance(node, ast.Name) and node.id == "prange"]
     match loop:
         case ast.For(iter=ast.Call(func=name, args=[count])) if uses == [name] and not definition.args.defaults:
-            share = f"range(*_bounds({ast.unparse(count)}, _share, _shares))"
+            bounds = [f"_first({ast.unparse(count)}, {share}, _shares)" for share in ("_share", "_share + 1")]
         case _:
             raise TypeError(f"{function.__name__}: a kernel has no defaults, and ends with its only prange(n).")
     names = [argument.arg for argument in definition.args.args]
     definition.args.args = [ast.arg(name) for name in ("_launcher", "_share", "_shares", *names)]
     definition.decorator_list = []
     definition.returns = None
-    own = f"({', '.join(names)},)"
-    start = f"if _launcher: return _launch(_launcher, _shares, {own})\n{own} = _borrow({own})"
+    start = "".join(f"{name} = _borrow({name});" for name in names)
+    start += "\nif _launcher: return _launch(_launcher, _shares)"
     definition.body[:0] = ast.parse("\n" * (first_line - 1) + start).body
-    loop.iter = ast.parse("\n" * (loop.lineno - 1) + share, mode="eval").body
-    scope: dict[str, Any] = function.__globals__ | {"_launch": _launch, "_borrow": _borrow, "_bounds": _bounds}
+    loop.iter = ast.parse("\n" * (loop.lineno - 1) + f"range({bounds[0]}, {bounds[1]})", mode="eval").body
+    scope: dict[str, Any] = function.__globals__ | {"_launch": _launch, "_borrow": _borrow, "_first": _first}
     exec(compile(ast.fix_missing_locations(module), function.__code__.co_filename, "exec"), scope)
     return scope[function.__name__]
 
@@ -78,65 +78,70 @@ def _define_call(typing: Any, task: Any, arguments: Any, share: Any, shares: Any
 _call = cast(Callable[[int, int, int, int], None], intrinsic(_define_call))
 
 
-@register_jitable(error_model="numpy", no_cfunc_wrapper=True)
-def _bounds(count: int, share: int, shares: int) -> tuple[np.uint64, np.uint64]:
-    """The first index of a share, and that of the next. They are unsigned, so that no index is tested for its sign."""
-    total = np.int64(count) if count > 0 else 0
-    return np.uint64(total * share // shares), np.uint64(total * (share + 1) // shares)
+@intrinsic
+def _first(typing: Any, count: Any, share: Any, shares: Any) -> Any:
+    """The first index of a share. It is unsigned, so that no index of the loop is tested for its sign."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        count, share, shares = values
+        count = builder.select(builder.icmp_signed(">", count, _INTEGER(0)), count, _INTEGER(0))
+        return builder.udiv(builder.mul(count, share), shares)
+
+    return types.uint64(types.int64, types.int64, types.int64), generate
 
 
 @intrinsic
-def _launch(typing: Any, launcher: Any, shares: Any, arguments: Any) -> Any:
+def _launch(typing: Any, launcher: Any, shares: Any) -> Any:
     """Have the launcher call the function that is being compiled once for each share, and pass on any exception."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         kernel = builder.function
-        task = ir.Function(builder.module, _TASK, kernel.name + ".task")
-        task.linkage = "internal"
-        inner = ir.IRBuilder(task.append_basic_block())
-        address, share, shares = task.args
-        given = _borrowed(context, builder, arguments, values[2])
-        # What the threads share: the arguments, and the code and the exception of any failure.
-        layout = ir.LiteralStructType([given.type, cgutils.int32_t, kernel.args[1].type.pointee])
-
-        shared = inner.inttoptr(address, layout.as_pointer())
-        own = cgutils.unpack_tuple(inner, inner.load(cgutils.gep_inbounds(inner, shared, 0, 0)))
-        kinds = [types.int64] * 3 + list(arguments)
-        status, _ = context.call_conv.call_function(
-            inner, kernel, types.none, kinds, [_INTEGER(0), share, shares, *own], attrs=("noinline",)
-        )
-        with cgutils.if_unlikely(inner, status.is_error):
-            inner.store(status.code, cgutils.gep_inbounds(inner, shared, 0, 1))
-            inner.store(status.excinfoptr, cgutils.gep_inbounds(inner, shared, 0, 2))
-        inner.ret_void()
-
-        shared = cgutils.alloca_once_value(builder, builder.insert_value(layout(None), given, 0))
-        addresses = [builder.ptrtoint(pointer, _INTEGER) for pointer in (task, shared)]
+        # What the threads share: the code of any failure, and the arguments. The first two of those are numba's
+        # pointers to the result and to an exception.
+        layout = ir.LiteralStructType([cgutils.int32_t, *(argument.type for argument in kernel.args)])
+        shared = layout(None)
+        for k, argument in enumerate(kernel.args):
+            shared = builder.insert_value(shared, argument, k + 1)
+        pointer = cgutils.alloca_once_value(builder, shared)
+        addresses = [builder.ptrtoint(each, _INTEGER) for each in (_task(kernel, layout), pointer)]
         builder.call(builder.inttoptr(values[0], _LAUNCHER.as_pointer()), [*addresses, values[1]])
-        code, exception = (builder.load(cgutils.gep_inbounds(builder, shared, 0, k)) for k in (1, 2))
+        code = builder.load(cgutils.gep_inbounds(builder, pointer, 0, 0))
         with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, code)):
-            context.call_conv.return_status_propagate(builder, status._replace(code=code, excinfoptr=exception))
+            builder.ret(code)
 
-    return types.void(types.int64, types.int64, arguments), generate
+    return types.void(types.int64, types.int64), generate
+
+
+def _task(kernel: Any, layout: Any) -> Any:
+    """The function that calls a kernel for one share."""
+    task = ir.Function(kernel.module, _TASK, kernel.name + ".task")
+    task.linkage = "internal"
+    builder = ir.IRBuilder(task.append_basic_block())
+    address, share, shares = task.args
+    pointer = builder.inttoptr(address, layout.as_pointer())
+    _, result, exception, _, _, _, *own = cgutils.unpack_tuple(builder, builder.load(pointer))
+    code = builder.call(kernel, [result, exception, _INTEGER(0), share, shares, *own], attrs=("noinline",))
+    failed = builder.and_(*(builder.icmp_signed("!=", code, success) for success in (RETCODE_OK, RETCODE_NONE)))
+    with cgutils.if_unlikely(builder, failed):
+        builder.store(code, cgutils.gep_inbounds(builder, pointer, 0, 0))
+    builder.ret_void()
+    return task
 
 
 @intrinsic
-def _borrow(typing: Any, arguments: Any) -> Any:
-    """Shows the compiler that the arguments are borrowed, so that it drops the calls that count references to them."""
+def _borrow(typing: Any, argument: Any) -> Any:
+    """The argument with no reference counts in its arrays. Threads would contend for those at every view."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _borrowed(context, builder, arguments, values[0])
+        return _borrowed(builder, argument, values[0])
 
-    return arguments(arguments), generate
+    return argument(argument), generate
 
 
-def _borrowed(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    """The value with no reference counts in its arrays. Threads would contend for those at every view."""
+def _borrowed(builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.Array):
-        array = context.make_array(kind)(context, builder, value)
-        array.meminfo = array.meminfo.type(None)
-        return array._getvalue()
+        return builder.insert_value(value, value.type.elements[0](None), 0)  # its `meminfo`
     if isinstance(kind, types.BaseTuple):
-        items = zip(cast(Any, kind), cgutils.unpack_tuple(builder, value), strict=True)
-        return context.make_tuple(builder, kind, [_borrowed(context, builder, *item) for item in items])
+        for k, item in enumerate(cast(Any, kind)):
+            value = builder.insert_value(value, _borrowed(builder, item, builder.extract_value(value, k)), k)
     return value

@@ -42,15 +42,13 @@ def _invert(matrix: Floats, size: int) -> int:
 
 
 @helper
-def _solve_compatibility(
-    k: Floats, size: int, gap: Floats, q: Floats, rows: Floats, loads: Floats, released: Mask
-) -> int:
-    """Invert the element's flexibility to its stiffness k, and find the forces q that close the compatibility gap.
+def _solve_compatibility(k: Floats, gap: Floats, q: Floats, rows: Floats, loads: Floats, released: Mask) -> int:
+    """Find the forces q that close the compatibility gap of an element with the stiffness k.
 
-    Releases are condensed out, so that the end forces rows @ q + loads vanish there. Returns the number of negative
-    eigenvalues of the flexibility, minus those of the releases.
+    Releases are condensed out, so that the end forces rows @ q + loads vanish there. Returns the number of their
+    negative eigenvalues.
     """
-    negative = _invert(k, size)
+    negative = 0
     diagonal = stack(6)
     ka = stack(6)
     for a in range(6):
@@ -68,7 +66,7 @@ def _solve_compatibility(
                     ka[a] += k[a, c] * rows[j, c]
                 stiffness += rows[j, a] * ka[a]
                 force += rows[j, a] * q[a]
-            negative -= not stiffness > 0
+            negative += not stiffness > 0
             for a in range(6):
                 q[a] -= ka[a] * force / stiffness
                 for c in range(6):
@@ -90,8 +88,11 @@ def condense(
     for index in prange(len(active_ids)):
         n = active_ids[index]
         k = stiffness[n]
-        gap = np.zeros(6)
-        k[:, :] = 0.0
+        gap = stack(6)
+        for a in range(6):
+            gap[a] = 0.0
+            for j in range(6):
+                k[a, j] = 0.0
         for p in range(3):
             f = flexibility[n, p]
             _invert(f, sizes[n])
@@ -110,7 +111,8 @@ def condense(
                         gap[a] += weighted_b * initial_strains[n, row]
                         for j in range(6):
                             k[a, j] += weighted_b * strain_per_force[n, row, j]
-        _solve_compatibility(k, sizes[n], gap, initial_forces[n], ends[n], end_loads[n], released[n])
+        _invert(k, sizes[n])
+        _solve_compatibility(k, gap, initial_forces[n], ends[n], end_loads[n], released[n])
 
 
 @helper
@@ -213,7 +215,7 @@ def condense_bowed(
                 slope[e] += c[e] * total_j[e]
                 gap_row[e] += 0.5 * c[e] * increment_i[e] * increment_j[e]
         _eliminate(m)
-        gap = np.empty(6)
+        gap = stack(6)
         for e in range(count):
             n = elements[e]
             negative = 0
@@ -226,9 +228,9 @@ def condense_bowed(
                 gap[a] = -m[24, 18 + a, e]
                 for j in range(a + 1):
                     stiffness[n, a, j] = stiffness[n, j, a] = -m[18 + a, 18 + j, e]
-            buckled[n] = negative != _solve_compatibility(
-                stiffness[n], 6, gap, initial_forces[n], ends[n], end_loads[n], released[n]
-            )
+            negative -= _invert(stiffness[n], 6)
+            negative += _solve_compatibility(stiffness[n], gap, initial_forces[n], ends[n], end_loads[n], released[n])
+            buckled[n] = negative != 0
 
 
 @kernel
