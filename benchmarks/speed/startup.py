@@ -1,7 +1,10 @@
-"""The whole process for a small model, against importing the libraries that any run needs."""
+"""The whole process for a small model, against importing the libraries that any run needs, and the first run."""
 
 import re
+import subprocess
 import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from benchmarks.speed.harness.measure import ours, process, typical
 from benchmarks.speed.harness.table import Row
@@ -26,4 +29,19 @@ def main(small: bool = False) -> list[Row]:
             "`fecreep --help` against the imports", helped["seconds"], base["seconds"],
             "imports none of them", not heavy, ", ".join(heavy), (helped["memory"], base["memory"]),
         ),
+        first_run(small),
     ]  # fmt: skip
+
+
+def first_run(small: bool) -> Row:
+    """With an empty cache of kernels, against the next run. What it takes longer is the time of compiling."""
+    with TemporaryDirectory() as folder:
+        name = "beam" if small else "floor"
+        subprocess.run([sys.executable, "-m", "fecreep", "example", name], cwd=folder, check=True, capture_output=True)
+        model = Path(folder, f"{name}.toml")
+        command = sys.executable, "-m", "fecreep", "run", model, "-o", model.with_suffix(".h5")
+        first, second = (process("env", f"NUMBA_CACHE_DIR={folder}", *command) for _ in range(2))
+    return Row(
+        f"The first run of the example `{name}` against the second, whole process", first["seconds"], second["seconds"],
+        notes=f"{first['seconds'] - second['seconds']:.1f} s of compiling", memory=(first["memory"], second["memory"]),
+    )  # fmt: skip

@@ -1,6 +1,5 @@
 """Solves linear constraints C u = t for one slave each, by sparse Gauss-Jordan elimination."""
 
-from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
@@ -64,14 +63,14 @@ def _reduced(
     work = np.zeros(count + rows)
     listed = np.zeros(count + rows, bool)
     touched = np.empty(count + rows, np.int64)
+    pending = np.empty(rows, np.int64)  # a heap of the rows whose slaves are in the present one
     turn = 0
     while turn < 2 * rows:
         room = 2 * len(columns) + len(work)
         columns = np.pad(columns, (0, room))
         values = np.pad(values, (0, room))
-        turn = _eliminate(
-            turn, spans.max(), spans, columns, values, free, scales, uses, slaves, row_of, work, listed, touched
-        )
+        scratch = work, listed, touched, pending
+        turn = _eliminate(turn, spans.max(), spans, columns, values, free, scales, uses, slaves, row_of, *scratch)
     numbers = np.repeat(np.arange(rows)[::-1], (spans[:, 1] - spans[:, 0])[::-1])
     last = slice(spans[-1, 0], spans[0, 1])
     return numbers, columns[last], values[last]
@@ -80,7 +79,7 @@ def _reduced(
 @serial
 def _eliminate(
     first_turn: int, stored: int, spans: Indices, columns: Indices, values: Floats, free: Mask, scales: Floats,
-    uses: Indices, slaves: Indices, row_of: Indices, work: Floats, listed: Mask, touched: Indices,
+    uses: Indices, slaves: Indices, row_of: Indices, work: Floats, listed: Mask, touched: Indices, pending: Indices,
 ) -> int:  # fmt: skip
     """Store each row anew after the `stored` entries. Returns the turn for which there may be no more room.
 
@@ -93,11 +92,13 @@ def _eliminate(
             return turn
         forward = turn < rows
         row = turn if forward else 2 * rows - 1 - turn
-        pending = [row]  # a heap of the rows whose slaves are in this one
+        pending[0] = row
+        waiting = 1
         length = 0
         largest = 0.0
-        while pending:
-            other = heappop(pending)
+        while waiting:
+            other = _pop(pending, waiting)
+            waiting -= 1
             factor = 1.0
             if other != row:
                 factor = -work[slaves[other]]
@@ -109,7 +110,8 @@ def _eliminate(
                     touched[length] = column
                     length += 1
                     if row_of[column] >= 0:
-                        heappush(pending, row_of[column])
+                        _push(pending, waiting, row_of[column])
+                        waiting += 1
                 work[column] += factor * values[k]
                 if column < count:
                     largest = max(largest, abs(factor * values[k]) * scales[column])
@@ -133,6 +135,33 @@ def _eliminate(
             listed[column] = False
         spans[row, 1] = stored
     return 2 * rows
+
+
+@helper
+def _push(heap: Indices, size: int, row: int) -> None:
+    """Add a row to a binary heap of so many. `heapq` would take as long to compile as all the rest of this file."""
+    place = size
+    while place and heap[(place - 1) >> 1] > row:
+        heap[place] = heap[(place - 1) >> 1]
+        place = (place - 1) >> 1
+    heap[place] = row
+
+
+@helper
+def _pop(heap: Indices, size: int) -> int:
+    """Take the first row from a binary heap of so many."""
+    first = heap[0]
+    last = heap[size - 1]
+    place = 0
+    while 2 * place + 2 < size:
+        child = 2 * place + 1
+        child += heap[child + 1] < heap[child]
+        if last <= heap[child]:
+            break
+        heap[place] = heap[child]
+        place = child
+    heap[place] = last
+    return int(first)
 
 
 @helper
