@@ -13,7 +13,6 @@ import numba
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.callconv import RETCODE_NONE, RETCODE_OK
-from numba.core.compiler import Compiler
 from numba.extending import intrinsic
 
 _INTEGER = ir.IntType(64)
@@ -49,14 +48,6 @@ def in_shares(function: Callable[..., None], lines: list[str]) -> Callable[..., 
     scope: dict[str, Any] = function.__globals__ | {"_launch": _launch, "_borrow": _borrow, "_first": _first}
     exec(compile(ast.fix_missing_locations(module), function.__code__.co_filename, "exec"), scope)
     return scope[function.__name__]
-
-
-class WithoutAliases(Compiler):
-    """Tells LLVM that no two arguments overlap, as numba does for its own parallel loops."""
-
-    def define_pipelines(self) -> Any:
-        self.state.flags.noalias = True
-        return super().define_pipelines()
 
 
 def on_all_threads(task: int, arguments: int, shares: int) -> None:
