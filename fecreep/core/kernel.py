@@ -106,7 +106,7 @@ def _shared(function: F, **options: Any) -> F:
     @wraps(function)
     def in_turn(*arguments: Any, **keywords: Any) -> None:
         with pools.turn:
-            compiled()(_launcher(), 0, numba.get_num_threads(), *arguments, **keywords)
+            compiled()(_launcher(), 0, pools.count(), *arguments, **keywords)
 
     return cast(F, in_turn)
 

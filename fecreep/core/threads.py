@@ -27,6 +27,7 @@ class _Pools:
         self._kernel_lock = threading.RLock()
         self._users_lock = threading.RLock()
         self._users: list[int] = []  # the threads that are in an analysis
+        self._own = threading.local()  # the `count` of a thread that is in an analysis
         self._blas_limits = ExitStack()
         self._stopped = True  # whether OpenMP was without threads at the last fork
         self._forked_mid_run = False
@@ -36,6 +37,10 @@ class _Pools:
         """To be held by a parallel kernel. numba's `workqueue` layer aborts the process if two run at once."""
         numba.get_num_threads()  # which chooses the layer
         return self._kernel_lock if numba.threading_layer() == "workqueue" else nullcontext()
+
+    def count(self) -> int:
+        """The threads for this thread's kernels. To ask numba takes as long as a small kernel."""
+        return min(getattr(self._own, "count", 0) or numba.get_num_threads(), self.most)
 
     def check(self) -> None:
         if self._forked_mid_run:
@@ -49,7 +54,9 @@ class _Pools:
         """`count` threads for this thread's kernels, and one for BLAS until the last analysis ends."""
         self.check()
         before = numba.get_num_threads()
+        outer = getattr(self._own, "count", 0)
         numba.set_num_threads(count)
+        self._own.count = count
         try:
             with self._users_lock:
                 self._users.append(threading.get_ident())
@@ -62,6 +69,7 @@ class _Pools:
                 self._users.remove(threading.get_ident())
                 if not self._users:
                     self._blas_limits.close()
+            self._own.count = outer
             numba.set_num_threads(before)
 
     def before_fork(self) -> None:

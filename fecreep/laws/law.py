@@ -43,7 +43,10 @@ class Law:
 
     def delayed(self, age: Floats, duration: Floats) -> Floats:
         """The part of the compliance that follows the instant one."""
-        age, duration = np.broadcast_arrays(np.asarray(age, float), np.asarray(duration, float))
+        age = np.asarray(age, float)
+        duration = np.asarray(duration, float)
+        if age.shape != duration.shape:
+            age, duration = np.broadcast_arrays(age, duration)
         total = self.creep(age, duration) if self.creep else np.zeros(np.shape(age))
         if self.amplitudes:
             total = total - (self.amplitudes(age) * np.expm1(-duration[..., None] / np.array(self.taus))).sum(-1)

@@ -13,6 +13,7 @@ from fecreep.laws.law import Law
 
 T = TypeVar("T")
 _ORDERS = np.arange(len(ROOTS))
+_POINTS_AND_END = np.append(FRACTIONS, 1)
 _ONES = np.ones(len(ROOTS))
 # From values at the Gauss points to Legendre coefficients.
 _TO_LEGENDRE = (2 * _ORDERS + 1)[:, None] * legendre.legvander(ROOTS, _ORDERS[-1]).T * WEIGHTS / 2
@@ -45,6 +46,7 @@ class Response(NamedTuple):
     release: Floats  # (units,): the fraction of a unit's outstanding creep that occurs in the step
     flow: Floats  # (groups,): the viscous flow in the step, per unit stress at its start
     shrinkage: Floats  # (groups,)
+    instant: Floats  # (groups,): the elastic compliance at the end of the step
 
 
 @dataclass(frozen=True)
@@ -99,11 +101,13 @@ class Chain:
         """Integrate J(t, s) dσ(s) over a step from `age` (Bažant and Wu 1973, with ageing inside the step)."""
         law = self.law
         end = age + step
-        gauss_ages = age[:, None] + step * FRACTIONS if step else age[:, None]
+        ages = age[:, None] + step * _POINTS_AND_END if step else age[:, None]
+        gauss_ages = ages[:, : len(ROOTS)]
+        instant = law.instant(ages)
         shapes = np.array([_ONES, rate]).T if step else np.array([[1.0, 0.0]])
         weights = SHARES if step else _ONES[:1]
         amplitudes = self.amplitudes(gauss_ages)
-        final = law.instant(gauss_ages) + amplitudes.sum(-1)
+        final = instant[:, : len(ROOTS)] + amplitudes.sum(-1)
         flow = np.zeros(len(age))
         if law.flow:
             final = final + law.flow(end)[:, None] - law.flow(gauss_ages)
@@ -116,7 +120,7 @@ class Chain:
         if law.shrinkage and step:
             shrinkage = np.subtract(*law.shrinkage(np.array([end, age]).T).T)
         compliance = (final * weights) @ shapes - np.ones(len(ratios)) @ uptake
-        return Response(compliance, uptake, -np.expm1(-ratios), flow, shrinkage)
+        return Response(compliance, uptake, -np.expm1(-ratios), flow, shrinkage, instant[:, -1])
 
 
 def _without_creep(law: Law) -> Law:

@@ -81,7 +81,7 @@ class Creep(KelvinState):
             # unstable, so it is blended into a linear one.
             rate = step.interpolation.rate
             slope = (rate.max() - rate.min()) / (ROOTS[-1] - ROOTS[0]) or 1
-            stiffness_ratio = np.abs(2 / slope * curved / self.chain.law.instant(ages + h))
+            stiffness_ratio = np.abs(2 / slope * curved / response.instant)
             bend = 1 / (1 + stiffness_ratio**4)
             error_gain += np.minimum(stiffness_ratio, 1)  # flow also amplifies the interpolation error
             # From the stress increments of this step and the last to the amplitude of the curved term.

@@ -68,6 +68,8 @@ class KelvinState:
     def flush(self, first: int = 0) -> None:
         """Bring `outstanding` up to the last committed step, from the unit `first` on."""
         groups, _, spent = self._fast_uptake.shape
+        if not self._pending and first >= spent:
+            return
         units = len(self.outstanding)
         no_step = np.zeros(units), np.zeros((groups, 5)), np.zeros(self.stress.shape[1])
         if self._pending:

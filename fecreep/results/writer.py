@@ -31,7 +31,7 @@ _CHECK_ROW = 1024  # bytes, at most, with its texts
 _SPARE = 2**18  # bytes that stay free on the disk, for closing the file
 _AHEAD = 2**23  # bytes: to ask the disk for room is slow, so we ask for this much more than is needed
 _AHEAD_SECONDS = 1.0  # for which its answer holds
-_FLUSH_SECONDS = 0.25  # a flush takes longer than the fields of a small model, so several states may share one
+_FLUSH_SECONDS = 0.5  # a flush takes longer than the fields of a small model, so several states may share one
 
 
 class NoSpace(AnalysisError):

@@ -143,7 +143,7 @@ class Structure:
     def residual(self, configuration: Configuration) -> Floats:
         """Make a configuration the trial state. Gives the out-of-balance forces on the unknowns, as a nodal array."""
         self.configuration = configuration = self.constraints.enforce(configuration)
-        self.internal = np.zeros_like(self.internal)
+        self.internal = np.zeros(self.internal.shape)
         for component in self.components:
             component.internal_force(configuration, self.internal)
         self.set_external(self._external.at(configuration))
@@ -176,7 +176,7 @@ class Structure:
     def set_linear_solution(self, configuration: Configuration) -> None:
         """`residual` for the solution of a linear step. `internal` is then right only where `reactions` reads it."""
         self.configuration = configuration
-        self.internal = np.zeros_like(self.internal)
+        self.internal = np.zeros(self.internal.shape)
         for component in self.components:
             component.support_force(configuration, self.constraints.reaction_nodes, self.internal)
         self.set_external(self.external)

@@ -9,9 +9,11 @@ from fecreep.assembly.component import Activation
 from fecreep.core import quadrature
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import ModelError, warn
+from fecreep.core.step import Step
 from fecreep.elements.beam import statics
 from fecreep.elements.beam.fibres import Holes
 from fecreep.elements.beam.geometry import ENDS
+from fecreep.loads.load_state import StepActions
 from fecreep.loads.thermal.temperatures import temperatures
 from fecreep.model.sections import General
 from fecreep.preprocess.context import ModelContext
@@ -134,7 +136,7 @@ class BeamTendons(Tendons[MemberTendonPath]):
         y, z = shear_centres.reshape(-1, 2)[self.points].T
         about_centres[:, 5] += z * about_centres[:, 3] - y * about_centres[:, 4]
         self._set_levers(about_centres, self._sum.shape[0])
-        self._tangents: tuple[Floats, Floats] | None = None  # some `rigidities`, and what they add to the sections
+        self._moduli: Floats | None = None  # those of the bonded points, as `_tangents` adds them to the sections
         self.weights = (self._sum @ (self._weights_per_length()[:, None] * self._arms)).reshape(-1, 3, 3).sum(1)
         self._across_springs = None
         for path in self.paths.values() if opened.any() else ():
@@ -178,16 +180,15 @@ class BeamTendons(Tendons[MemberTendonPath]):
         """Add the tendons' stiffness to their sections, and their forces at no strain increment."""
         if (stress := self.stress + (self._held_change + self.guess)).any():
             intercepts += (self._to_forces @ stress).reshape(-1, 6)
-        if self._prescribed:
-            return
-        rigidities = self.rigidities()
-        if self._tangents is None or not np.array_equal(rigidities, self._tangents[0]):
-            rows = np.flatnonzero(rigidities)
-            matrices = np.einsum("pi,pj->pij", self._levers[rows], self._levers[rows]).reshape(-1, 36)
-            places = self.points[rows], np.arange(len(rows) + 1)
-            summed = sparse.csc_array(((rigidities * self._cosines)[rows], *places), (len(tangents), len(rows)))
-            self._tangents = rigidities, (summed @ matrices).reshape(-1, 6, 6)
-        tangents += self._tangents[1]
+        if not self._prescribed:
+            tangents += self._tangents
+
+    def begin(self, step: Step, actions: StepActions) -> None:
+        super().begin(step, actions)
+        moduli = self._modulus * self.bonded
+        if not self._prescribed and (self._moduli is None or (moduli != self._moduli).any()):
+            self._moduli = moduli
+            self._tangents = (self._to_forces @ ((moduli * self._cosines)[:, None] * self._levers)).reshape(-1, 6, 6)
 
     def on_sections(self, forces: Floats, fractions: Floats) -> Floats:
         """(elements, fractions, 6) about the members' axes, from the forces (spans, fractions) of all tendons."""

@@ -30,6 +30,7 @@ class SpanLoads:
         self.sag_terms = np.zeros(len(geometry))  # ½ ∫ Q² dx: a cable's surplus of length times N²
         self._global = np.zeros((len(geometry), 3))  # forces per length, with the weight
         self._weights = np.zeros((len(geometry), 3))
+        self._read: dict[tuple[bytes, bytes], Floats] = {}  # what `forces_at` has given since the loads changed
 
     def apply(self, loads: LoadState, active: Mask, out: NodalLoads) -> None:
         geometry = self._geometry
@@ -63,6 +64,7 @@ class SpanLoads:
             self._resolve(axes)
 
     def _resolve(self, axes: Floats) -> None:
+        self._read = {}
         lengths = self._geometry.lengths
         self.local[:, :3] = np.einsum("nij,nj->ni", axes, self._global)
         self.local[:, 3:] = np.cross(axes[:, :, 2], self._weights * [0, 1, 1])
@@ -80,10 +82,12 @@ class SpanLoads:
 
     def forces_at(self, elements: Indices, fractions: Floats) -> Floats:
         """(elements, fractions, 6): the section forces about the chord."""
-        forces = statics.load_forces(self._geometry.lengths[elements], self.local[elements], fractions)
-        for loads in self._others():
-            loads.add_forces(elements, fractions, forces)
-        return forces
+        if (key := (elements.tobytes(), fractions.tobytes())) not in self._read:
+            forces = statics.load_forces(self._geometry.lengths[elements], self.local[elements], fractions)
+            for loads in self._others():
+                loads.add_forces(elements, fractions, forces)
+            self._read[key] = forces
+        return self._read[key].copy()
 
     def add_remainders(self, elements: Indices, fractions: Floats, forces: Floats) -> None:
         """What uneven loads add to the parabolas of force that the sections carry."""

@@ -37,7 +37,6 @@ class UnevenLoads:
         self._forces = np.zeros((len(ids), 3, 3))  # global, per length of the chord
         self._levers = np.zeros((len(ids), 3, 3, 3))  # Σ local arm ⊗ global force
         self._local = np.zeros((len(ids), 3, 6))  # times the length
-        self._read: dict[tuple[bytes, bytes], Floats] = {}  # the forces at some places, while the loads stay
 
     def __bool__(self) -> bool:
         return bool(len(self._ids))
@@ -64,7 +63,6 @@ class UnevenLoads:
         to_local = axes[ids].swapaxes(1, 2)
         moments = axial((self._levers @ to_local[:, None]).reshape(-1, 3, 3)).reshape(-1, 3, 3)
         self._local = np.concatenate([self._forces @ to_local, moments], axis=2) * self._lengths[:, None, None]
-        self._read = {}
         rows = np.arange(len(ids))
         sections[ids] += self._section_forces(rows, quadrature.POINTS)
         ends[ids] -= (_SHARES.T @ self._local).reshape(-1, 12)
@@ -78,10 +76,7 @@ class UnevenLoads:
     def add_forces(self, elements: Indices, fractions: Floats, out: Floats) -> None:
         """To section forces (elements, fractions, 6) about the chord."""
         if len(index := np.flatnonzero(self._rows[elements] >= 0)):
-            rows = self._rows[elements[index]]
-            if (key := (rows.tobytes(), fractions.tobytes())) not in self._read:
-                self._read[key] = self._section_forces(rows, fractions)
-            out[index] += self._read[key]
+            out[index] += self._section_forces(self._rows[elements[index]], fractions)
 
     def add_resultants(self, out: Floats) -> None:
         out[self._ids, 3] += self._local[..., 3] @ quadrature.WEIGHTS

@@ -1,6 +1,7 @@
 """Where plane sections misjudge the shear deformation of a composite member."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -9,14 +10,21 @@ from fecreep.elements.beam.block import BeamBlock
 from fecreep.elements.beam.postprocess.section_forces import section_forces
 from fecreep.integration.shear_check import creep_of_parts, shear_error, shear_warning
 from fecreep.mesh.end_zones import clear_elements
+from fecreep.preprocess.context import ModelContext
 
 
 def composite_shear_warnings(block: BeamBlock) -> Iterator[tuple[str, str]]:
     context = block.context
-    for name, member in context.model.members.items() if context.model.analysis.shear_deformation else ():
-        composite = member.type == "beam" and len(context.beam_section(name).parts) > 1
-        if composite and (message := shear_warning(_shear_error(block, name), "parts")):
-            yield f"sections.{member._section}", f"in '{name}' {message}"
+    for name in context.cached("composite beams", partial(_composite_beams, context)):
+        if message := shear_warning(_shear_error(block, name), "parts"):
+            yield f"sections.{context.model.members[name]._section}", f"in '{name}' {message}"
+
+
+def _composite_beams(context: ModelContext) -> list[str]:
+    members = context.model.members.items() if context.model.analysis.shear_deformation else ()
+    return [
+        name for name, each in members if each.type == "beam" and len(context.beam_section(name).regions.solids) > 1
+    ]
 
 
 def _shear_error(block: BeamBlock, member: str) -> float:
