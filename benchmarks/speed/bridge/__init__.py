@@ -11,10 +11,11 @@ def main(small: bool = False) -> list[Row]:
     elastic, staged, tapered, with_cases = (ours(build(segments)) for build in builders)
     rows = []
     for work, run, base, bound in (
-        ("against its elastic run", staged, elastic, 3),
+        ("against its elastic run", staged, elastic, 2),
         ("with tapers against without", tapered, staged, 2),
-        ("with five shares and traffic against without", with_cases, staged, 6),
+        ("with five shares and traffic against without", with_cases, staged, 4),
     ):
-        notes = f"{counts(run)}; the whole processes {run['seconds']:.1f} s and {base['seconds']:.1f} s"
-        rows.append(compare(f"`staged bridge 14` {work}", run, base, bound, notes=notes))
+        solves = f"the solves alone {run['solve_seconds']:.2g} s and {base['solve_seconds']:.2g} s"
+        work = f"`staged bridge 14` {work}, whole process"
+        rows.append(compare(work, run, base, bound, notes=f"{counts(run)}; {solves}", key="seconds"))
     return rows
