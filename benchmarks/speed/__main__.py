@@ -1,4 +1,4 @@
-"""Run the speed benchmarks and print their table."""
+"""Run the speed benchmarks and print their tables."""
 
 import json
 import os
@@ -14,8 +14,9 @@ from inspect import signature
 from pathlib import Path
 from types import ModuleType
 
-from benchmarks.speed.harness.measure import ROOT, Missing, fresh
-from benchmarks.speed.harness.plot import draw
+from benchmarks.speed.comparison.plot import draw
+from benchmarks.speed.comparison.table import Comparison
+from benchmarks.speed.harness.measure import Missing
 from benchmarks.speed.harness.table import Row, markdown
 
 FOLDER = Path(__file__).parent
@@ -27,7 +28,7 @@ def discover() -> dict[str, ModuleType]:
     return {name: module for name, module in modules.items() if hasattr(module, "main")}
 
 
-def rows_of(name: str, module: ModuleType, small: bool) -> list[Row]:
+def rows_of(name: str, module: ModuleType, small: bool) -> list[Row | Comparison]:
     """One benchmark that cannot run does not cost the others their results."""
     try:
         found = module.main(small) if "small" in signature(module.main).parameters else module.main()
@@ -39,16 +40,15 @@ def rows_of(name: str, module: ModuleType, small: bool) -> list[Row]:
     return found if isinstance(found, list) else []
 
 
-def save(rows: list[Row], small: bool, folder: Path) -> None:
+def save(rows: list[Row | Comparison], small: bool, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     file = folder / f"{datetime.now():%Y-%m-%d-%H%M%S}.json"
     machine = {"platform": platform.platform(), "cores": os.cpu_count(), "python": platform.python_version()}
     file.write_text(json.dumps({"machine": machine, "small": small, "rows": [asdict(row) for row in rows]}, indent=1))
     print(f"raw numbers in {file}", file=sys.stderr)
-    if panels := dict(row.raw["curves"] for row in rows if "curves" in row.raw):
-        picture = file.with_suffix(".svg") if small or len(panels) < 2 else ROOT / "docs" / "error-against-time.svg"
-        fresh(draw, panels, str(picture))
-        print(f"plot in {picture}", file=sys.stderr)
+    if comparisons := [row for row in rows if isinstance(row, Comparison)]:
+        draw(comparisons, file.with_suffix(".svg"))
+        print(f"plot in {file.with_suffix('.svg')}", file=sys.stderr)
 
 
 def main() -> int:
@@ -66,9 +66,10 @@ def main() -> int:
         rows += rows_of(name, benchmarks[name], options.small)
     if options.small:
         print("A trial: the rows bear the names of the real models, but their figures are those of tiny ones.\n")
-    print(markdown(rows), flush=True)
+    tables = [[row for row in rows if isinstance(row, kind)] for kind in (Row, Comparison)]
+    print("\n\n".join(markdown(table) for table in tables if table), flush=True)
     save(rows, options.small, options.results.absolute())
-    return int(any("failure" in row.raw for row in rows))
+    return int(any("failure" in row.raw for row in tables[0]))
 
 
 if __name__ == "__main__":

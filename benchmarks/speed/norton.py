@@ -1,79 +1,64 @@
-"""A plate under Norton creep, beside CalculiX (Debian's `calculix-ccx`), each on one thread.
+"""A simply supported plate under Norton creep, which doubles its deflection, beside CalculiX."""
 
-The plate is simply supported under a steady pressure, and creeps to twice its elastic deflection. Each program takes
-the first of its ever dearer settings whose error against a series solution is within ACCURACY. The errors of the steps
-and of the mesh are added by their sizes: with opposite signs, two large ones may cancel at any one time.
-"""
+from functools import cache, partial
 
-import shutil
-import time
-from collections.abc import Callable, Iterable
-from functools import cache
-from typing import Any, NamedTuple
+import numpy as np
 
-from benchmarks.speed.harness.measure import Missing
-from benchmarks.speed.harness.table import Row, markdown
+from benchmarks.speed.comparison import ours
+from benchmarks.speed.comparison.search import STEPS, Ladder, Method, Probes, error, extrapolated
+from benchmarks.speed.comparison.table import Comparison, compare
+from benchmarks.speed.harness.measure import typical
 from benchmarks.speed.peers import calculix
-from benchmarks.verification import _norton_plate as plate
-from benchmarks.verification.nonlinear_materials.norton_plate import deflection
+from benchmarks.verification._norton_plate import THICKNESS, deflections
+from benchmarks.verification.nonlinear_materials.norton_plate import plate
 
-ACCURACY = 0.02
-STEPS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16)
-Mesh = tuple[Any, ...]
-
-
-class Run(NamedTuple):
-    context: str
-    seconds: float
-
-
-def ours(cells: int, steps: int) -> tuple[float, float]:
-    began = time.perf_counter()
-    return float(deflection(cells, steps=steps)[-1]), time.perf_counter() - began
+ERRORS = (2e-2, 1e-2)
+MESHES = (4, 6, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40)  # cells along a side
+LAYERS = (1, 2, 3, 4)
+HEIGHTS = {"C3D20R": 2, "C3D20": 3, "C3D8I": 2}  # the Gauss points over the height of a brick
+TERMS = 4  # of the series that finds the error of the layers
+POWERS = (1, 1.5, 2, 3)  # for the spacing of CalculiX's steps
+TRIAL_STEPS = 4  # with which the spacing is chosen
 
 
-def cheapest(
-    solve: Callable[..., tuple[float, float]], meshes: Iterable[Mesh], in_time: Callable[[int], float], name: str
-) -> Run:
-    """`in_time` gives the error of a number of steps, which hardly depends on the mesh."""
-    exact = plate.deflections()[1]
-
-    def run(mesh: Mesh, steps: int) -> tuple[float, float]:
-        found, seconds = solve(*mesh, steps)
-        return found / (1 + in_time(steps)) / exact - 1, seconds
-
-    for mesh in meshes:
-        room = ACCURACY - abs(run(mesh, 1)[0])
-        for steps in (steps for steps in STEPS if room > 0 and abs(in_time(steps)) <= room):
-            in_space, seconds = run(mesh, steps)
-            if abs(in_space) + abs(in_time(steps)) <= ACCURACY:
-                errors = f"errors {in_space:+.2%} in space and {in_time(steps):+.2%} in time"
-                return Run(f"{name.format(*mesh)}, {steps} steps, {errors}", seconds)
-    raise Missing(f"No setting comes within {ACCURACY:.0%} of the series solution.")
+@cache
+def layered(points: int, layers: int) -> Probes:
+    """The series with the Gauss points of so many layers. A coarse mesh would hide their error, where it locks."""
+    (places, weights) = np.polynomial.legendre.leggauss(points)
+    half = THICKNESS / layers / 2
+    heights = np.add.outer(np.arange(1 - layers, layers, 2), places).ravel() * half
+    above = heights > 0
+    return {"w": deflections(TERMS, (heights[above], half * np.tile(weights, layers)[above]))[1]}
 
 
-def main(small: bool = False) -> list[Row]:
-    if not shutil.which("ccx"):
-        raise Missing("CalculiX is not installed. Install Debian's calculix-ccx.")
-    theirs_coarse = cache(lambda steps: calculix.solve("C3D20R", 4, 2, steps)[0])
-    ours_coarse = cache(lambda steps: ours(8, steps)[0])
-    their_limit = 2 * theirs_coarse(32) - theirs_coarse(16)  # Richardson, for the first order
-    our_limit = deflection(8, tolerance=1e-5)[-1]  # which compiles the kernels too
+def _theirs(exact: Probes, elements: list[str]) -> list[Method]:
+    """The error in time is found once, with the first element."""
+    run = cache(calculix.solve)
 
-    def row(work: str, their_meshes: list[Mesh], our_meshes: list[Mesh], factor: int = 0) -> Row:
-        bricks = "{1} × {1} × {2} {0}"
-        peer = cheapest(calculix.solve, their_meshes, lambda steps: theirs_coarse(steps) / their_limit - 1, bricks)
-        run = cheapest(ours, our_meshes, lambda steps: ours_coarse(steps) / our_limit - 1, "{0} × {0}")
-        target, met = (f"≥ {factor}", peer.seconds >= factor * run.seconds) if factor else ("", None)
-        notes = f"CalculiX: {peer.context}; fecreep: {run.context}"
-        return Row(f"Norton plate{work}: CalculiX against fecreep", peer.seconds, run.seconds, target, met, notes)
+    def coarse(steps: int, power: float) -> Probes:
+        return run(elements[0], MESHES[0], 3, steps, power)["last"]
 
-    quadratic = [("C3D20R", cells, layers) for cells in (4, 6, 8) for layers in (2, 3, 4)]
-    coarse = row(", each on its coarsest mesh", quadratic, [(cells,) for cells in (8, 10, 12, 16)])
-    if small:
-        return [coarse]
-    return [row(" 40 × 40", [("C3D8I", 40, layers) for layers in (2, 3, 4)], [(40,)], factor=5), coarse]
+    limit = extrapolated(coarse(20, 1.5), coarse(40, 1.5), refinement=2, order=1)
+    power = min(POWERS, key=lambda power: error(coarse(TRIAL_STEPS, power), limit))
+    in_time = Ladder("time", f"n = {{}}, p = {power}", STEPS[:22], partial(coarse, power=power), limit)
+    solid = {"w": deflections(TERMS)[1]}
+
+    def method(element: str) -> Method:
+        through = Ladder("layers", "{} deep", LAYERS, partial(layered, HEIGHTS[element]), solid)
+        return Method(
+            f"`{element}` on {{0}} × {{0}}", MESHES, [through, in_time], exact,
+            solve=lambda *setting: run(element, *setting, power),
+            time=lambda *setting: typical(partial(calculix.solve, element, *setting, power)),
+        )  # fmt: skip
+
+    return [method(element) for element in elements]
 
 
-if __name__ == "__main__":
-    print(markdown(main()))
+def main(small: bool = False) -> list[Comparison]:
+    program = f"CalculiX {calculix.version()}"
+    exact = {"w": deflections()[1]}
+    theirs = _theirs(exact, list(HEIGHTS)[: 1 if small else None])
+    return [
+        compare("Norton plate", allowed, program, theirs, ours.methods("{0} × {0}", plate, MESHES[2:], exact, allowed))
+        for allowed in ([0.1] if small else ERRORS)
+    ]

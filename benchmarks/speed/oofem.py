@@ -1,68 +1,97 @@
-"""A slab of eight ages beside OOFEM. The elements differ, so each program's error in time is found on its own mesh."""
+"""A flat slab of five ages beside OOFEM."""
 
-from collections.abc import Callable
-from math import exp, sqrt
+from functools import cache, partial
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from benchmarks.speed.harness.measure import error, extrapolated, in_turn, ours, peer
-from benchmarks.speed.harness.plot import TOLERANCES
-from benchmarks.speed.harness.table import Row, outrun
+from benchmarks.speed.comparison import ours
+from benchmarks.speed.comparison.search import STEPS, Ladder, Method, Probes, error, extrapolated
+from benchmarks.speed.comparison.table import Comparison, compare
+from benchmarks.speed.harness.measure import input_file, peer, typical, version
 from benchmarks.speed.peers import oofem
-from benchmarks.speed.workloads import CENTURY, STRUCK, any_slab, slab, varied
+from benchmarks.speed.workloads import slab, varied
 
-AGE = 28  # of the slab that is cast at once
-UNIT = {"materials": {"concrete": {"law": "elastic", "E": 1}}}
+ERRORS = (1e-2, 3e-3)
+MESHES = (40, 60, 80, 100, 120, 140, 160)  # cells along a side of ten spans; the probes need a node in mid-span
+FINEST = (160, 240)  # for the reference
+ELEMENTS = ("DKTPlate", "QDKTPlate")
+SCALES = (1, 10, 100, 1000)  # in days, for the spacing of OOFEM's steps
+TRIAL_STEPS = 2  # with which the spacing is chosen
+THINNER = 20
 
 
-def _eurocode(model: dict) -> dict:
-    model["materials"]["concrete"] |= {"law": "ec2-2004", "cement": "N"}
+def thin_slab(divisions: int) -> dict:
+    """The slab with the same bending deflections, but next to none in shear, which has no limit on point supports."""
+    model = slab(divisions, pours=5)
+    model["materials"]["concrete"] |= {"law": "ec2-2004", "cement": "N", "shrinkage": False}
+    model["sections"]["slab"]["thickness"] /= THINNER
+    model["loads"]["floor"]["qz"] /= THINNER**3
     return model
 
 
-def _compliance(given: dict, age: float, duration: float) -> float:
-    """EN 1992-1-1:2004, annex B, for cement N and fcm above 35 MPa."""
-    fcm = given["fcm"]
-    humidity = given["humidity"] / 100
-    size = 1000 * given["notional_size"]
-    modulus = 22_000 * (fcm / 10) ** 0.3
-    weak = 35 / fcm
-    final = (1 + (1 - humidity) / (0.1 * size ** (1 / 3)) * weak**0.7) * weak**0.2 * 16.8 / sqrt(fcm) / (0.1 + age**0.2)
-    half_time = 1.5 * (1 + (1.2 * humidity) ** 18) * size + 250 * sqrt(weak)
-    creep = final * (duration / (half_time + duration)) ** 0.3
-    return 1 / (modulus * exp(0.25 * (1 - sqrt(28 / age))) ** 0.3) + creep / (1.05 * modulus)
+def in_triangles(folder: Path, divisions: int) -> dict:
+    """The thin slab on the triangles that OOFEM has. They need a mesh file."""
+    model = thin_slab(divisions)
+    del model["nodes"]
+    file = folder / f"{divisions}.inp"
+    places = [60 * k / divisions for k in range(divisions + 1)]
+    lines = ["*NODE", *(f"{k}, {x}, {y}, 0" for k, (x, y) in enumerate(product(places, places), 1))]
+    cells = [f"{k}, {a}, {b}, {c}" for k, (a, b, c) in enumerate(oofem.elements(divisions, "DKTPlate"), 1)]
+    each = len(cells) // len(model["shells"])
+    for k, (name, pour) in enumerate(model["shells"].items()):
+        lines += [f"*ELEMENT, TYPE=S3, ELSET={name}", *cells[k * each : (k + 1) * each]]
+        model["shells"][name] = {"group": name, "section": pour["section"], "cast": pour["cast"]}
+    file.write_text("\n".join(lines) + "\n")
+    return model | {"mesh": str(file)}
 
 
-def _law_error(solve: Callable[[dict], dict]) -> float:
-    """A slab of one age deflects by J times its deflection for a unit modulus, whatever its mesh and its steps."""
-    model = _eurocode(slab(20, 2))
-    for pour in model["shells"].values():
-        pour["cast"] = STRUCK - AGE
-    compliance = _compliance(model["materials"]["concrete"], AGE, CENTURY - STRUCK)
-    exact = {name: compliance * value for name, value in solve(model | UNIT)["last"].items()}
-    return error(solve(model)["last"], exact)
+def run_oofem(model: dict, element: str, steps: int, scale: float = 1) -> dict:
+    with input_file("slab.in", oofem.deck(model, element, steps, scale)) as file:
+        return peer(oofem.solve, str(file), oofem.probes(model))
 
 
-def main(small: bool = False) -> list[Row]:
-    model = _eurocode(any_slab(small, 40))
-    *fewer, steps, most = (2, 4) if small else (6, 12, 25, 50)
-    judged, default = in_turn(small, lambda: peer(oofem, model, steps), lambda: ours(varied(model, tolerance=1e-4)))
-    theirs = [*(peer(oofem, model, n) for n in fewer), judged]
-    finest = peer(oofem, model, most)
-    runs = {t: default if t == 1e-4 else ours(varied(model, tolerance=t)) for t in ([1e-4] if small else TOLERANCES)}
-    exact = ours(varied(model, tolerance=1e-7))["last"]
-    their_exact = extrapolated(theirs[-1], finest, order=2)
-    their_law = _law_error(lambda uniform: peer(oofem, uniform, 2))
-    laws = {t: _law_error(lambda uniform, t=t: ours(varied(uniform, tolerance=t))) for t in runs}
-    their_errors = [max(error(run["last"], their_exact), their_law) for run in theirs]
-    errors = {t: max(error(run["last"], exact), laws[t]) for t, run in runs.items()}
-    curves = {
-        "fecreep, by tolerance": [(f"{t:.0e}", run["solve_seconds"], errors[t]) for t, run in runs.items()],
-        "OOFEM, by steps": [(r["steps"], r["solve_seconds"], e) for r, e in zip(theirs, their_errors, strict=True)],
-    }
-    work = f"`slab 40`: OOFEM {finest['version']} against fecreep, solve"
-    row = outrun(work, theirs[-1], runs[1e-4], 50, (their_errors[-1], errors[1e-4]))
-    row.notes += (
-        f": against own limit {error(theirs[-1]['last'], their_exact):.1e} / {error(runs[1e-4]['last'], exact):.1e}, "
-        f"against the law {their_law:.1e} / {laws[1e-4]:.1e}; the two limits differ by {error(their_exact, exact):.0%}"
-    )
-    row.raw = {"curves": ("slab 40", curves), "runs": [*theirs, finest, *runs.values()], "exact": [their_exact, exact]}
-    return [row]
+def reference(meshes: tuple[int, int]) -> Probes:
+    """Our answer extrapolated from two fine meshes. Their few steps are corrected on a coarse one."""
+
+    def few_steps(divisions: int) -> Probes:
+        return ours.solve(varied(thin_slab(divisions), steps=4, tolerance=1e-2))["last"]
+
+    limit = extrapolated(*map(few_steps, meshes), refinement=meshes[1] / meshes[0], order=2)
+    coarse = few_steps(MESHES[0])
+    return {name: limit[name] * value / coarse[name] for name, value in ours.converged(thin_slab(MESHES[0])).items()}
+
+
+def _theirs(exact: Probes) -> list[Method]:
+    """The error in time is found once, with the element that costs least."""
+    run = cache(lambda element, mesh, steps, scale: run_oofem(thin_slab(mesh), element, steps, scale))
+
+    def coarse(steps: int, scale: float) -> Probes:
+        return run("QDKTPlate", MESHES[0], steps, scale)["last"]
+
+    limit = extrapolated(coarse(8, 10), coarse(16, 10), refinement=2, order=2)
+    scale = min(SCALES, key=lambda scale: error(coarse(TRIAL_STEPS, scale), limit))
+    ladder = Ladder("time", f"n = {{}}, τ = {scale}", STEPS, partial(coarse, scale=scale), limit)
+
+    def method(element: str) -> Method:
+        return Method(
+            f"`{element}` on {{0}} × {{0}}", MESHES, [ladder], exact,
+            solve=lambda mesh, steps: run(element, mesh, steps, scale),
+            time=lambda mesh, steps: typical(partial(run_oofem, thin_slab(mesh), element, steps, scale)),
+        )  # fmt: skip
+
+    return [method(element) for element in ELEMENTS]
+
+
+def main(small: bool = False) -> list[Comparison]:
+    program = f"OOFEM {version(oofem)}"
+    exact = reference((60, 80) if small else FINEST)
+    theirs = _theirs(exact)
+    rows = []
+    with TemporaryDirectory() as folder:
+        triangles = cache(partial(in_triangles, Path(folder)))
+        for allowed in [0.1] if small else ERRORS:
+            mine = ours.methods("Triangles on {0} × {0}", triangles, MESHES, exact, allowed)
+            mine += ours.methods("Quadrilaterals on {0} × {0}", thin_slab, MESHES, exact, allowed)
+            rows.append(compare("Flat slab", allowed, program, theirs, mine))
+    return rows

@@ -1,14 +1,25 @@
-"""A frame of ten ages beside OpenSeesPy."""
+"""A frame that is loaded at once, and one that is built in stages, beside OpenSeesPy."""
 
-from functools import partial
+from functools import cache, partial
 
-from benchmarks.speed.harness.measure import error, extrapolated, fresh, ours, peer
-from benchmarks.speed.harness.plot import TOLERANCES
-from benchmarks.speed.harness.table import Row, outrun
+from benchmarks.speed.comparison import ours
+from benchmarks.speed.comparison.search import STEPS, Ladder, Method, error
+from benchmarks.speed.comparison.table import Comparison, compare
+from benchmarks.speed.harness.measure import peer, typical, version
 from benchmarks.speed.peers import opensees
-from benchmarks.speed.workloads import frame, varied
+from benchmarks.speed.workloads import frame, tower
 
-TIGHT = 1e-7
+ERRORS = (1e-2, 1e-3)
+SCALES = (1, 10, 100, 1000)  # in days, for the spacing of OpenSeesPy's steps
+TRIAL_STEPS = 12  # with which the spacing is chosen
+
+
+def staged(bays: int, storeys: int) -> dict:
+    """The tower without shrinkage, with a second probe half way up, where a floor settles most after it is built."""
+    model = tower(bays, storeys)
+    model["materials"]["concrete"]["shrinkage"] = False
+    model["probes"]["middle"] = {"quantity": "uz", "at": f"n{bays // 2}_{bays // 2}_{storeys // 2}"}
+    return model
 
 
 def _compliance(t, s, *, modulus, standard, basic, delay, drying, half_time):
@@ -22,44 +33,44 @@ def _compliance(t, s, *, modulus, standard, basic, delay, drying, half_time):
 
 
 def with_their_law(model: dict) -> dict:
-    """Our converged answer for the law that OpenSees really integrates."""
-    import fecreep
-
-    given = model["materials"].pop("concrete")
-    loaded = model["stages"][0]["time"]
+    """The model with the law that OpenSees really integrates, in which all ages are the model's time."""
+    materials = {"steel": model["materials"]["steel"]}
     sections = {}
-    for member in model["members"].values():
-        cast = member.pop("cast")
-        (solid, *bars) = model["sections"][member["section"]]["parts"]
-        law = partial(_compliance, **opensees.constants(given, cast, loaded))
-        model["materials"][f"concrete{cast}"] = {"law": "function", "J": law}
-        member["section"] += str(cast)
-        sections[member["section"]] = {"parts": [solid | {"material": f"concrete{cast}"}, *bars]}
-    results = fecreep.run(fecreep.Model(**varied(model, tolerance=1e-6) | {"sections": sections}))
-    return {"last": {name: float(values[-1]) for name, values in results.probes.items()}}
+    members = {}
+    for stage, names in opensees.births(model):
+        for name in names:
+            member = model["members"][name]
+            cast = member["cast"]
+            law = partial(_compliance, **opensees.constants(model["materials"]["concrete"], cast, stage["time"]))
+            materials[f"concrete{cast}"] = {"law": "function", "J": law}
+            (solid, *bars) = model["sections"][member["section"]]["parts"]
+            section = f"{member['section']}{cast}"
+            sections[section] = {"parts": [solid | {"material": f"concrete{cast}"}, *bars]}
+            members[name] = member | {"section": section, "cast": 0}
+    return model | {"materials": materials, "sections": sections, "members": members}
 
 
-def main(small: bool = False) -> list[Row]:
-    model = frame(1, 2) if small else frame(4, 10)
-    theirs = [peer(opensees, model, steps) for steps in ((25, 50) if small else (100, 200, 400))]
-    runs = {tolerance: ours(varied(model, tolerance=tolerance)) for tolerance in ([1e-3] if small else TOLERANCES)}
-    exact = ours(varied(model, tolerance=TIGHT))["last"]
-    their_exact = fresh(with_their_law, model)["last"]
-    errors = error(theirs[-1]["last"], their_exact), error(runs[1e-3]["last"], exact)
-    difference = error(extrapolated(*theirs[-2:], order=1), their_exact)
-    curves = {
-        "fecreep, by tolerance": [(f"{t:.0e}", r["solve_seconds"], error(r["last"], exact)) for t, r in runs.items()],
-        "OpenSeesPy, by steps": [(r["steps"], r["solve_seconds"], error(r["last"], their_exact)) for r in theirs],
-    }
-    work = f"`frame 4 10`: OpenSeesPy {theirs[0]['version']} against fecreep"
-    return [
-        outrun(f"{work}, solve", theirs[-1], runs[1e-3], 100, errors),
-        outrun(f"{work}, whole process", theirs[-1], runs[1e-3], 25, errors, key="seconds"),
-        Row(
-            "Its extrapolation against our converged answer for its law",
-            target="within a tenth of its error",
-            met=difference <= errors[0] / 10,
-            notes=f"difference {difference:.1e}; its law moves the answer by {error(their_exact, exact):.1e}",
-            raw={"curves": ("frame 4 10", curves), "runs": [*theirs, *runs.values()], "exact": [their_exact, exact]},
-        ),
-    ]
+def _theirs(model: dict) -> Method:
+    """One cubic element a member is exact at the nodes, so the only error is that in time."""
+    reference = ours.converged(with_their_law(model))
+    run = cache(partial(peer, opensees.solve, model))
+    scale = min(SCALES, key=lambda scale: error(run(TRIAL_STEPS, scale)["last"], reference))
+    ladder = Ladder("time", f"n = {{}}, τ = {scale}", STEPS, lambda steps: run(steps, scale)["last"], reference)
+    return Method(
+        "`dispBeamColumn`", [1], [ladder], reference,
+        solve=lambda _, steps: run(steps, scale),
+        time=lambda _, steps: typical(partial(peer, opensees.solve, model, steps, scale)),
+    )  # fmt: skip
+
+
+def main(small: bool = False) -> list[Comparison]:
+    program = f"OpenSeesPy {version(opensees)}"
+    size = (1, 2) if small else (4, 10)
+    rows = []
+    for work, model in (("Frame", frame(*size)), ("Staged frame", staged(*size))):
+        theirs = [_theirs(model)]
+        reference = ours.converged(model)
+        for allowed in ERRORS[:1] if small else ERRORS:
+            mine = ours.methods("Beams", lambda _, model=model: model, [1], reference, allowed)
+            rows.append(compare(work, allowed, program, theirs, mine))
+    return rows

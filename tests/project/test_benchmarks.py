@@ -36,7 +36,6 @@ def test_a_row_needs_its_ratio_and_its_conditions():
     base = {"solve_seconds": 2, "memory": 1e9}
     assert table.compare("a", run, base, 3).cells() == ["a", "5", "2", "2.5", "≤ 3", "yes", "", "2.00 / 1.00"]
     assert not table.compare("a", run, base, 2).met and not table.compare("a", run, base, 3, {"lean": False}).met
-    assert table.outrun("a", run, base, 2, (0.2, 0.1)).met and not table.outrun("a", run, base, 2, (0.1, 0.2)).met
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="peak memory comes from wait4")

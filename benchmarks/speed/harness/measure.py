@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
@@ -14,20 +14,21 @@ import tomli_w
 
 ROOT = Path(__file__).parents[3]
 BRIEF = 3  # seconds: a run that is shorter is made three times
+ONE_THREAD = ("env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1")  # put before the command of a peer
 
 
 class Missing(Exception):
     """A peer cannot be run."""
 
 
-def process(*command: str | Path) -> dict:
+def process(*command: str | Path, folder: Path = ROOT) -> dict:
     """The wall time, peak memory in bytes and output of a command."""
     installed = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
-    with TemporaryDirectory() as folder:
-        file = Path(folder, "usage.json")
+    with TemporaryDirectory() as scratch:
+        file = Path(scratch, "usage.json")
         child = subprocess.run(
-            [sys.executable, "-m", "benchmarks.speed.harness.launch", file, *command],
-            cwd=ROOT, env=installed, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace",
+            [sys.executable, Path(__file__).with_name("launch.py"), file, *command],
+            cwd=folder, env=installed, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace",
         )  # fmt: skip
         if child.returncode:
             raise RuntimeError(f"exit status {child.returncode}\n{child.stdout[-3000:]}")
@@ -52,11 +53,11 @@ def in_turn(small: bool, *measures: Callable[[], dict]) -> list[dict]:
     return [runs[len(runs) // 2] | {"all_solve_seconds": [run["solve_seconds"] for run in runs]} for runs in ranked]
 
 
-def _call(function: Callable, arguments: tuple, python: str = sys.executable) -> dict:
+def _call(function: Callable, arguments: tuple, python: tuple[str, ...] = (sys.executable,)) -> dict:
     with TemporaryDirectory() as folder:
         file = Path(folder, "call.json")
         file.write_text(json.dumps([function.__module__, function.__name__, arguments]))
-        return process(python, "-m", "benchmarks.speed.harness.call", file) | json.loads(file.read_text())
+        return process(*python, "-m", "benchmarks.speed.harness.call", file) | json.loads(file.read_text())
 
 
 def fresh(function: Callable, *arguments) -> dict:
@@ -65,21 +66,25 @@ def fresh(function: Callable, *arguments) -> dict:
 
 
 @contextmanager
-def model_file(model: dict) -> Iterator[Path]:
+def input_file(name: str, text: str) -> Iterator[Path]:
     with TemporaryDirectory() as folder:
-        file = Path(folder, "model.toml")
-        file.write_text(tomli_w.dumps(model))
+        file = Path(folder, name)
+        file.write_text(text)
         yield file
 
 
-def ours(model: dict) -> dict:
+def model_file(model: dict) -> AbstractContextManager[Path]:
+    return input_file("model.toml", tomli_w.dumps(model))
+
+
+def ours(model: dict, *options: str) -> dict:
     """`fecreep run` on a model: what `process` and `fecreep info` tell, and the `last` values of the probes."""
     with model_file(model) as file:
         results = file.with_suffix(".h5")
 
         def once() -> dict:
             return (
-                process(sys.executable, "-m", "fecreep", "run", file, "-o", results)
+                process(sys.executable, "-m", "fecreep", "run", file, "-o", results, *options)
                 | fresh(summary, str(results))["summary"]
             )
 
@@ -93,23 +98,15 @@ def summary(file: str) -> dict:
     return {"summary": results.info | {"last": {name: float(values[-1]) for name, values in results.probes.items()}}}
 
 
-def peer(program: ModuleType, *arguments) -> dict:
-    """`program.solve`, in the Python that FECREEP_PEER_PYTHON names or else in this one."""
-    python = os.environ.get("FECREEP_PEER_PYTHON", sys.executable)
+def peer(function: Callable, *arguments) -> dict:
+    """Call a function on one thread, in the Python that FECREEP_PEER_PYTHON names or else in this one."""
+    return _call(function, arguments, (*ONE_THREAD, os.environ.get("FECREEP_PEER_PYTHON", sys.executable)))
+
+
+def version(program: ModuleType) -> str:
+    """Of a peer, which must be installed."""
     try:
-        version = _call(program.version, (), python)["version"]
+        return peer(program.version)["version"]
     except RuntimeError as error:
         cause = next((line for line in reversed(str(error).splitlines()) if "Error" in line), str(error))
-        raise Missing(f"{cause}. {program.REMEDY}") from None
-    return typical(lambda: _call(program.solve, arguments, python)) | {"version": version}
-
-
-def error(values: dict[str, float], reference: dict[str, float]) -> float:
-    """The largest relative difference among the probes."""
-    return max(abs(values[name] / reference[name] - 1) for name in reference)
-
-
-def extrapolated(coarse: dict, fine: dict, order: int) -> dict[str, float]:
-    """Richardson's limit of the probes of two runs."""
-    gain = (fine["steps"] / coarse["steps"]) ** order - 1
-    return {name: value + (value - coarse["last"][name]) / gain for name, value in fine["last"].items()}
+        raise Missing(f"{' '.join(cause.split())}. {program.REMEDY}") from None

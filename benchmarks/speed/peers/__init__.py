@@ -1,1 +1,1 @@
-"""The workloads in other programs. These modules need only their program and the standard library."""
+"""The workloads in other programs. Those that run in a peer's Python need only it and the standard library."""
