@@ -58,7 +58,5 @@ def main(small: bool = False) -> list[Comparison]:
     program = f"CalculiX {calculix.version()}"
     exact = {"w": deflections()[1]}
     theirs = _theirs(exact, list(HEIGHTS)[: 1 if small else None])
-    return [
-        compare("Norton plate", allowed, program, theirs, ours.methods("{0} × {0}", plate, MESHES[2:], exact, allowed))
-        for allowed in ([0.1] if small else ERRORS)
-    ]
+    mine = ours.methods("{0} × {0}", plate, MESHES[2:], exact)
+    return [compare("Norton plate", allowed, program, theirs, mine) for allowed in ([0.1] if small else ERRORS)]

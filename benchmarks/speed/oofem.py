@@ -87,11 +87,7 @@ def main(small: bool = False) -> list[Comparison]:
     program = f"OOFEM {version(oofem)}"
     exact = reference((60, 80) if small else FINEST)
     theirs = _theirs(exact)
-    rows = []
     with TemporaryDirectory() as folder:
-        triangles = cache(partial(in_triangles, Path(folder)))
-        for allowed in [0.1] if small else ERRORS:
-            mine = ours.methods("Triangles on {0} × {0}", triangles, MESHES, exact, allowed)
-            mine += ours.methods("Quadrilaterals on {0} × {0}", thin_slab, MESHES, exact, allowed)
-            rows.append(compare("Flat slab", allowed, program, theirs, mine))
-    return rows
+        mine = ours.methods("Triangles on {0} × {0}", cache(partial(in_triangles, Path(folder))), MESHES, exact)
+        mine += ours.methods("Quadrilaterals on {0} × {0}", thin_slab, MESHES, exact)
+        return [compare("Flat slab", allowed, program, theirs, mine) for allowed in ([0.1] if small else ERRORS)]

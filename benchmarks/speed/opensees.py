@@ -69,8 +69,6 @@ def main(small: bool = False) -> list[Comparison]:
     rows = []
     for work, model in (("Frame", frame(*size)), ("Staged frame", staged(*size))):
         theirs = [_theirs(model)]
-        reference = ours.converged(model)
-        for allowed in ERRORS[:1] if small else ERRORS:
-            mine = ours.methods("Beams", lambda _, model=model: model, [1], reference, allowed)
-            rows.append(compare(work, allowed, program, theirs, mine))
+        mine = ours.methods("One element a member", lambda _, model=model: model, [1])
+        rows += [compare(work, allowed, program, theirs, mine) for allowed in ERRORS[: 1 if small else None]]
     return rows

@@ -9,7 +9,8 @@ from benchmarks.speed.comparison.search import STEPS, Ladder, Method, Probes
 from benchmarks.speed.harness import measure
 from benchmarks.speed.workloads import varied
 
-TOLERANCES = (1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4)
+TOLERANCES = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4)  # the error of a looser one changes with the mesh
+FIT = 1e-3  # the tolerance that goes with a given number of steps, for the fit of the law
 CONVERGED = 1e-6
 
 
@@ -28,18 +29,19 @@ def converged(model: dict) -> Probes:
 
 
 def methods(
-    label: str, model: Callable[[int], dict], meshes: Sequence[int], reference: Probes, allowed: float
+    label: str, model: Callable[[int], dict], meshes: Sequence[int], reference: Probes | None = None
 ) -> list[Method]:
-    """Steps by a tolerance, and a given number of steps. The fit of the law then has the tolerance `allowed`."""
+    """A given number of steps, and steps by a tolerance. Without a reference, the first mesh is exact."""
     limit = converged(model(meshes[0]))
 
     def method(key: str, text: str, rungs: Sequence) -> Method:
         def setting(mesh: int, rung: float) -> dict:
-            return varied(model(mesh), **{"tolerance": allowed, key: rung})
+            return varied(model(mesh), **{"tolerance": FIT, key: rung})
 
         run = cache(lambda mesh, rung: solve(setting(mesh, rung)))
         ladder = Ladder("time", text, rungs, lambda rung: run(meshes[0], rung)["last"], limit)
-        return Method(label, meshes, [ladder], reference, run, lambda *at: measure.ours(setting(*at), "--threads", "1"))
+        time = cache(lambda mesh, rung: measure.ours(setting(mesh, rung), "--threads", "1"))
+        return Method(label, meshes, [ladder], reference or limit, run, time)
 
     least = len(model(meshes[0]).get("stages", [None]))  # each stage needs a step
     steps = [count for count in STEPS if count >= least]

@@ -12,7 +12,7 @@ from typing import Any
 
 Probes = dict[str, float]
 
-# The preferred numbers R20: from 10 on, each is about 12 % above the one before.
+# From 14 on these are the preferred numbers R20, of which each is about 12 % above the one before.
 STEPS = (*range(1, 13), 14, 16, 18, 20, 22, 25, 28, 32, 36, 40, 45, 50, 56, 63, 71, 80, 90, 100, 112, 125, 140, 160)
 
 
@@ -98,11 +98,11 @@ def cheapest(methods: Sequence[Method], allowed: float) -> Setting | None:
     best = None
     seconds = inf
     for method in methods:
-        lowest = next(_sufficient(method.ladders, allowed), None)
-        for mesh in method.meshes if lowest else ():
+        lowest = tuple(next((r for r in each.rungs if each.error(r) <= allowed), None) for each in method.ladders)
+        for mesh in () if None in lowest else method.meshes:
             trial = Setting(method, mesh, lowest)
             if trial.run()["seconds"] > seconds:
-                break  # finer meshes cost still more
+                break  # higher rungs and finer meshes cost still more
             for rungs in _sufficient(method.ladders, allowed - trial.errors()["mesh"]):
                 setting = Setting(method, mesh, rungs)
                 if sum(setting.errors().values()) <= allowed and setting.run()["seconds"] < seconds:
