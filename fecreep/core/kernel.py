@@ -1,7 +1,7 @@
 """The one wrapper around numba.
 
 numba's cache notices a change only in the kernel's own file, so a kernel calls no function of another file.
-A change in this file or in `parallel.py` compiles all kernels again.
+A change in this file, `compiler.py` or `parallel.py` compiles all kernels again.
 """
 
 import inspect
@@ -16,47 +16,24 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import cgutils
 from numba.core.caching import FunctionCache, NullCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 from numba.core.types import CompileResultWAP
 from numba.extending import intrinsic, register_jitable
 
-from fecreep.core import parallel
+from fecreep.core import compiler, parallel
 from fecreep.core.arrays import Floats
 from fecreep.core.threads import pools
 
 F = TypeVar("F", bound=Callable[..., Any])
 Count = tuple[int, ...]
 
-_OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy", "no_cfunc_wrapper": True}
-_CHECKSUM = zlib.crc32((inspect.getsource(sys.modules[__name__]) + inspect.getsource(parallel)).encode())
-
-
-class _Library(JITCodeLibrary):
-    """Does not optimise the code that unpacks Python's arguments. That takes a seventh of the time, to save 0.1 µs."""
-
-    def add_ir_module(self, ir_module: Any) -> None:
-        for function in ir_module.functions:
-            if ir_module.name == "wrapper" and function.blocks:
-                function.attributes.add("noinline")
-                function.attributes.add("optnone")
-        super().add_ir_module(ir_module)
-
-
-class _Compiler(Compiler):
-    def define_pipelines(self) -> Any:
-        self.state.library = _Library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
-        self.state.library.enable_object_caching()
-        return super().define_pipelines()
-
-
-class _CompilerWithoutAliases(_Compiler):
-    """Tells LLVM that no two arguments overlap, as numba does for its own parallel loops."""
-
-    def define_pipelines(self) -> Any:
-        self.state.flags.noalias = True
-        return super().define_pipelines()
+_OPTIONS: dict[str, Any] = {
+    "fastmath": {"contract", "reassoc"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": compiler.QuickCompiler,
+}
+_CHECKSUM = zlib.crc32("".join(map(inspect.getsource, (sys.modules[__name__], compiler, parallel))).encode())
 
 
 class _Cache(FunctionCache):
@@ -79,7 +56,7 @@ def _cache_of(function: Callable[..., Any]) -> Any:
 
 
 def _compiled(function: Callable[..., Any], kept: Any, **options: Any) -> Any:
-    defaults: dict[str, Any] = {"nogil": True, "_nrt": True, "pipeline_class": _Compiler}
+    defaults: dict[str, Any] = {"nogil": True, "_nrt": True}
     compiled: Any = numba.njit(**_OPTIONS | defaults | options)(function)
     compiled._cache = kept
     return compiled
@@ -101,7 +78,9 @@ def _shared(function: F, **options: Any) -> F:
 
     @cache
     def compiled() -> Any:
-        return _compiled(parallel.in_shares(function, lines), kept, pipeline_class=_CompilerWithoutAliases, **options)
+        return _compiled(
+            parallel.in_shares(function, lines), kept, pipeline_class=compiler.CompilerWithoutAliases, **options
+        )
 
     @wraps(function)
     def in_turn(*arguments: Any, **keywords: Any) -> None:

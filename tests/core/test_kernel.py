@@ -1,9 +1,9 @@
-"""The threads share the loop of a kernel."""
+"""The threads share the loop of a kernel, and compiled code means what Python does."""
 
 import numpy as np
 import pytest
 
-from fecreep.core.kernel import kernel, prange
+from fecreep.core.kernel import kernel, prange, serial
 from fecreep.core.threads import pools
 
 
@@ -41,3 +41,27 @@ def test_an_exception_on_any_thread_reaches_the_caller(threads, lengths):
 def test_loops_that_would_have_to_wait_for_each_other_are_refused():
     with pytest.raises(TypeError, match="ends with its only prange"):
         two_loops(np.zeros(2))
+
+
+@serial
+def exchange(array, i, j, value):
+    before = array[i, j, -1]
+    array[i, j, -1] = value
+    array[0, -2, j] += 1
+    return before
+
+
+@pytest.mark.parametrize(
+    ("make", "i", "j"),
+    [
+        (np.array, -2, -3),
+        (lambda values: np.array(values, np.int32, order="F"), np.int8(-1), np.uint8(200)),
+        (lambda values: values.astype(np.float32)[::-1, ::2, 1:], np.uint64(2), np.int32(-4)),
+    ],
+)
+def test_compiled_indexing_is_that_of_numpy(make, i, j):
+    values = np.arange(3.0 * 210 * 220).reshape(3, 210, 220)
+    ours = make(values)
+    expected = make(values)
+    assert exchange(ours, i, j, -7) == exchange.py_func(expected, i, j, -7)
+    assert np.array_equal(ours, expected)
