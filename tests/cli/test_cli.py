@@ -34,6 +34,14 @@ def rows(text):
     return list(csv.reader(io.StringIO(text)))
 
 
+def test_a_run_imports_what_is_optional_only_when_its_model_needs_it():
+    command = [sys.executable, "-c", "import sys, fecreep.cli.run; print(*sys.modules)"]
+    imported = set(subprocess.check_output(command, text=True).split())
+    optional = "elements.shell", "mesh.formats.gmsh", "model.expansion.girders", "solve.cases.traffic"
+    assert "fecreep.solve.run" in imported
+    assert not imported & {"pandas", "shapely", "scipy.optimize", *(f"fecreep.{name}" for name in optional)}
+
+
 def test_help_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "fecreep", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
