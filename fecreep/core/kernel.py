@@ -126,6 +126,11 @@ def inlined(function: F) -> F:
     return cast(F, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
+def in_order(function: F) -> F:
+    """An `inlined` helper that adds in the order written, for the reason given at `sparse_kernel`."""
+    return cast(F, register_jitable(_nrt=False, forceinline=True, **_OPTIONS | {"fastmath": {"contract"}})(function))
+
+
 def _stack(typing: Any, shape: Any) -> Any:
     """An array of floats on the stack of a kernel, like `np.empty` for a constant `shape`.
 

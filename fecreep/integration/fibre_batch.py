@@ -9,7 +9,7 @@ import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.core.errors import NoConvergence
-from fecreep.core.kernel import Count, fixed, kernel, prange, stack
+from fecreep.core.kernel import Count, fixed, kernel, prange, sparse_kernel, stack
 from fecreep.core.state import State, numbered_states, restore_numbered
 from fecreep.core.step import Step
 from fecreep.integration.batch import MaterialBatch, PartGroup
@@ -306,7 +306,7 @@ def _trial_stresses(
             stress[f, 2] = relaxed_stress[f, 2] + elasticity[2, 2] * xy
 
 
-@kernel
+@sparse_kernel
 def _integrate(
     active_ids: Indices, starts: Indices, levers: Floats, areas: Floats, stress: Floats, tangent: Floats,
     forces: Floats, tangents: Floats, terms: Count, components: Count,

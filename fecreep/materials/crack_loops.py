@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fecreep.core.arrays import Floats, Indices, Mask
-from fecreep.core.kernel import Count, helper, inlined, kernel, prange, stack
+from fecreep.core.kernel import Count, helper, in_order, inlined, kernel, prange, stack
 
 MIN_RETENTION = 1e-6  # the fraction of its stiffness that a fully cracked fibre retains
 _FADING_RAMP = 0.1  # tension stiffening fades fully once the stress exceeds the strength by this fraction
@@ -244,7 +244,7 @@ def _share_among_walls(
                     planes[m, t] += sections.to_whole[s, t, u] * force
 
 
-@inlined
+@in_order
 def _uncracked_planes(sections: Sections, parts: Indices, closed: Floats, stress: Floats, planes: Floats) -> None:
     """The plane stress distribution of each part, with the section's cracks closed and under the same forces."""
     terms, count = _sizes(sections)
@@ -387,7 +387,7 @@ def _grow_cracks(
             return
 
 
-@inlined
+@in_order
 def _add_resultants(sections: Sections, parts: Indices, stress: Floats, factor: float, forces: Floats) -> None:
     terms, count = _sizes(sections)
     for s in parts:
@@ -397,9 +397,9 @@ def _add_resultants(sections: Sections, parts: Indices, stress: Floats, factor: 
                     forces[t * count + c] += factor * sections.areas[f] * sections.levers[f, t] * stress[f, c]
 
 
-@inlined
+@in_order
 def _section_tangent(sections: Sections, parts: Indices, tangent: Floats, stiffness: Floats) -> None:
-    """Of the whole section, with cracks that do not grow."""
+    """The lower triangle, of the whole section with cracks that do not grow."""
     terms, count = _sizes(sections)
     for i in range(terms * count):
         for j in range(terms * count):
@@ -411,45 +411,49 @@ def _section_tangent(sections: Sections, parts: Indices, tangent: Floats, stiffn
                 for d in range(count):
                     change = sections.modulus[s] * (slope * tangent[f, c, d] - sections.elasticity[c, d])
                     for t in range(terms):
-                        for u in range(terms):
+                        for u in range(t + 1):
                             moment = sections.areas[f] * sections.levers[f, t] * sections.levers[f, u]
                             stiffness[t * count + c, u * count + d] += moment * change
 
 
-@inlined
+@in_order
 def _perturb(sections: Sections, parts: Indices, strains: Floats, closed: Floats, perturbed: Floats) -> None:
     """The closed stresses after a small multiple of some section strains."""
     terms, count = _sizes(sections)
+    plane = stack(6)
+    for t in range(terms):
+        for c in range(count):
+            plane[t * count + c] = 0.0
+            for d in range(count):
+                plane[t * count + c] += _PERTURBATION * sections.elasticity[c, d] * strains[t * count + d]
     for s in parts:
-        modulus = _PERTURBATION * sections.modulus[s] * sections.modulus_ratio[s]
+        modulus = sections.modulus[s] * sections.modulus_ratio[s]
         for f in _fibres(sections, s):
             for c in range(count):
                 change = 0.0
                 for t in range(terms):
-                    for d in range(count):
-                        change += sections.elasticity[c, d] * sections.levers[f, t] * strains[t * count + d]
+                    change += sections.levers[f, t] * plane[t * count + c]
                 perturbed[f, c] = closed[f, c] + modulus * sections.closed_slopes[f] * change
 
 
-@inlined
+@in_order
 def _solve(matrix: Floats, vectors: Floats, size: int) -> None:
-    """Solve in place, for two right-hand sides in rows. The matrix is symmetric. Unknowns with a zero pivot are 0."""
-    diagonal = stack(6)
+    """Solve in place by L D Lᵀ, for two right-hand sides in rows. Unknowns with a zero pivot are 0."""
+    inverses = stack(6)  # of D. Below its diagonal the matrix receives L D
     for k in range(size):
-        diagonal[k] = matrix[k, k]
-    for k in range(size):
-        pivot = 1 / matrix[k, k] if matrix[k, k] > _PIVOT_TOLERANCE * diagonal[k] else 0.0
-        for j in range(size):
-            matrix[k, j] *= pivot
+        diagonal = matrix[k, k]
+        for j in range(k):
+            factor = matrix[k, j] * inverses[j]
+            for i in range(k, size):
+                matrix[i, k] -= matrix[i, j] * factor
+            vectors[0, k] -= factor * vectors[0, j]
+            vectors[1, k] -= factor * vectors[1, j]
+        inverses[k] = 1 / matrix[k, k] if matrix[k, k] > _PIVOT_TOLERANCE * diagonal else 0.0
+    for k in range(size - 1, -1, -1):
         for v in range(2):
-            vectors[v, k] *= pivot
-        for i in range(size):
-            if i != k:
-                factor = matrix[i, k]
-                for j in range(size):
-                    matrix[i, j] -= factor * matrix[k, j]
-                for v in range(2):
-                    vectors[v, i] -= factor * vectors[v, k]
+            for i in range(k + 1, size):
+                vectors[v, k] -= matrix[i, k] * vectors[v, i]
+            vectors[v, k] *= inverses[k]
 
 
 @helper

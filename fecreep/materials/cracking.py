@@ -69,6 +69,7 @@ class Cracking(InelasticModel):
         self._nominal_moduli = np.full(count, modulus)
         self._with_neighbours = [self]
         self._parts = np.arange(count)[:, None]
+        self._spare = np.empty((2, fibres, components))
         self._wall_of = np.full(count, -1) if layout.wall_of is None else layout.wall_of[firsts]
         self._same_part: Mask | None = None  # (parts, neighbours, neighbours): which are walls of one part
         self._to_whole = self._to_plane
@@ -90,6 +91,7 @@ class Cracking(InelasticModel):
             offset += len(other.points)
         self._parts = np.column_stack(columns)  # of each section, numbered through all these models, or -1
         self._starts = np.append(0, self._joined(lambda each: np.bincount(each._section)).cumsum())
+        self._spare = np.empty((2, self._starts[-1], self.opening.shape[1]))
         wall_of = np.append(self._joined(lambda each: each._wall_of), -1)[self._parts]
         if (wall_of >= 0).any():
             walls = (wall_of[:, :, None] == wall_of[:, None]) & (wall_of[:, None] >= 0)
@@ -210,7 +212,7 @@ class Cracking(InelasticModel):
         respond(
             self._sections(), self._active_sections, cracked_parts, self._counts, self._trial_retention,
             closed, stresses, tangents, self._trial_opening, self._criterion, self.uncracked, self._reductions,
-            np.empty((2, *closed.shape)),
+            self._spare,
         )  # fmt: skip
         if self.has_neighbours:
             stress[:] = stresses[: len(stress)]
@@ -253,7 +255,7 @@ class Cracking(InelasticModel):
         return self._joined(lambda each: each.self_stresses if len(each.self_stresses) else 0 * each.opening)
 
     def softening(self) -> tuple[Indices, Floats]:
-        rows = np.flatnonzero((self._trial_retention < self.retention).any(1))
+        rows = np.flatnonzero(np.logical_or(*(self._trial_retention < self.retention).T))
         # Each cracked part has found the reduction of the whole section.
         return self._firsts[rows], self._reductions[rows] / np.maximum(self._counts[rows, None, None], 1)
 
@@ -300,12 +302,13 @@ class Cracking(InelasticModel):
         if self._trial_opening.shape[1] == 1:
             return self._trial_opening[:, 0]
         xx, yy, xy = self._trial_opening.T
-        return (xx + yy + np.hypot(xx - yy, xy)) / 2
+        return (xx + yy + np.sqrt((xx - yy) ** 2 + xy**2)) / 2
 
     def _trial_zeta(self) -> Floats:
         grown = np.where(self._trial_retention < self.retention, self._criterion[:, :, 1], 0).max(1)
-        widest = np.maximum.reduceat(self._crack_strains(), self._firsts)
-        opened = (self._trial_retention[:, 0] == MIN_RETENTION) & (widest > 1e-12)
+        opened = self._trial_retention[:, 0] == MIN_RETENTION
+        if opened.any():
+            opened &= np.maximum.reduceat(self._crack_strains(), self._firsts) > 1e-12
         return np.maximum(self.zeta, np.where(opened, 1, grown))
 
     def utilisation(self) -> Floats:
