@@ -132,7 +132,7 @@ def _parser() -> argparse.ArgumentParser:
 def _add_solver_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("--threads", type=int, help="for the kernels and the solver; default: all cores")
     command.add_argument(
-        "--solver", type=str.lower, choices=["pardiso", "cholmod", "superlu"], help="default: the fastest installed"
+        "--solver", type=str.lower, choices=["pardiso", "cholmod", "superlu", "supernodal"], help="default: the fastest"
     )
 
 

@@ -20,9 +20,9 @@ PHASES = {
         "structure.structure:Structure.tangent",
         "assembly.triangle:UpperTriangle.assemble",
     ],
-    "ordering": ["solve.linear.factors:{factor}.analyse"],
-    "factorisation": ["solve.linear.factors:{factor}.factorise"],
-    "substitution": ["solve.linear.factors:{factor}.solve"],
+    "ordering": ["solve.linear.factors:Switching.analyse"],
+    "factorisation": ["solve.linear.factors:Switching.factorise"],
+    "substitution": ["solve.linear.factors:Switching.solve", "solve.linear.factors:Switching.precondition"],
     "projection and residuals": ["solve.linear.solver:LinearSolver.solve"],
     "element forces": ["structure.structure:Structure.residual"],
     "history update": [
@@ -70,18 +70,16 @@ def profile(model: dict, warm_up: dict, alone: bool = False) -> dict:
     """`warm_up` runs first, to load the kernels. `alone` means CPU time on one thread, which is steadier."""
     import fecreep
     from fecreep.cli.main import GC_THRESHOLD
-    from fecreep.solve.linear.factors import choose_factor
 
     with model_file(warm_up) as file:
         fecreep.run(file, file.with_suffix(".h5"))
     gc.set_threshold(GC_THRESHOLD)  # as the command does
     gc.freeze()  # or one sweep through all the libraries would land on some phase
-    factor = choose_factor(None).__name__
     with model_file(model) as file, ExitStack() as patches:
         times = Profile(process_time if alone else perf_counter)
         for phase, functions in PHASES.items():
             for function in functions:
-                module, path = function.format(factor=factor).split(":")
+                module, path = function.split(":")
                 owner, _, name = path.rpartition(".")
                 holder = resolve_name(f"fecreep.{module}:{owner}")
                 patches.enter_context(patch.object(holder, name, times.timed(phase, getattr(holder, name))))

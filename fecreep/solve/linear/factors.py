@@ -4,7 +4,9 @@ import ctypes
 import os
 import sys
 import weakref
+from collections.abc import Callable
 from contextlib import nullcontext, suppress
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,10 +15,12 @@ from scipy.sparse import csr_array, triu
 from fecreep.core.arrays import Floats
 from fecreep.core.errors import AnalysisError, ModelError, suggest, warn
 from fecreep.solve.linear.mkl import load_mkl
+from fecreep.solve.linear.supernodal.factor import Supernodal
 
-_MINIMUM_DEGREE = 0  # PARDISO's numbers of its orderings
-_DISSECTION = 2
-_SMALL = 5000  # unknowns, below which the ordering hardly matters
+_BY_LIBRARY = 2  # the first factorisations of a run
+_SIZES = 10_000, 300_000  # unknowns, between which our own factor takes over
+_TALLEST = 800  # its `height`. Beyond, the factorisations outweigh the substitutions, and need a better ordering
+_MOST_THREADS = 4  # since one thread does a quarter of its work
 
 
 class Factor(Protocol):
@@ -31,8 +35,15 @@ class Factor(Protocol):
 
     def solve(self, right: Floats) -> Floats: ...
 
+    def precondition(self, right: Floats) -> Floats:
+        """As `solve`, or more roughly where that is faster."""
+        return self.solve(right)
 
-class Pardiso:
+
+FactorKind = Callable[[int], Factor]  # of the count of threads
+
+
+class Pardiso(Factor):
     """Intel's oneMKL, on x86."""
 
     name = "pardiso"
@@ -47,9 +58,7 @@ class Pardiso:
         self._handle = np.zeros(64, np.int64)
         self._options = np.zeros(64, np.int32)
         # Non-default options; nested dissection; count the factor's entries; indices from 0.
-        self._options[[0, 1, 17, 34]] = 1, _DISSECTION, -1, 1
-        self._analyses = 0
-        self._compared = _SMALL / 2  # the size at which the orderings were last compared
+        self._options[[0, 1, 17, 34]] = 1, 2, -1, 1
         self._upper = csr_array(np.ones((1, 1)))
         weakref.finalize(self, _pardiso, self._library, self._handle, self._options, -1, self._upper, None, None)
 
@@ -63,29 +72,11 @@ class Pardiso:
         return error
 
     def analyse(self, upper: csr_array) -> None:
-        """Nested dissection suits a large surface, and minimum degree many small ones, such as floors on columns.
-
-        A structure that is analysed stage after stage tries both, whenever its size has doubled.
-        """
-        self._analyses += 1
-        best = int(self._options[1])
-        if self._analyses > 2 and upper.shape[0] >= 2 * self._compared:
-            self._compared = upper.shape[0]
-            other = _DISSECTION + _MINIMUM_DEGREE - best
-            if self._order(upper, other) < self._order(upper, best):
-                self._order(upper, other)
-        else:
-            self._order(upper, best)
-
-    def _order(self, upper: csr_array, ordering: int) -> int:
-        """Gives the entries of the factor."""
         self._call(-1)
         self._upper = upper
-        self._options[1] = ordering
         self._options[17] = -1
         self._call(11)
         self.entries = int(self._options[17]) if self._options[17] > 0 else int(self._options[16]) * 128
-        return self.entries
 
     def factorise(self, upper: csr_array) -> bool:
         self._upper = upper
@@ -108,7 +99,7 @@ def _pardiso(
     return int(error[0])
 
 
-class Cholmod:
+class Cholmod(Factor):
     """SuiteSparse's supernodal Cholesky, as cvxopt ships it."""
 
     name = "cholmod"
@@ -145,7 +136,7 @@ class Cholmod:
         return np.array(solution).ravel()
 
 
-class SuperLU:
+class SuperLU(Factor):
     """SciPy's sparse LU. Without pivoting, the diagonal of U shows whether the matrix is positive definite."""
 
     name = "superlu"
@@ -175,11 +166,52 @@ def _estimate_entries(upper: csr_array) -> int:
     return int(upper.nnz * max(1, np.log2(upper.shape[0]) / 2.5))
 
 
-FACTORS = {kind.name: kind for kind in (Pardiso, Cholmod, SuperLU)}
+class Switching(Factor):
+    """A library's factor at first. A run that keeps factorising goes on with `Supernodal`, where that suits it.
+
+    Its kernels take time to load or compile, and the libraries do better on a great surface and on many threads.
+    """
+
+    def __init__(self, library: FactorKind, threads: int) -> None:
+        self._new_library = partial(library, threads)
+        self._own = Supernodal(threads) if threads <= _MOST_THREADS else None
+        self._factor = self._new_library()
+        self._factorisations = 0
+        self.name = self._factor.name
+
+    def _may_switch(self, upper: csr_array) -> bool:
+        return self._factorisations >= _BY_LIBRARY and _SIZES[0] <= upper.shape[0] <= _SIZES[1]
+
+    def analyse(self, upper: csr_array) -> None:
+        if self._own and self._may_switch(upper):
+            self._own.analyse(upper)
+            self._own = self._own if self._own.height <= _TALLEST else None
+        if self._own and self._may_switch(upper):
+            self._factor = self._own
+        else:
+            self._factor = self._new_library() if isinstance(self._factor, Supernodal) else self._factor
+            self._factor.analyse(upper)
+        self.name = self._factor.name
+        self.entries = self._factor.entries
+
+    def factorise(self, upper: csr_array) -> bool:
+        if self._own and self._factor is not self._own and self._may_switch(upper):
+            self.analyse(upper)
+        self._factorisations += 1
+        return self._factor.factorise(upper)
+
+    def solve(self, right: Floats) -> Floats:
+        return self._factor.solve(right)
+
+    def precondition(self, right: Floats) -> Floats:
+        return self._factor.precondition(right)
 
 
-def choose_factor(name: str | None) -> type:
-    """The named library, or the fastest that is installed."""
+FACTORS: dict[str, FactorKind] = {"pardiso": Pardiso, "cholmod": Cholmod, "superlu": SuperLU, "supernodal": Supernodal}
+
+
+def choose_factor(name: str | None) -> FactorKind:
+    """The named one. By default it is `Switching`, from the fastest library that is installed."""
     if name is not None and name not in FACTORS:
         raise ModelError(f"solver: '{name}' is not known. {suggest(name, FACTORS)}")
     for kind in [FACTORS[name]] if name else FACTORS.values():
@@ -192,6 +224,6 @@ def choose_factor(name: str | None) -> type:
                 "solver: only SuperLU is installed, which is slow on large models. "
                 "Install fecreep with its extra [fast]."
             )
-        return kind
+        return kind if name else partial(Switching, kind)
     package = "mkl" if name == "pardiso" else "cvxopt"
     raise ModelError(f"solver: '{name}' is not installed. Run: pip install {package}")

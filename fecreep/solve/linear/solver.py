@@ -44,7 +44,7 @@ class LinearSolver:
     def __init__(self, factor: Factor, accuracy: float) -> None:
         """`accuracy` is the error allowed in the energy norm, relative to the largest step so far."""
         self.factor = factor
-        self._accuracy = accuracy
+        self.accuracy = accuracy
         self.factorisations = 0
         self.substitutions = 0
         self.least_eigenvalue = 1.0  # about that of the matrix scaled to a unit diagonal
@@ -142,7 +142,7 @@ class LinearSolver:
             return np.inf
         if not self._factored:
             return float(self.dofs.reduce(loads) ** 2 @ (1 / self._diagonal)) * _DIAGONAL_ESTIMATE
-        self._weighed = loads.copy(), self.substitute(loads)
+        self._weighed = loads.copy(), self.substitute(loads, roughly=True)
         return float(np.vdot(*self._weighed))
 
     def solve(self, stiffness: Stiffness, loads: Floats) -> Floats:
@@ -183,7 +183,7 @@ class LinearSolver:
                 if not subspace.size:
                     projected_loads = projected_loads[:, :0]
                     residual = loads
-            direction = self.substitute(residual)
+            direction = self.substitute(residual, roughly=not exact_factor)
             previous = energy
             energy = float(np.vdot(direction, residual))
             if iterations:
@@ -199,7 +199,7 @@ class LinearSolver:
             projected_loads = np.hstack([projected_loads, subspace.dots(loads, subspace.size - 1)])
             iterations += 1
             self._wasted += iterations > _FREE_ITERATIONS
-            converged = exact_factor or self._contraction * energy <= self._accuracy**2 * work
+            converged = exact_factor or self._contraction * energy <= self.accuracy**2 * work
         subspace.remember(coefficients)
         self.work = work
         return solution
@@ -234,13 +234,14 @@ class LinearSolver:
 
     def _is_negligible(self, residual: Floats, work: float) -> bool:
         """The error's energy is at most rᵀ D⁻¹ r over the least eigenvalue, and this test needs no substitution."""
-        bound = _BOUND_RELAXATION * self.least_eigenvalue * self._accuracy**2 * work if self._steady else 0
+        bound = _BOUND_RELAXATION * self.least_eigenvalue * self.accuracy**2 * work if self._steady else 0
         return bool(np.einsum("ni,ni,ni->", residual, residual, self._inverse_diagonal) <= bound)
 
-    def substitute(self, loads: Floats) -> Floats:
+    def substitute(self, loads: Floats, roughly: bool = False) -> Floats:
         """The displacements by the factor alone."""
         self.substitutions += 1
-        return self.dofs.expand(self.factor.solve(self.dofs.reduce(loads)))
+        solve = self.factor.precondition if roughly else self.factor.solve
+        return self.dofs.expand(solve(self.dofs.reduce(loads)))
 
     def state(self) -> State:
         return {"work": self.work, "factorisations": self.factorisations, "substitutions": self.substitutions}

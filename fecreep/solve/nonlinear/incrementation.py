@@ -17,6 +17,9 @@ _GROWTH = 2.0  # of the increment after one that converged
 _CUTBACK = 0.3  # of the increment after one that failed
 _SMALLEST_INCREMENT = 1e-4  # of the share that has been carried, which is the accuracy of a collapse load
 _NO_INCREMENT = 1e-12
+# Where cracks grow, each digit takes an iteration. A step in time may then be so many times less accurate, which is
+# still far below its error in time. Its residual is carried into the next step, so it does not add up.
+_IN_TIME = 10.0
 
 
 class IncrementalSolver:
@@ -25,6 +28,7 @@ class IncrementalSolver:
         self._structure = structure
         self._solver = solver
         self._accuracy = accuracy
+        self._allowance = 1.0  # on the accuracy, in this step
         self._largest_work = 0.0  # of an increment so far
         self.near_critical = False  # whether the loads are near the long-term buckling load
         self.iterations = 0  # of the last step
@@ -38,6 +42,8 @@ class IncrementalSolver:
         """
         structure = self._structure
         self.iterations = 0
+        inexact = any(integrator.inexact_tangent for integrator in structure.integrators)
+        self._allowance = _IN_TIME if inexact and not divisible and not structure.context.nonlinear_geometry else 1.0
         amplifies = structure.context.nonlinear_geometry and (divisible or self.near_critical)
         size = _SHAPING_SHARE if unstressed and divisible and structure.staging.stiff_nodes.any() else 1.0
         loads = structure.new_loads()
@@ -94,8 +100,9 @@ class IncrementalSolver:
         """With the contacts as they are."""
         structure = self._structure
         try:
+            accuracy = self._allowance * self._accuracy
             system = EquilibriumIteration(
-                structure, self._supports, self._solver, self._accuracy, increment, self._largest_work
+                structure, self._supports, self._solver, accuracy, increment, self._largest_work
             )
             self._iterate(system, _MAX_PATIENT_ITERATIONS if increment.patient else _MAX_ITERATIONS)
             if structure.context.nonlinear_geometry:

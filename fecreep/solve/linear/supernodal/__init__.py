@@ -1,0 +1,1 @@
+"""A Cholesky factor of our own, for many substitutions with a matrix of moderate size."""
