@@ -11,6 +11,7 @@ import warnings
 from typing import Any
 
 from fecreep.core.errors import AnalysisError, ModelError, ModelWarning, Unstable
+from fecreep.core.memory import keep_freed_memory
 
 # Imports and large models create millions of long-lived objects, and garbage collection over them takes seconds.
 GC_THRESHOLD = 500_000
@@ -231,6 +232,7 @@ def _show_warning(message: Warning | str, category: type[Warning], *place: Any, 
 def start() -> int:
     """The entry point of the `fecreep` process."""
     gc.set_threshold(GC_THRESHOLD)
+    keep_freed_memory()
     status = main()
     gc.freeze()
     return status

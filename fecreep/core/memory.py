@@ -1,5 +1,7 @@
-"""Refuses a model that cannot fit in memory, before it is built and again before it is factorised."""
+"""The memory of the process. A model that cannot fit is refused before it is built, and before it is factorised."""
 
+import ctypes
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -7,6 +9,20 @@ from fecreep.core.errors import ModelError
 
 _CONTAINER = Path("/sys/fs/cgroup")
 _UNCHECKED = 1e8  # bytes: a smaller request is granted without measuring the free memory
+_M_TRIM_THRESHOLD = -1  # glibc's numbers for `mallopt`
+_M_MMAP_THRESHOLD = -3
+
+
+def keep_freed_memory() -> None:
+    """glibc gives large arrays back to the system at once, so those of the next step fault in every page again.
+
+    This holds for the whole process, so only the command asks for it.
+    """
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            library = ctypes.CDLL(None)
+            library.mallopt(_M_MMAP_THRESHOLD, 2**25)  # its greatest
+            library.mallopt(_M_TRIM_THRESHOLD, 2**28)
 
 
 def available() -> float:

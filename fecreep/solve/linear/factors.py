@@ -17,7 +17,6 @@ from fecreep.core.errors import AnalysisError, ModelError, suggest, warn
 from fecreep.solve.linear.mkl import load_mkl
 from fecreep.solve.linear.supernodal.factor import Supernodal
 
-_BY_LIBRARY = 2  # the first factorisations of a run
 _SIZES = 10_000, 300_000  # unknowns, between which our own factor takes over
 _TALLEST = 800  # its `height`. Beyond, the factorisations outweigh the substitutions, and need a better ordering
 _MOST_THREADS = 4  # since one thread does a quarter of its work
@@ -167,7 +166,7 @@ def _estimate_entries(upper: csr_array) -> int:
 
 
 class Switching(Factor):
-    """A library's factor at first. A run that keeps factorising goes on with `Supernodal`, where that suits it.
+    """A library's factor at first. A run that factorises again goes on with `Supernodal`, where that suits it.
 
     Its kernels take time to load or compile, and the libraries do better on a great surface and on many threads.
     """
@@ -176,11 +175,11 @@ class Switching(Factor):
         self._new_library = partial(library, threads)
         self._own = Supernodal(threads) if threads <= _MOST_THREADS else None
         self._factor = self._new_library()
-        self._factorisations = 0
+        self._has_factorised = False
         self.name = self._factor.name
 
     def _may_switch(self, upper: csr_array) -> bool:
-        return self._factorisations >= _BY_LIBRARY and _SIZES[0] <= upper.shape[0] <= _SIZES[1]
+        return self._has_factorised and _SIZES[0] <= upper.shape[0] <= _SIZES[1]
 
     def analyse(self, upper: csr_array) -> None:
         if self._own and self._may_switch(upper):
@@ -197,7 +196,7 @@ class Switching(Factor):
     def factorise(self, upper: csr_array) -> bool:
         if self._own and self._factor is not self._own and self._may_switch(upper):
             self.analyse(upper)
-        self._factorisations += 1
+        self._has_factorised = True
         return self._factor.factorise(upper)
 
     def solve(self, right: Floats) -> Floats:

@@ -154,8 +154,13 @@ class LinearSolver:
         if (direct := self._solve_band(stiffness, loads)) is not None:
             return direct
         subspace = self._subspace
-        if self._weighed and np.array_equal(self._weighed[0], loads) and subspace.size < subspace.capacity:
-            self._extend(self._weighed[1], loads)  # Newton's method has just asked for the work of these loads
+        known = None  # Newton's method has often just asked for the work of these loads
+        if self._weighed and np.array_equal(self._weighed[0], loads):
+            known = self._weighed[1]
+            self.predicted_work = float(np.vdot(known, loads))
+            if subspace.size == subspace.capacity:
+                subspace.shrink(np.zeros((6, subspace.size)))
+            self._extend(known, loads)
         self._weighed = None
         projected_loads = subspace.dots(loads)
         energy = 0.0
@@ -188,7 +193,7 @@ class LinearSolver:
             energy = float(np.vdot(direction, residual))
             if iterations:
                 self._contraction = np.clip(_CAUTION * energy / previous, _FASTEST, 1)
-            else:
+            elif known is None:
                 self.predicted_work = energy
             if not energy > 0:
                 break

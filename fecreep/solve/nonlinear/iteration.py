@@ -117,6 +117,7 @@ class EquilibriumIteration:
         solver = self._solver
         solver.work = 0.0 if self._increment.amplifies and self.number == 1 else _LINEAR_SHARE * self.work
         if self._inexact:
+            self._estimate = self._estimate if self.number else solver.energy(self._residual)
             solver.work = max(solver.work, _FORCING * min(self._estimate, self.work) / solver.accuracy**2)
         correction = solve_unsymmetric(solver, self._stiffness, self._residual)
         self.solves += 1

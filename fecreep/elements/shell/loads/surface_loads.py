@@ -45,7 +45,8 @@ class SurfaceLoads:
             warp = geometry.links - geometry.links.mean(1, keepdims=True)
             flat = self._points[block.nodes] + warp[..., None] * normals[:, None]
             forces += self.pressures.of_fluids(flat, pressure * block.active[:, None])
-        np.add.at(out.forces[:, :3], block.nodes, forces)
+        for axis in range(3):
+            out.forces[:, axis] += np.bincount(block.nodes.ravel(), forces[..., axis].ravel(), len(out.forces))
         if geometry.links.any() or eccentric.any():
             raised = geometry.links[..., None] * forces + areas * eccentric[:, None]  # force times its height
             np.add.at(out.forces[:, 3:], block.nodes, np.cross(normals[:, None], raised))

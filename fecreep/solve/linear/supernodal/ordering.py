@@ -54,8 +54,8 @@ def _compressed(upper: csr_array) -> tuple[Indices, csr_array]:
 def _minimum_degree(graph: csr_array) -> Indices:
     """The place of each vertex. SciPy gives SuperLU's ordering only with a factor, so it gets a trivial one to make."""
     matrix = (graph + diags_array(np.full(graph.shape[0], 1e6))).T.tocsc()
-    options = {"SymmetricMode": True}
-    return spilu(matrix, 1.0, 1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c
+    trivial = {"drop_tol": 1.0, "fill_factor": 1, "diag_pivot_thresh": 0, "relax": 1, "panel_size": 1}
+    return spilu(matrix, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}, **trivial).perm_c
 
 
 def _reordered(graph: csr_array, places: Indices) -> tuple[Indices, Indices]:
