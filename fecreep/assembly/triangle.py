@@ -47,6 +47,7 @@ class UpperTriangle:
         self._patterns: list[Pattern] = []
         self._entries = -1
         self._couplings: Indices = np.zeros(len(free), np.int64)  # of each node: bit 6 i + j joins i and j
+        self._counts = self._couplings  # of those bits
 
     def assemble(self, stiffness: Stiffness) -> tuple[csr_array, bool]:
         """The upper triangle over the unknowns, and whether its pattern is new."""
@@ -57,7 +58,7 @@ class UpperTriangle:
         for (factor, term), slots in zip(stiffness.terms, self._slots, strict=True):
             _accumulate(slots, factor, term.blocks, blocks)
         self._couple(blocks)
-        room = _BITS.size * len(blocks)  # pages that stay untouched cost nothing
+        room = int(self._counts[self._rows[2]].sum())
         values = np.empty(room)
         columns = np.empty(room, np.int32)
         starts = np.zeros(self._size + 1, np.int32)
@@ -78,6 +79,7 @@ class UpperTriangle:
         joined = (distinct[:, None, None] & _BITS) > 0
         joined = np.linalg.matrix_power(joined | joined.swapaxes(1, 2) | np.eye(6, dtype=bool), 5)
         self._couplings = (joined * _BITS).sum((1, 2))[which]
+        self._counts = joined.sum((1, 2))[which]
 
     def _merge(self, patterns: list[Pattern]) -> None:
         uppers = [pattern.columns >= np.repeat(pattern.rows, np.diff(pattern.starts)) for pattern in patterns]

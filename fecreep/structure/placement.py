@@ -68,7 +68,7 @@ def continue_tangentially(
     values = np.append(squares[edge, row, column], _REGULARISATION * turning.ravel()[unknown])
     places = np.append(numbers[edge, row], np.arange(size)), np.append(numbers[edge, column], np.arange(size))
     matrix = csc_array((values, places), (size, size))
-    found = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve(right)
+    found = splu(matrix, "MMD_AT_PLUS_A", 0, relax=1, panel_size=4, options={"SymmetricMode": True}).solve(right)
     displacements.ravel()[moving] = found[moving[unknown]]
 
 

@@ -11,7 +11,7 @@ from fecreep.solve.checkpoint.resume import identity
 from fecreep.solve.stepping.stepper import TimeStepper
 
 _LEAST_INTERVAL = 5.0  # seconds, at least
-_RATIO = 30  # of the time between checkpoints to the time that one takes
+_RATIO = 100  # of the time between checkpoints to the time that one takes
 _DISK_SPEED = 3e8  # bytes a second, until a checkpoint has been timed
 
 

@@ -63,7 +63,8 @@ class LinearSolver:
         self._weighed: tuple[Floats, Floats] | None = None  # the loads of the last `energy`, and their substitution
         self._steady = steady
         self._band: Band | None = None
-        self._subspace = Subspace(dofs.shape[0], capacity, families(dofs.coupling) if steady else np.ones((1, 6), bool))
+        uncoupled = families(dofs.coupling) if steady else np.ones((1, 6), bool)
+        self._subspace = Subspace(np.asarray((dofs.unknown | dofs.slaves).any(1)), capacity, uncoupled)
 
     def follow(self, dofs: DofMap) -> None:
         """Take another map for the same structure. If the constraints have only turned, the factor still serves."""

@@ -16,9 +16,11 @@ _BLOCK = 128  # nodes that are combined at once
 class Subspace:
     """A constant stiffness term is projected once. A new one costs a product with every basis vector."""
 
-    def __init__(self, nodes: int, capacity: int, uncoupled: Mask) -> None:
-        """`capacity` is the most basis vectors. `uncoupled` are the families to begin with."""
-        self._vectors = np.empty((capacity, nodes, 6))
+    def __init__(self, moving: Mask, capacity: int, uncoupled: Mask) -> None:
+        """Its vectors are zero but at the `moving` nodes. `uncoupled` are the families to begin with."""
+        self._vectors = np.empty((capacity, len(moving), 6))
+        self._rows = np.flatnonzero(moving)
+        self._blocks = np.unique(self._rows // _BLOCK)
         self.size = 0
         self.capacity = capacity
         # (families, 6): 1 where a degree of freedom belongs to a family.
@@ -62,14 +64,15 @@ class Subspace:
     def dots(self, vector: Floats, first: int = 0) -> Floats:
         """(6, vectors): the dot products with the basis vectors from `first` on, for each nodal degree of freedom."""
         products = np.empty((6, self.size - first))
-        _dots(self._vectors[first:], np.arange(len(vector)), vector, products)
+        values = vector if len(self._rows) == len(vector) else vector.take(self._rows, 0)
+        _dots(self._vectors[first:], self._rows, values, products)
         return products
 
     def combine(self, coefficients: Floats) -> Floats:
         """`coefficients` is (6, basis vectors)."""
-        total = np.empty(self._vectors.shape[1:])
+        total = np.zeros(self._vectors.shape[1:])
         weights = coefficients.T[:, None].repeat(_BLOCK, 1).reshape(-1, 6 * _BLOCK)
-        _combine(self._vectors.reshape(self.capacity, -1), weights, total.reshape(-1))
+        _combine(self._blocks, self._vectors.reshape(self.capacity, -1), weights, total.reshape(-1))
         return total
 
     def clear(self) -> None:
@@ -122,14 +125,13 @@ def _dots(vectors: Floats, rows: Indices, values: Floats, products: Floats) -> N
 
 
 @kernel
-def _combine(vectors: Floats, weights: Floats, total: Floats) -> None:
+def _combine(blocks: Indices, vectors: Floats, weights: Floats, total: Floats) -> None:
     """weights[k] repeats the six coefficients of a basis vector. Four vectors at once use memory bandwidth best."""
     count, width = weights.shape
-    for block in prange((len(total) + width - 1) // width):
+    for index in prange(len(blocks)):
+        block = blocks[index]
         first = np.uint64(width * block)
         length = np.uint64(min(width, len(total) - width * block))
-        for i in range(length):
-            total[first + i] = 0.0
         for k in range(count % 4):
             for i in range(length):
                 total[first + i] += weights[k, i] * vectors[k, first + i]

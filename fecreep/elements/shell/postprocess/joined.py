@@ -81,12 +81,13 @@ class JoinedLayers(JoinedRecovery):
             return np.full((len(absent), 2, 3), np.nan)
         values = []
         for block, cells, sources in zip(self.blocks, self.cells, self._sources, strict=True):
-            values.append(np.empty((block.corners * len(cells), 6)))
-            for batch, (rows, places) in sources.items():
-                values[-1][places] = history_tensors(block, batch, rows, quantity)
+            pieces = [history_tensors(block, batch, rows, quantity) for batch, (rows, _) in sources.items()]
+            values.append(pieces[0] if len(pieces) == 1 else np.empty((block.corners * len(cells), 6)))
+            for piece, (_, places) in zip(pieces, sources.values(), strict=True) if len(pieces) > 1 else ():
+                values[-1][places] = piece
         planes = self.at_nodes(values)
         for matrix, rows in self._matrices[quantity]:
-            planes[rows] = planes[rows] @ matrix
+            planes[rows] = planes.take(rows, 0) @ matrix
         planes[absent] = np.nan
         return planes.reshape(-1, 2, 3)
 

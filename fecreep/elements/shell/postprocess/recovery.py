@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from fecreep.core.arrays import Floats, Indices, Mask
 from fecreep.elements.shell.block import CellBlock
 from fecreep.elements.shell.footprints import Covers, Footprints
+from fecreep.elements.shell.kernels import STRAINS
 from fecreep.elements.shell.postprocess.covered import covered_cells, from_outlines
 from fecreep.integration.batch import MaterialBatch, PartGroup
 from fecreep.integration.fibre_batch import FibreBatch
@@ -19,6 +20,7 @@ from fecreep.outputs.principal import principal_stresses
 from fecreep.preprocess.context import ModelContext
 
 _COS_FOLD = np.cos(np.radians(20))  # a cell this far from the mean plane at a node makes a fold
+_TO_TENSORS = np.eye(STRAINS, 6) * [1, 1, 0.5, -1, -1, -0.5]
 
 
 class Piece(NamedTuple):
@@ -246,13 +248,13 @@ class Recovery:
 def history_tensors(block: CellBlock, batch: MaterialBatch, rows: Indices, quantity: str) -> Floats:
     """(rows, 6): the stress or strain that a batch holds at z = 0, and its slope along z, as tensors."""
     state = batch.stress(rows) if quantity == "stress" else block.integrator.strain_of(batch, rows)
-    return state[:, :6] * [1, 1, 0.5, -1, -1, -0.5]
+    return state @ _TO_TENSORS
 
 
 def tensors_at_nodes(blocks: list[CellBlock], values: list[Floats], angles: Floats, mean: csr_array) -> Floats:
     """From pairs of tensors (xx, yy, xy) at the points of each block's cells."""
     corners = [
-        np.linalg.inv(block.geometry.shapes) @ own.reshape(-1, block.corners, 6)
+        own.reshape(-1, 6 * block.corners) @ np.kron(np.linalg.inv(block.geometry.shapes).T, np.eye(6))
         for block, own in zip(blocks, values, strict=True)
     ]
     return mean @ _rotate(np.concatenate([own.reshape(-1, 6) for own in corners]), angles)

@@ -29,26 +29,36 @@ class Ordering(NamedTuple):
 def order(upper: csr_array, threads: int) -> Ordering:
     vertices, graph = _compressed(upper)
     sizes = np.bincount(vertices)
-    places = _minimum_degree(graph)
-    parents, counts, heights = _tree(*_reordered(graph, places), sizes[np.argsort(places)], np.zeros(0, np.int64))
-    owners, postorder = _shares(parents, (heights + 1.0) * sizes[np.argsort(places)], threads)
-    sequence = np.lexsort((postorder, owners))
-    places = np.argsort(sequence)[places]
-    sizes = sizes[np.argsort(places)]
-    starts = np.append(0, counts[sequence].cumsum())
-    rows = np.empty(starts[-1] + len(starts), np.int64)
-    rows[: len(starts)] = starts
-    _tree(*_reordered(graph, places), sizes, rows)
-    return Ordering(np.argsort(places[vertices], kind="stable"), sizes, owners[sequence], starts, rows[len(starts) :])
+    places: Indices = _minimum_degree(graph).astype(np.int64)
+    whole = graph + graph.T
+    edges = whole.indptr, whole.indices
+    sequence = _inverse(places)
+    parents, counts, heights = _tree(*edges, sequence, places, sizes[sequence], np.zeros(0, np.int64))
+    owners, postorder = _shares(parents, (heights + 1.0) * sizes[sequence], threads)
+    shared = np.argsort(owners * len(sizes) + postorder)
+    sequence = sequence[shared]
+    places = _inverse(sequence)
+    starts = np.append(0, counts[shared].cumsum())
+    rows = np.append(starts, np.empty(starts[-1], np.int64))
+    _tree(*edges, sequence, places, sizes[sequence], rows)
+    unknowns = np.argsort(places[vertices], kind="stable")
+    return Ordering(unknowns, sizes[sequence], owners[shared], starts, rows[len(starts) :])
+
+
+def _inverse(permutation: Indices) -> Indices:
+    inverse = np.empty_like(permutation)
+    inverse[permutation] = np.arange(len(permutation))
+    return inverse
 
 
 def _compressed(upper: csr_array) -> tuple[Indices, csr_array]:
     """The vertex of each unknown, and the upper triangle of their graph. A sum of random keys tells a pattern."""
     keys = np.random.default_rng(0).integers(2**63, size=upper.shape[0], dtype=np.uint64)
     _, firsts, vertices = np.unique(_row_sums(upper.indptr, upper.indices, keys), True, True)
+    numbers = _inverse(np.argsort(firsts))
     chosen = np.sort(firsts)
     pattern = csr_array((np.ones(upper.nnz, bool), upper.indices, upper.indptr), upper.shape)
-    return np.searchsorted(chosen, firsts)[vertices], pattern[chosen][:, chosen]
+    return numbers[vertices], pattern[chosen][:, chosen]
 
 
 def _minimum_degree(graph: csr_array) -> Indices:
@@ -56,13 +66,6 @@ def _minimum_degree(graph: csr_array) -> Indices:
     matrix = (graph + diags_array(np.full(graph.shape[0], 1e6))).T.tocsc()
     trivial = {"drop_tol": 1.0, "fill_factor": 1, "diag_pivot_thresh": 0, "relax": 1, "panel_size": 1}
     return spilu(matrix, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}, **trivial).perm_c
-
-
-def _reordered(graph: csr_array, places: Indices) -> tuple[Indices, Indices]:
-    """The starts and columns of the rows of the lower triangle."""
-    ends = places[np.array(graph.nonzero())]
-    lower = csr_array((np.ones(ends.shape[1], bool), (ends.max(0), ends.min(0))), graph.shape)
-    return lower.indptr.astype(np.int64), lower.indices.astype(np.int64)
 
 
 def _shares(parents: Indices, work: Floats, threads: int) -> tuple[Indices, Indices]:
@@ -85,18 +88,21 @@ def _row_sums(starts: Indices, columns: Indices, keys: Indices) -> Indices:
     """Of the keys in each whole row of a symmetric matrix, modulo 2⁶⁴."""
     sums = np.zeros_like(keys)
     for row in range(len(keys)):
-        for column in columns[starts[row] : starts[row + 1]]:
-            sums[row] += keys[column]
-            if column != row:
-                sums[column] += keys[row]
+        total = keys[row]
+        for entry in range(np.uint64(starts[row] + 1), np.uint64(starts[row + 1])):  # the first is on the diagonal
+            total += keys[np.uint64(columns[entry])]
+            sums[np.uint64(columns[entry])] += keys[row]
+        sums[row] += total
     return sums
 
 
 @serial
-def _tree(starts: Indices, columns: Indices, sizes: Indices, rows: Indices) -> tuple[Indices, Indices, Indices]:
+def _tree(
+    starts: Indices, neighbours: Indices, sequence: Indices, places: Indices, sizes: Indices, rows: Indices
+) -> tuple[Indices, Indices, Indices]:
     """The parent of each vertex, and how many vertices and unknowns its column has below it.
 
-    A root's parent is one past the last vertex.
+    All but the graph is in the `sequence` of elimination, whose inverse is `places`. A root's parent is past the last.
     Unless `rows` is empty, it begins with the starts of the columns, and their vertices are written after those.
     """
     count = len(sizes)
@@ -106,9 +112,9 @@ def _tree(starts: Indices, columns: Indices, sizes: Indices, rows: Indices) -> t
     heights = np.full(count, 0)
     for row in range(count):
         visited[row] = row
-        for entry in range(starts[row], starts[row + 1]):
-            column = columns[entry]
-            while visited[column] != row:
+        for entry in range(starts[sequence[row]], starts[sequence[row] + 1]):
+            column = places[neighbours[entry]]
+            while column < row and visited[column] != row:
                 visited[column] = row
                 if len(rows):
                     rows[count + 1 + rows[column] + counts[column]] = row

@@ -92,18 +92,20 @@ def _ends(sizes: Indices, heights: Indices, may_join: np.ndarray) -> Indices:
 def _entries(starts: Indices, columns: Indices, places: Indices, owners: Indices) -> tuple[Indices, Indices]:
     """Those of the matrix, sorted by panel."""
     firsts = np.full(owners[-1] + 3, 0)
+    panels = np.empty(len(columns), np.uint32)
     for row in range(len(places)):
-        for entry in range(starts[row], starts[row + 1]):
-            firsts[owners[min(places[row], places[columns[entry]])] + 2] += 1
+        for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+            panels[entry] = owners[np.uint64(min(places[row], places[np.uint64(columns[entry])]))]
+            firsts[panels[entry] + np.uint64(2)] += 1
     for panel in range(1, len(firsts)):
         firsts[panel] += firsts[panel - 1]
     entries = np.empty((len(columns), 3), np.uint32)
     for row in range(len(places)):
-        for entry in range(starts[row], starts[row + 1]):
-            column = min(places[row], places[columns[entry]])
-            slot = firsts[owners[column] + 1]
-            firsts[owners[column] + 1] += 1
+        for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+            other = places[np.uint64(columns[entry])]
+            slot = np.uint64(firsts[panels[entry] + np.uint64(1)])
+            firsts[panels[entry] + np.uint64(1)] += 1
             entries[slot, 0] = entry
-            entries[slot, 1] = max(places[row], places[columns[entry]])
-            entries[slot, 2] = column
+            entries[slot, 1] = max(places[row], other)
+            entries[slot, 2] = min(places[row], other)
     return firsts[:-1], entries
