@@ -28,8 +28,8 @@ _MODE_ITERATIONS = 12  # of inverse iteration, with a shift that is close to the
 _NULL = 1e-14  # of the largest: a smaller eigenvalue of the projected matrix belongs to a dependent vector
 _FREE_ITERATIONS = 3  # in one solve. Further ones count towards a new factorisation
 _WASTE_LIMIT = 1.5  # refactorise once such iterations have cost this many factorisations
-_CAUTION = 4.0  # an iteration is expected to leave so many times the share of the error's energy that the last did
-_FASTEST = 0.01  # and at least this share
+_CAUTION = 2.0  # an iteration is expected to leave so many times the share of the error's energy that the last did
+_FASTEST = 1e-3  # and at least this share
 _DIAGONAL_ESTIMATE = 1e6  # without a factor, the work of a load is taken as so many times that on the diagonal
 _LARGEST_BAND = 20_000  # unknowns. A larger structure is hardly ever slender, and the search for its band takes time
 
