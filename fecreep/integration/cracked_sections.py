@@ -99,8 +99,10 @@ class CrackedSections:
     def _update(self) -> None:
         if self.cracks:
             stiffness, forces = self._sums()
+            bonded = sum(self.bonded.values(), np.zeros_like(stiffness))
             for batch, _, cracks in self.cracks:
-                cracks.set_sections(stiffness[cracks.points], forces[cracks.points], self._origins[batch])
+                smeared = bonded[cracks.points] * cracks.layout.shell  # a member has its tendons in its sections
+                cracks.set_sections(stiffness[cracks.points], smeared, forces[cracks.points], self._origins[batch])
 
     def prepare(self, increments: Floats) -> None:
         """Parts that crack together need each other's trial stresses before the first of them is updated."""

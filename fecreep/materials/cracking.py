@@ -138,16 +138,19 @@ class Cracking(InelasticModel):
         each = (self.layout.areas[:, None] * self.layout.levers)[:, :, None] * stresses[:, None]
         return np.add.reduceat(each.reshape(len(each), -1), self._firsts)
 
-    def set_sections(self, stiffness: Floats, forces: Floats, origins: Floats) -> None:
-        """`stiffness` is that of the whole uncracked section of each part.
+    def set_sections(self, stiffness: Floats, smeared: Floats, forces: Floats, origins: Floats) -> None:
+        """`stiffness` is that of the whole uncracked section of each part. What is `smeared` of it acts elsewhere.
 
         `origins` are the strains that closing the cracks would have taken back when each was added. `forces` are
         those of the origins of everything in its section.
         """
         bends = np.einsum("kii->ki", self._moments).repeat(len(self.layout.elasticity), axis=1) > 0  # unlike a truss
-        self._kinds, self._stiffness = _runs_of_equal(stiffness * bends[:, :, None] * bends[:, None])
+        both = np.concatenate([stiffness, stiffness - smeared], axis=1) * np.tile(bends, 2)[:, :, None] * bends[:, None]
+        self._kinds, both = _runs_of_equal(both)
+        whole, own = np.split(both, 2, axis=1)
+        self._stiffness = own.copy()
         elasticity = np.kron(np.eye(self._moments.shape[1]), self.layout.elasticity)
-        self._to_stress = elasticity @ inverses(self._stiffness)
+        self._to_stress = elasticity @ inverses(whole)
         restrained = np.einsum("pij,pj->pi", self._to_stress[self._kinds], forces)
         self._offset = self._modulus * (origins @ elasticity - restrained)
 

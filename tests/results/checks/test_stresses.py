@@ -245,8 +245,9 @@ def test_a_cracked_slab_has_the_stresses_in_its_crack():
 
 @pytest.mark.parametrize("strength", [0, 2.9])
 @pytest.mark.parametrize("in_shell", [False, True])
-def test_a_crack_at_a_tendon_raises_its_stress_and_is_no_compression(strength, in_shell):
-    """A pretensioned tie, whose steel has the whole force in a crack."""
+def test_a_crack_at_a_tendon_raises_its_stress_and_is_no_compression(strength, in_shell, monkeypatch):
+    """A pretensioned tie, whose steel has the whole force in a crack. Every tangent must be definite."""
+    monkeypatch.setattr("fecreep.solve.linear.solver._WASTE_LIMIT", 0)
     tendon = CABLE | {"method": "pretensioned", "force": 0.4}
     bar = {"material": "steel", "diameter": 0.02, "z": 0}
     pull = {"type": "force", "at": "B", "fx": 1.5}
