@@ -102,15 +102,20 @@ class Stiffness:
 
     def sparse(self, nodes: int, wanted: Mask | None = None) -> csr_array:
         """The sum of the `terms`, over all degrees of freedom of so many nodes. Only `wanted` nodes get their rows."""
-        total = csr_array((6 * nodes, 6 * nodes))
+        pairs: list[Indices] = [np.zeros(0, np.int64)]
+        blocks: list[Floats] = [np.zeros((0, 6, 6))]
         for factor, term in self.terms:
             pattern = term.pattern
-            kept = np.ones(len(pattern.rows), bool) if wanted is None else wanted[pattern.rows]
-            counts = np.zeros(nodes + 1, np.int64)
-            counts[pattern.rows + 1] = np.diff(pattern.starts) * kept
-            slots = kept.repeat(np.diff(pattern.starts))
-            blocks = factor * term.blocks[slots], pattern.columns[slots], counts.cumsum()
-            total += bsr_array(blocks, shape=total.shape).tocsr()
+            slots = slice(None) if wanted is None else wanted[pattern.rows].repeat(np.diff(pattern.starts))
+            pairs.append(pattern.pairs[slots])
+            blocks.append(factor * term.blocks[slots])
+        distinct, places = np.unique(np.concatenate(pairs), return_inverse=True)
+        adding = csr_array((np.ones(len(places)), (places, np.arange(len(places)))), (len(distinct), len(places)))
+        sums = (adding @ np.concatenate(blocks).reshape(-1, 36)).reshape(-1, 6, 6)
+        rows = distinct >> _SHIFT
+        starts = np.searchsorted(rows, np.arange(nodes + 1))
+        total = bsr_array((sums, distinct - (rows << _SHIFT), starts), shape=(6 * nodes, 6 * nodes)).tocsr()
+        total.eliminate_zeros()
         return total
 
 

@@ -7,7 +7,7 @@ member's forces on but leave the shell free to stretch, so its shrinkage and pre
 from collections.abc import Container
 
 import numpy as np
-from scipy.sparse import block_diag, csr_array
+from scipy.sparse import block_diag, coo_array, csr_array
 
 from fecreep.assembly.constraint import Constraint
 from fecreep.assembly.node_pairs import NodePairs
@@ -29,6 +29,7 @@ class Footprints:
     def __init__(self, context: ModelContext) -> None:
         self._context = context
         self._mesh = context.mesh
+        self._known_rows: dict[tuple, coo_array] = context.cached("rows of footprints", dict)
         self.restage(())
 
     def restage(self, active_names: Container[str]) -> None:
@@ -60,13 +61,20 @@ class Footprints:
             nodes = [node for node in footprint.weights if node != footprint.node]
             # A second tie of the same movements, in axes that tilt, would lock the joint under a nonlinear geometry.
             held = any(abs(footprint.axes[2, k]) > _PARALLEL and own.issuperset(nodes) for k, own in diaphragms)
-            rows = [] if model.analysis.plane else [_out_of_plane(footprint, len(nodes))]
-            rows += [] if held else [_in_plane(footprint, mesh.drawn_points)]
             pairs += [(footprint.node, node) for node in nodes]
-            blocks.append(np.vstack([np.zeros((0, 6 * len(nodes))), *rows]))
-            places += [f"members.{footprint.member}.footprint"] * len(blocks[-1])
-        weights = csr_array(block_diag([csr_array(block * (np.abs(block) > _ROUNDING)) for block in blocks]))
-        return Constraint(NodePairs(self._context, np.array(pairs)), weights, places)
+            blocks.append(self._rows(footprint, len(nodes), held))
+            places += [f"members.{footprint.member}.footprint"] * blocks[-1].shape[0]
+        return Constraint(NodePairs(self._context, np.array(pairs)), csr_array(block_diag(blocks)), places)
+
+    def _rows(self, footprint: Footprint, count: int, held: bool) -> coo_array:
+        """For a `count` of other nodes. They are kept, since most footprints are the same in the next stage."""
+        key = footprint.node, footprint.axes.tobytes(), footprint.at_edge, tuple(footprint.weights.items()), held
+        if key not in self._known_rows:
+            rows = [] if self._context.model.analysis.plane else [_out_of_plane(footprint, count)]
+            rows += [] if held else [_in_plane(footprint, self._mesh.drawn_points)]
+            block = np.vstack([np.zeros((0, 6 * count)), *rows])
+            self._known_rows[key] = coo_array(block * (np.abs(block) > _ROUNDING))
+        return self._known_rows[key]
 
 
 def _active_footprints(mesh: Mesh, active_names: Container[str]) -> list[Footprint]:

@@ -17,7 +17,7 @@ from fecreep.core.errors import AnalysisError, ModelError, suggest, warn
 from fecreep.solve.linear.mkl import load_mkl
 from fecreep.solve.linear.supernodal.factor import Supernodal
 
-_SIZES = 10_000, 300_000  # unknowns, between which our own factor takes over
+_SIZES = 10_000, 600_000  # unknowns, between which our own factor takes over
 _TALLEST = 800  # its `height`. Beyond, the factorisations outweigh the substitutions, and need a better ordering
 _MOST_THREADS = 4  # since one thread does a quarter of its work
 

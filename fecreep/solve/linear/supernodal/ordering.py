@@ -21,6 +21,7 @@ class Ordering(NamedTuple):
 
     unknowns: Indices  # in that order
     sizes: Indices  # (vertices,): how many unknowns each has
+    heights: Indices  # (vertices,): how many lie below each in the factor
     threads: Indices  # (vertices,): which eliminates each. In the trunk it is their count
     starts: Indices  # (vertices + 1,), into `rows`
     rows: Indices  # the later vertices in the factor's column of each, in rising order
@@ -42,7 +43,7 @@ def order(upper: csr_array, threads: int) -> Ordering:
     rows = np.append(starts, np.empty(starts[-1], np.int64))
     _tree(*edges, sequence, places, sizes[sequence], rows)
     unknowns = np.argsort(places[vertices], kind="stable")
-    return Ordering(unknowns, sizes[sequence], owners[shared], starts, rows[len(starts) :])
+    return Ordering(unknowns, sizes[sequence], heights[shared], owners[shared], starts, rows[len(starts) :])
 
 
 def _inverse(permutation: Indices) -> Indices:

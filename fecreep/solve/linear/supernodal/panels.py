@@ -40,9 +40,8 @@ def ranges(firsts: Indices, lengths: Indices) -> Indices:
 
 def make_panels(ordering: Ordering) -> tuple[Panels, Indices]:
     """With the thread of each."""
-    _, sizes, threads, starts, below = ordering
+    _, sizes, heights, threads, starts, below = ordering
     places = np.append(0, sizes.cumsum())
-    heights = np.diff(np.append(0, sizes[below].cumsum())[starts])
     is_child = (np.diff(starts) > 0) & (np.append(below, 0)[starts[:-1]] == np.arange(len(sizes)) + 1)
     lasts = np.flatnonzero(_ends(sizes, heights, is_child & (np.diff(threads, append=-1) == 0)))
     columns = places[np.append(0, lasts + 1)]
