@@ -99,7 +99,8 @@ class CrackedSections:
     def _update(self) -> None:
         if self.cracks:
             stiffness, forces = self._sums()
-            bonded = sum(self.bonded.values(), np.zeros_like(stiffness))
+            # A girder stays in the tangent: it is so stiff that the iteration would not converge without it.
+            bonded = self.bonded.get("tendons", np.zeros_like(stiffness))
             for batch, _, cracks in self.cracks:
                 smeared = bonded[cracks.points] * cracks.layout.shell  # a member has its tendons in its sections
                 cracks.set_sections(stiffness[cracks.points], smeared, forces[cracks.points], self._origins[batch])

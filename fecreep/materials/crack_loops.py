@@ -55,8 +55,8 @@ class Sections(NamedTuple):
     normals: Floats  # (parts, 2): cos 2θ and sin 2θ of the first crack's normal
     self_stresses: Floats  # (fibres or 0, components): what a temperature adds to the uncracked planes
     kinds: Indices  # (own parts,): the index into the next two arrays
-    # Of the uncracked section with its steel, but without the tendons and girders that a shell only has nearby. A
-    # tangent that leant on those would not be definite in a movement that leaves them unstrained.
+    # Of the uncracked section with its steel, but without the tendons that a shell only has nearby. A tangent
+    # that leant on those would not be definite in a movement that leaves them unstrained.
     stiffness: Floats
     to_stress: Floats  # from section forces to the plane stress distribution that they cause with those too, over E
     fading: Floats  # (own parts, 2, 2): for each crack, how far its tension stiffening has faded, and the target
