@@ -19,7 +19,7 @@ from fecreep.solve.linear.supernodal.factor import Supernodal
 
 _SIZES = 10_000, 600_000  # unknowns, between which our own factor takes over
 _TALLEST = 800  # its `height`. Beyond, the factorisations outweigh the substitutions, and need a better ordering
-_MOST_THREADS = 4  # since one thread does a quarter of its work
+_MOST_THREADS = 4  # since the last quarter or more of its factor is the work of one thread
 
 
 class Factor(Protocol):
